@@ -1,0 +1,19 @@
+//! The only door to a scanned repository: confinement to its root, size limits and decoding.
+
+mod gitignore;
+mod lines;
+mod path;
+mod repo;
+mod roots;
+mod source;
+
+pub use lines::Position;
+pub use path::{RepoPath, climbs, is_absolute};
+pub use repo::{Found, ReadError, Repo};
+pub use roots::Targets;
+pub use source::{Encoding, Source, Span};
+
+/// The most we read of a manifest or of a structured file that it refers to.
+pub const MANIFEST_LIMIT: u64 = 2_000_000;
+/// The most we read of a lockfile or of a shipped file.
+pub const LARGE_FILE_LIMIT: u64 = 20_000_000;

@@ -1,0 +1,273 @@
+//! Look-ups and reads that cannot leave the repository.
+//!
+//! Paths are resolved against cached folder listings, not by the system. So a link is judged before
+//! it is followed, and letter case counts on macOS and Windows as it does on Linux.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fmt;
+use std::fs::{self, File, FileType};
+use std::hash::Hash;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+
+use ignore::gitignore::Gitignore;
+
+use super::path::encode_name;
+use super::{RepoPath, Source};
+
+/// As many links as Linux follows in one path.
+const MOST_LINKS: usize = 40;
+
+/// What a path leads to once links are followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Found {
+    File,
+    Folder,
+    /// A pipe, socket or device.
+    Special,
+    /// Nothing, a broken link or a loop of links.
+    Missing,
+    /// Somewhere beyond the repository, or in `.git`; we did not look.
+    Outside,
+}
+
+#[derive(Debug)]
+pub enum ReadError {
+    NotAFile(Found),
+    TooLarge { limit: u64 },
+    Io(io::Error),
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotAFile(Found::Missing) => f.write_str("it does not exist"),
+            Self::NotAFile(Found::Folder) => f.write_str("it is a folder"),
+            Self::NotAFile(Found::Outside) => f.write_str("it leads out of the repository"),
+            Self::NotAFile(_) => f.write_str("it is not a regular file"),
+            Self::TooLarge { limit } => write!(f, "it is larger than the limit of {} MB", limit / 1_000_000),
+            Self::Io(error) => error.fmt(f),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Listing {
+    entries: BTreeMap<String, FileType>,
+    by_lower_case: OnceLock<HashMap<String, String>>,
+}
+
+pub(super) struct Cache<K, V>(RwLock<HashMap<K, V>>);
+
+impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
+    fn new() -> Self {
+        Self(RwLock::default())
+    }
+
+    pub fn get_or(&self, key: &K, make: impl FnOnce() -> V) -> V {
+        let known = self.0.read().unwrap_or_else(PoisonError::into_inner).get(key).cloned();
+        known.unwrap_or_else(|| {
+            let value = make();
+            self.0.write().unwrap_or_else(PoisonError::into_inner).insert(key.clone(), value.clone());
+            value
+        })
+    }
+}
+
+pub struct Repo {
+    root: PathBuf,
+    /// The folders that may be read: the root, unless one run spans several repositories.
+    pub(super) fences: Vec<RepoPath>,
+    /// Content that stands in for what is on disk: unsaved buffers, and fixes not yet written.
+    overlay: HashMap<RepoPath, Vec<u8>>,
+    listings: Cache<RepoPath, Arc<Listing>>,
+    pub(super) gitignores: Cache<RepoPath, Option<Arc<Gitignore>>>,
+}
+
+impl Repo {
+    pub(super) fn new(root: PathBuf, fences: Vec<RepoPath>) -> Self {
+        Self { root, fences, overlay: HashMap::new(), listings: Cache::new(), gitignores: Cache::new() }
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// The path for the system. Nothing is resolved or confined.
+    pub fn native(&self, path: &RepoPath) -> PathBuf {
+        self.root.join(path.to_native())
+    }
+
+    /// From now on `path` reads as `content`.
+    pub fn overlay(&mut self, path: RepoPath, content: Vec<u8>) {
+        self.overlay.insert(path, content);
+    }
+
+    pub fn find(&self, path: &RepoPath) -> Found {
+        self.resolve(path).0
+    }
+
+    pub fn is_file(&self, path: &RepoPath) -> bool {
+        self.find(path) == Found::File
+    }
+
+    pub fn is_folder(&self, path: &RepoPath) -> bool {
+        self.find(path) == Found::Folder
+    }
+
+    /// Whether the last segment is itself a link.
+    pub fn is_link(&self, path: &RepoPath) -> bool {
+        let (found, folder) = self.resolve(&path.folder());
+        found == Found::Folder && self.listing(&folder).entries.get(path.name()).is_some_and(FileType::is_symlink)
+    }
+
+    /// What `path` leads to, and where that really is. The second is void if missing or outside.
+    pub fn resolve(&self, path: &RepoPath) -> (Found, RepoPath) {
+        if self.overlay.contains_key(path) {
+            return (Found::File, path.clone());
+        }
+        let mut pending: Vec<String> = path.segments().rev().map(str::to_owned).collect();
+        let (mut found, mut here, mut links) = (Found::Folder, RepoPath::root(), 0);
+        while let Some(name) = pending.pop() {
+            match name.as_str() {
+                _ if found != Found::Folder => return (Found::Missing, here),
+                "." => continue,
+                ".." if !here.is_root() => {
+                    here = here.folder();
+                    continue;
+                }
+                ".." | ".git" => return (Found::Outside, here),
+                _ => {}
+            }
+            let next = here.child(&name);
+            if !self.fences.iter().any(|fence| next.is_within(fence) || fence.is_within(&next)) {
+                return (Found::Outside, here);
+            }
+            match self.listing(&here).entries.get(&name) {
+                None => return (Found::Missing, here),
+                Some(file_type) if file_type.is_symlink() => {
+                    links += 1;
+                    let Some(target) = fs::read_link(self.native(&next)).ok().filter(|_| links <= MOST_LINKS) else {
+                        return (Found::Missing, here);
+                    };
+                    let relative = match target.strip_prefix(&self.root) {
+                        Ok(from_root) => {
+                            here = RepoPath::root();
+                            from_root
+                        }
+                        Err(_) if target.has_root() || target.is_absolute() => return (Found::Outside, here),
+                        Err(_) => &target,
+                    };
+                    pending.extend(relative.iter().rev().map(encode_name));
+                }
+                Some(file_type) if file_type.is_dir() => here = next,
+                Some(file_type) => {
+                    (found, here) = (if file_type.is_file() { Found::File } else { Found::Special }, next)
+                }
+            }
+        }
+        (found, here)
+    }
+
+    /// What is in `folder`, sorted. Empty if it is no folder of this repository.
+    pub fn list(&self, folder: &RepoPath) -> Vec<RepoPath> {
+        match self.resolve(folder) {
+            (Found::Folder, real) => self.listing(&real).entries.keys().map(|name| folder.child(name)).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Every file and link below `folder`, sorted. Enters no link, no `.git`, and no folder that
+    /// `enter` declines.
+    pub fn walk(&self, folder: &RepoPath, enter: impl Fn(&RepoPath) -> bool) -> Vec<RepoPath> {
+        let (Found::Folder, real) = self.resolve(folder) else { return Vec::new() };
+        let (mut pending, mut files) = (vec![(folder.clone(), real)], Vec::new());
+        while let Some((folder, real)) = pending.pop() {
+            for (name, file_type) in self.listing(&real).entries.iter().filter(|(name, _)| *name != ".git") {
+                let path = folder.child(name);
+                if file_type.is_file() || file_type.is_symlink() {
+                    files.push(path);
+                } else if file_type.is_dir() && enter(&path) {
+                    pending.push((path, real.child(name)));
+                }
+            }
+        }
+        files.sort();
+        files
+    }
+
+    /// The path that exists and differs from `path` in letter case alone.
+    pub fn case_twin(&self, path: &RepoPath) -> Option<RepoPath> {
+        let mut twin = RepoPath::root();
+        for name in path.segments() {
+            let (Found::Folder, real) = self.resolve(&twin) else { return None };
+            let listing = self.listing(&real);
+            let lower_case = || listing.entries.keys().map(|name| (name.to_lowercase(), name.clone())).collect();
+            twin = if listing.entries.contains_key(name) {
+                twin.child(name)
+            } else {
+                twin.child(listing.by_lower_case.get_or_init(lower_case).get(&name.to_lowercase())?)
+            };
+        }
+        (twin != *path).then_some(twin)
+    }
+
+    /// The top of the repository that holds `folder`: a submodule is a repository of its own.
+    pub fn top_of(&self, folder: &RepoPath) -> RepoPath {
+        let is_top = |above: &RepoPath| {
+            self.fences.contains(above) || self.listing(&self.resolve(above).1).entries.contains_key(".git")
+        };
+        folder.ancestors().find(is_top).unwrap_or_default()
+    }
+
+    /// Whether the top of the repository that holds `folder` is that of a git checkout, and not
+    /// merely the folder that was scanned.
+    pub fn is_checkout(&self, folder: &RepoPath) -> bool {
+        self.listing(&self.top_of(folder)).entries.contains_key(".git")
+    }
+
+    /// The size in bytes of the file that `path` leads to.
+    pub fn size(&self, path: &RepoPath) -> Option<u64> {
+        let (Found::File, real) = self.resolve(path) else { return None };
+        match self.overlay.get(&real) {
+            Some(content) => Some(content.len() as u64),
+            None => Some(fs::metadata(self.native(&real)).ok()?.len()),
+        }
+    }
+
+    pub fn read(&self, path: &RepoPath, limit: u64) -> Result<Arc<Source>, ReadError> {
+        Ok(Arc::new(Source::decode(path.clone(), self.read_bytes(path, limit)?)))
+    }
+
+    pub fn read_bytes(&self, path: &RepoPath, limit: u64) -> Result<Vec<u8>, ReadError> {
+        let bytes = self.read_start(path, limit + 1)?;
+        if bytes.len() as u64 > limit { Err(ReadError::TooLarge { limit }) } else { Ok(bytes) }
+    }
+
+    /// At most the first `length` bytes.
+    pub fn read_start(&self, path: &RepoPath, length: u64) -> Result<Vec<u8>, ReadError> {
+        let real = match self.resolve(path) {
+            (Found::File, real) => real,
+            (found, _) => return Err(ReadError::NotAFile(found)),
+        };
+        let mut bytes = Vec::new();
+        let outcome = match self.overlay.get(&real) {
+            Some(content) => content.as_slice().take(length).read_to_end(&mut bytes),
+            None => File::open(self.native(&real)).and_then(|file| {
+                bytes.reserve_exact(usize::try_from(file.metadata()?.len().min(length)).unwrap_or_default() + 1);
+                file.take(length).read_to_end(&mut bytes)
+            }),
+        };
+        outcome.map(|_| bytes).map_err(ReadError::Io)
+    }
+
+    /// `real` has no links in it.
+    fn listing(&self, real: &RepoPath) -> Arc<Listing> {
+        self.listings.get_or(real, || {
+            let entries = fs::read_dir(self.native(real)).into_iter().flatten().flatten();
+            let entries = entries.filter_map(|entry| Some((encode_name(&entry.file_name()), entry.file_type().ok()?)));
+            Arc::new(Listing { entries: entries.collect(), ..Listing::default() })
+        })
+    }
+}

@@ -1,0 +1,53 @@
+//! From the paths on the command line to the repository that holds them.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::{Repo, RepoPath};
+
+/// What to scan.
+pub struct Targets {
+    pub repo: Repo,
+    pub files: Vec<RepoPath>,
+    pub folders: Vec<RepoPath>,
+}
+
+impl Targets {
+    /// `current` is the canonical current folder.
+    pub fn locate(paths: &[PathBuf], current: &Path) -> Result<Self> {
+        let mut located = Vec::new();
+        for path in paths {
+            let real = canonical(path).with_context(|| format!("cannot scan {}", path.display()))?;
+            located.push((real.is_dir() && path.is_dir(), real));
+        }
+        let mut roots: Vec<&Path> =
+            located.iter().map(|(is_folder, real)| root_of(real, *is_folder, current)).collect();
+        roots.sort();
+        roots.dedup();
+        let first = roots.first().copied().unwrap_or(current);
+        let holds_all = |folder: &&Path| roots.iter().all(|root| root.starts_with(folder));
+        let root = first.ancestors().find(holds_all).context("cannot scan paths on different drives in one run")?;
+
+        let inside = |path: &Path| RepoPath::from_native(path.strip_prefix(root).unwrap_or(path));
+        let select = |folders: bool| {
+            located.iter().filter(|(is_folder, _)| *is_folder == folders).map(|(_, real)| inside(real)).collect()
+        };
+        let repo = Repo::new(root.to_owned(), roots.iter().map(|fence| inside(fence)).collect());
+        Ok(Self { repo, files: select(false), folders: select(true) })
+    }
+}
+
+/// A file that is a link keeps its own name and folder: they decide its kind and its package.
+fn canonical(path: &Path) -> std::io::Result<PathBuf> {
+    match (path.symlink_metadata()?.is_symlink() && !path.is_dir(), path.parent(), path.file_name()) {
+        (true, Some(folder), Some(name)) => Ok(Path::new(".").join(folder).canonicalize()?.join(name)),
+        _ => path.canonicalize(),
+    }
+}
+
+fn root_of<'a>(real: &'a Path, is_folder: bool, current: &'a Path) -> &'a Path {
+    let folder = if is_folder { real } else { real.parent().unwrap_or(real) };
+    let fallback = if !is_folder && real.starts_with(current) { current } else { folder };
+    folder.ancestors().find(|above| above.join(".git").symlink_metadata().is_ok()).unwrap_or(fallback)
+}

@@ -1,0 +1,74 @@
+//! The likely causes of common syntax errors.
+
+use super::ParseError;
+use crate::files::Span;
+
+/// What the YAML parser tripped on, as far as the advice depends on it.
+pub(super) enum Trouble {
+    Colon,
+    Alias,
+    Escape,
+    Indentation,
+    Other,
+}
+
+/// In a file that does not parse, a conflict marker is the cause wherever the parser gave up.
+pub(super) fn conflict_marker(text: &str) -> Option<ParseError> {
+    let is_marker = |&at: &usize| {
+        (at == 0 || text[..at].ends_with('\n')) && text[at + 7..].chars().next().is_none_or(char::is_whitespace)
+    };
+    let at = ["<<<<<<<", ">>>>>>>"]
+        .iter()
+        .find_map(|marker| text.match_indices(marker).map(|(at, _)| at).find(is_marker))?;
+    Some(
+        ParseError::new(Span::at(at, 7), "this file has an unresolved merge conflict")
+            .help("keep one side and delete the conflict markers"),
+    )
+}
+
+pub(super) fn tab(at: usize) -> ParseError {
+    ParseError::new(Span::at(at, 1), "invalid YAML: a tab cannot stand here")
+        .help("use spaces; a tab is safe only inside quotes")
+}
+
+pub(super) fn yaml(text: &str, at: usize, cause: &str, trouble: Trouble) -> ParseError {
+    let start = text[..at].rfind(['\n', '\r']).map_or(0, |end| end + 1);
+    let line = text[start..].lines().next().unwrap_or_default();
+    let indentation = &line[..line.len() - line.trim_start().len()];
+    if let Some(offset) = indentation.find('\t').or_else(|| line.find('\t').filter(|_| cause.contains("tab"))) {
+        return tab(start + offset);
+    }
+    let found = text[at..].chars().next();
+    let error = ParseError::new(Span::at(at, found.map_or(0, char::len_utf8)), format!("invalid YAML: {cause}"));
+    match (found, trouble) {
+        (Some(c @ ('@' | '`' | '%')), _) => error.help(format!("a value that starts with {c} needs quotes")),
+        _ if line.contains(['\u{201C}', '\u{201D}']) => {
+            error.help("typographic quotes do not quote; use straight ones")
+        }
+        _ if indentation.contains('\u{A0}') => error.help("this line is indented with no-break spaces; use plain ones"),
+        (Some('{'), _) if text[..at].ends_with('$') => {
+            error.help("inside `[...]` or `{...}`, a value with `${...}` needs quotes")
+        }
+        (_, Trouble::Colon) => {
+            error.help("a value that holds `: ` needs quotes; if this is a key, check its indentation")
+        }
+        (_, Trouble::Alias) => error.help("a value that starts with `*` or `&` needs quotes"),
+        (_, Trouble::Escape) => {
+            error.help("inside double quotes a backslash starts an escape; use single quotes, or double it")
+        }
+        (_, Trouble::Indentation) => error.help("check that this line is indented like its neighbours"),
+        (_, Trouble::Other) => error,
+    }
+}
+
+pub(super) fn json(text: &str, span: Span, cause: &str) -> ParseError {
+    let cause = cause.to_lowercase();
+    let error = ParseError::new(span, format!("invalid JSON: {cause}"));
+    match text.get(span.start..).and_then(|rest| rest.chars().next()) {
+        _ if cause.contains("comment") => error.help("JSON has no comments; delete it"),
+        _ if cause.contains("trailing comma") => error.help("delete the comma"),
+        _ if cause.contains("escape") => error.help("write a backslash as `\\\\`"),
+        Some('\'' | '\u{201C}' | '\u{201D}') => error.help("JSON takes only straight double quotes"),
+        _ => error,
+    }
+}

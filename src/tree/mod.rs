@@ -1,0 +1,101 @@
+//! One value tree with spans, from YAML, JSON and TOML.
+
+mod hints;
+mod json;
+mod node;
+mod scalars;
+mod toml;
+mod yaml;
+
+pub use node::{Entry, Map, Node, Str, Value};
+pub use scalars::{Dialect, is_date};
+
+use crate::files::Span;
+
+/// Collections inside one another, aliases expanded. Real manifests stay below 15.
+pub const DEPTH_LIMIT: usize = 100;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Syntax {
+    Yaml(Dialect),
+    Json,
+    /// Comments and trailing commas pass, and an empty file is null.
+    JsonWithComments,
+    Toml,
+}
+
+#[derive(Debug)]
+pub struct Document {
+    /// Null for an empty YAML file.
+    pub root: Node,
+    /// YAML's constructs that JSON lacks, for formats that forbid them.
+    pub constructs: Vec<(Construct, Span)>,
+    /// YAML comments, each from its `#`.
+    pub comments: Vec<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Construct {
+    Anchor,
+    Alias,
+    MergeKey,
+    Tag,
+    /// A `%YAML` directive, with its major and minor version.
+    Version(u32, u32),
+}
+
+#[derive(Debug)]
+pub struct ParseError {
+    pub span: Span,
+    pub message: String,
+    pub help: Option<String>,
+    /// The text may be valid, but it is past one of our limits.
+    pub past_limit: bool,
+}
+
+impl ParseError {
+    fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { span, message: message.into(), help: None, past_limit: false }
+    }
+
+    fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    fn too_deep(span: Span) -> Self {
+        Self {
+            past_limit: true,
+            ..Self::new(span, format!("values are nested deeper than the limit of {DEPTH_LIMIT} levels"))
+        }
+    }
+}
+
+impl Default for Document {
+    fn default() -> Self {
+        Node::new(Value::Null, Span::FILE).into()
+    }
+}
+
+impl From<Node> for Document {
+    fn from(root: Node) -> Self {
+        Self { root, constructs: Vec::new(), comments: Vec::new() }
+    }
+}
+
+pub fn parse(text: &str, syntax: Syntax) -> Result<Document, ParseError> {
+    let parsed = match syntax {
+        Syntax::Yaml(dialect) => yaml::parse(text, Span::at(0, text.len()), dialect),
+        Syntax::Json => json::parse(text, false).map(Document::from),
+        Syntax::JsonWithComments => json::parse(text, true).map(Document::from),
+        Syntax::Toml => toml::parse(text).map(Document::from),
+    };
+    parsed.map_err(|error| hints::conflict_marker(text).unwrap_or(error))
+}
+
+/// Parses YAML that stands inside a larger text, such as front matter. Spans are in the whole.
+pub fn parse_embedded_yaml(text: &str, part: Span, dialect: Dialect) -> Result<Document, ParseError> {
+    yaml::parse(text, part, dialect)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,297 @@
+//! The tree's values. Accessors give nothing for a value of another type, so a rule never fires
+//! on a value that the shape check has already reported.
+
+use std::fmt;
+use std::ops::{Deref, Index, Range};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use crate::files::Span;
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub value: Value,
+    pub span: Span,
+    /// For a string, where its text starts if the file spells it with no escape or folding.
+    verbatim_at: Option<usize>,
+}
+
+/// Cheap to clone, so that an alias costs no memory.
+#[derive(Clone, Debug)]
+pub enum Value {
+    Null,
+    Bool(bool),
+    Int(i128),
+    Float(f64),
+    Date,
+    String(Arc<str>),
+    List(Arc<[Node]>),
+    Map(Arc<Map>),
+}
+
+/// Entries in the order written. Of a repeated key, the last value counts.
+#[derive(Clone, Debug, Default)]
+pub struct Map(IndexMap<Arc<str>, Entry>);
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    name: Arc<str>,
+    /// In YAML this may be a number, a boolean and so on.
+    pub key: Node,
+    pub value: Node,
+    /// Earlier keys of the same name, whose values are lost.
+    pub earlier: Vec<Span>,
+}
+
+/// A string of the tree, or a part of one, that knows where it stands.
+#[derive(Clone, Copy, Debug)]
+pub struct Str<'a> {
+    pub text: &'a str,
+    pub span: Span,
+    verbatim_at: Option<usize>,
+}
+
+static ABSENT: Node = Node { value: Value::Null, span: Span::FILE, verbatim_at: None };
+
+impl Node {
+    pub(super) fn new(value: Value, span: Span) -> Self {
+        Self { value, span, verbatim_at: None }
+    }
+
+    pub(super) fn string(text: &str, span: Span, file: &str) -> Self {
+        let written = file.get(span.range()).unwrap_or_default();
+        let verbatim_at = if written == text {
+            Some(span.start)
+        } else {
+            let unquoted = written.strip_prefix(['"', '\'']).and_then(|rest| rest.strip_suffix(['"', '\'']));
+            (unquoted == Some(text)).then_some(span.start + 1)
+        };
+        Self { value: Value::String(text.into()), span, verbatim_at }
+    }
+
+    /// Null, or absent from the mapping that was indexed.
+    pub fn is_null(&self) -> bool {
+        matches!(self.value, Value::Null)
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.value, Value::List(_))
+    }
+
+    pub fn is_map(&self) -> bool {
+        matches!(self.value, Value::Map(_))
+    }
+
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Value::Bool(value) = self.value { Some(value) } else { None }
+    }
+
+    pub fn as_int(&self) -> Option<i128> {
+        if let Value::Int(value) = self.value { Some(value) } else { None }
+    }
+
+    pub fn as_str(&self) -> Option<Str<'_>> {
+        let Value::String(text) = &self.value else { return None };
+        Some(Str { text, span: self.span, verbatim_at: self.verbatim_at })
+    }
+
+    /// The string, trimmed, unless it is blank.
+    pub fn as_text(&self) -> Option<Str<'_>> {
+        self.as_str().map(Str::trimmed).filter(|text| !text.is_empty())
+    }
+
+    /// Whether this is the string `text`.
+    pub fn is(&self, text: &str) -> bool {
+        self.as_str().is_some_and(|own| own.text == text)
+    }
+
+    /// Python's and JavaScript's shared idea of nothing, with empty collections as in Python.
+    pub fn is_falsy(&self) -> bool {
+        match &self.value {
+            Value::Null | Value::Bool(false) | Value::Int(0) => true,
+            Value::Float(number) => *number == 0.0,
+            Value::String(text) => text.is_empty(),
+            Value::List(items) => items.is_empty(),
+            Value::Map(map) => map.0.is_empty(),
+            _ => false,
+        }
+    }
+
+    /// The items of a list; none for anything else.
+    pub fn items(&self) -> &[Node] {
+        if let Value::List(items) = &self.value { items } else { &[] }
+    }
+
+    /// The items of a list that are strings.
+    pub fn strings(&self) -> impl Iterator<Item = Str<'_>> + Clone {
+        self.items().iter().filter_map(Node::as_str)
+    }
+
+    /// The entries of a mapping; none for anything else.
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> + Clone {
+        self.as_map().into_iter().flat_map(|map| map.0.values())
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &str> + Clone {
+        self.entries().map(|entry| &*entry.name)
+    }
+
+    pub fn entry(&self, key: &str) -> Option<&Entry> {
+        self.as_map()?.0.get(key)
+    }
+
+    /// Whether the key is there, even with a null value.
+    pub fn has(&self, key: &str) -> bool {
+        self.entry(key).is_some()
+    }
+
+    /// Where `key` is written or, failing that, where this value is.
+    pub fn key_span(&self, key: &str) -> Span {
+        self.entry(key).map_or(self.span, |entry| entry.key.span)
+    }
+
+    /// Calls `visit` on this value and all below it, each with the entry whose value it is.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(Option<&'a Entry>, &'a Node)) {
+        let mut pending = vec![(None, self)];
+        while let Some((entry, node)) = pending.pop() {
+            visit(entry, node);
+            let first = pending.len();
+            pending.extend(node.items().iter().map(|item| (None, item)));
+            pending.extend(node.entries().map(|entry| (Some(entry), &entry.value)));
+            pending[first..].reverse();
+        }
+    }
+
+    /// "a list", for messages.
+    pub fn type_name(&self) -> &'static str {
+        match self.value {
+            Value::Null => "null",
+            Value::Bool(_) => "a boolean",
+            Value::Int(_) | Value::Float(_) => "a number",
+            Value::Date => "a date",
+            Value::String(_) => "a string",
+            Value::List(_) => "a list",
+            Value::Map(_) => "a mapping",
+        }
+    }
+
+    fn as_map(&self) -> Option<&Map> {
+        if let Value::Map(map) = &self.value { Some(map) } else { None }
+    }
+}
+
+/// Null where the key is absent or this is no mapping, so that look-ups chain.
+impl Index<&str> for Node {
+    type Output = Node;
+
+    fn index(&self, key: &str) -> &Node {
+        self.entry(key).map_or(&ABSENT, |entry| &entry.value)
+    }
+}
+
+/// Equal as data: wherever they stand, and whatever the order of keys.
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        match (&self.value, &other.value) {
+            (Value::Null, Value::Null) | (Value::Date, Value::Date) => true,
+            (Value::Bool(a), Value::Bool(b)) => a == b,
+            (Value::Int(a), Value::Int(b)) => a == b,
+            (Value::Float(a), Value::Float(b)) => a.total_cmp(b).is_eq(),
+            (Value::String(a), Value::String(b)) => a == b,
+            (Value::List(a), Value::List(b)) => a == b,
+            (Value::Map(a), Value::Map(b)) => {
+                a.0.len() == b.0.len()
+                    && a.0.iter().all(|(name, entry)| b.0.get(name).is_some_and(|twin| twin.value == entry.value))
+            }
+            _ => false,
+        }
+    }
+}
+
+impl Map {
+    pub(super) fn insert(&mut self, key: Node, value: Node, file: &str) {
+        let name = match &key.value {
+            Value::String(name) => Arc::clone(name),
+            _ => file.get(key.span.range()).unwrap_or_default().into(),
+        };
+        let mut earlier = Vec::new();
+        if let Some(lost) = self.0.get_mut(&name) {
+            earlier = std::mem::take(&mut lost.earlier);
+            earlier.push(lost.key.span);
+        }
+        self.0.insert(Arc::clone(&name), Entry { name, key, value, earlier });
+    }
+
+    /// YAML's `<<`: keys that are already here win.
+    pub(super) fn merge(&mut self, other: &Node) {
+        for entry in other.entries() {
+            self.0.entry(Arc::clone(&entry.name)).or_insert_with(|| entry.clone());
+        }
+    }
+
+    pub(super) fn into_node(mut self, span: Span) -> Node {
+        self.0.shrink_to_fit();
+        Node::new(Value::Map(Arc::new(self)), span)
+    }
+}
+
+impl Entry {
+    /// The key as text, whatever its type.
+    pub fn name(&self) -> Str<'_> {
+        Str { text: &self.name, span: self.key.span, verbatim_at: self.key.verbatim_at }
+    }
+}
+
+impl<'a> Str<'a> {
+    /// A part by byte offsets. Its span is exact if the string is verbatim, else that of the whole.
+    pub fn slice(self, range: Range<usize>) -> Str<'a> {
+        let verbatim_at = self.verbatim_at.map(|at| at + range.start);
+        let span = verbatim_at.map_or(self.span, |at| Span::at(at, range.len()));
+        Str { text: &self.text[range], span, verbatim_at }
+    }
+
+    /// The same for `inner`, a piece cut from this text by `split`, `trim` or the like.
+    pub fn part(self, inner: &str) -> Str<'a> {
+        let start = (inner.as_ptr() as usize).wrapping_sub(self.text.as_ptr() as usize);
+        match start.checked_add(inner.len()) {
+            Some(end) if end <= self.text.len() && inner.len() < self.text.len() => self.slice(start..end),
+            _ => self,
+        }
+    }
+
+    pub fn trimmed(self) -> Str<'a> {
+        self.part(self.text.trim())
+    }
+
+    /// Where the text stands, without its quotes, if it can be edited in place.
+    pub fn editable(self) -> Option<Span> {
+        self.verbatim_at.map(|at| Span::at(at, self.text.len()))
+    }
+}
+
+impl Deref for Str<'_> {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        self.text
+    }
+}
+
+impl fmt::Display for Str<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.text.fmt(f)
+    }
+}
+
+impl From<Str<'_>> for Span {
+    fn from(text: Str<'_>) -> Self {
+        text.span
+    }
+}
+
+impl From<&Node> for Span {
+    fn from(node: &Node) -> Self {
+        node.span
+    }
+}

@@ -1,0 +1,154 @@
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::*;
+
+fn yaml(text: &str, dialect: Dialect) -> Result<Document, ParseError> {
+    parse(text, Syntax::Yaml(dialect))
+}
+
+#[test]
+fn each_dialect_types_plain_scalars_its_own_way() {
+    let (b, n, s, d) = ("a boolean", "a number", "a string", "a date");
+    for (plain, expected) in [
+        ("yes", [b, s, s]),
+        ("y", [s, s, s]),
+        ("TRUE", [b, b, b]),
+        ("1.0", [n, n, n]),
+        ("1.", [n, n, n]),
+        (".5", [n, n, n]),
+        ("1e3", [s, n, n]),
+        ("1.0e+3", [n, n, n]),
+        ("1234e56", [s, n, n]),
+        ("012", [n, n, n]),
+        ("089", [s, s, n]),
+        ("0o17", [s, s, n]),
+        ("0x1F", [n, n, n]),
+        ("0b11", [n, n, s]),
+        ("1_000", [n, n, s]),
+        ("1:30", [n, s, s]),
+        ("1:60", [s, s, s]),
+        ("-.inf", [n, n, n]),
+        ("1.2.3", [s, s, s]),
+        (".", [s, s, s]),
+        ("2026-04-07", [d, d, s]),
+        ("2026-04-07T10:00:00.5+02:00", [d, d, s]),
+        ("2026-1-2", [s, s, s]),
+        ("2026-04-07-rc", [s, s, s]),
+        ("'1'", [s, s, s]),
+        ("!!str 1", [s, s, s]),
+    ] {
+        let types = [Dialect::PyYaml, Dialect::DenoStd, Dialect::Core]
+            .map(|dialect| yaml(&format!("k: {plain}"), dialect).unwrap().root["k"].type_name());
+        assert_eq!(types, expected, "{plain}");
+    }
+}
+
+#[test]
+fn syntax_errors_point_at_their_cause() {
+    for (text, at, words) in [
+        ("name: @acme/x\n", "@", "needs quotes"),
+        ("a:\n\tb: 1\n", "\t", "tab"),
+        ("a: 1\t# why\n", "\t", "tab"),
+        ("a: 1\n<<<<<<< HEAD\nb: 1\n=======\nb: 2\n>>>>>>> x\n", "<<<<<<<", "conflict"),
+        ("a: b: c\n", ":", "needs quotes"),
+        ("a: [${X}]\n", "{", "needs quotes"),
+        ("a: [b?c]\n", "b?c", "quotes"),
+        ("a: 2026-02-30\n", "2026-02-30", "no such date"),
+        ("a: !env X\n", "!env", "unknown YAML tag"),
+        ("a: 1\n---\n", "---", "second"),
+        ("a: &x 1\nb: &x 2\n", "&x", "twice"),
+        ("a: &x [*x]\n", "*x", "inside"),
+        ("<<: 1\n", "<<", "merges mappings"),
+        ("a: \u{1b}\n", "\u{1b}", "U+001B"),
+    ] {
+        let error = yaml(text, Dialect::PyYaml).unwrap_err();
+        assert_eq!(&text[error.span.range()], at, "{text}: {error:?}");
+        assert!(format!("{error:?}").contains(words), "{text}: {error:?}");
+    }
+}
+
+#[test]
+fn pyyaml_takes_tabs_in_literals_and_loose_flow_indentation() {
+    let root = yaml("a: \"x\ty\" # \t\nb: |\n  \tz\nc: [\n1,\n]\n", Dialect::PyYaml).unwrap().root;
+    assert!(root["a"].is("x\ty") && root["b"].is("\tz\n"));
+    assert_eq!(root["c"].items().len(), 1);
+}
+
+#[test]
+fn merged_keys_yield_and_repeated_keys_are_remembered() {
+    let root = yaml("base: &b {x: 1, y: 1}\nm:\n  <<: *b\n  x: 2\n  z: 1\n  z: 3\n", Dialect::PyYaml).unwrap().root;
+    assert_eq!(["x", "y", "z"].map(|key| root["m"][key].as_int().unwrap()), [2, 1, 3]);
+    assert_eq!(["x", "z"].map(|key| root["m"].entry(key).unwrap().earlier.len()), [0, 1]);
+}
+
+#[test]
+fn expansion_and_nesting_are_limited() {
+    let bomb: String = (1..30).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1)).collect();
+    assert!(yaml(&format!("a0: &a0 x\n{bomb}"), Dialect::PyYaml).unwrap_err().past_limit);
+    for depth in [150, 100_000] {
+        let deep = "[".repeat(depth) + &"]".repeat(depth);
+        assert!(yaml(&deep, Dialect::Core).unwrap_err().past_limit);
+        assert!(parse(&deep, Syntax::Json).unwrap_err().past_limit);
+    }
+}
+
+#[test]
+fn json_is_strict_unless_asked() {
+    for text in ["", "{\"a\": 1,}", "{} // c", "\"a\nb\"", "{\"a\": \"\\s\"}", "{'a': 1}"] {
+        assert!(parse(text, Syntax::Json).is_err(), "{text}");
+    }
+    assert!(parse("{\"a\": 1, /* c */}", Syntax::JsonWithComments).unwrap().root.has("a"));
+}
+
+#[test]
+fn parts_of_strings_have_exact_spans() {
+    for (text, syntax) in
+        [("k: 'é, b'", Syntax::Yaml(Dialect::Core)), ("{\"k\": \"é, b\"}", Syntax::Json), ("k = 'é, b'", Syntax::Toml)]
+    {
+        let root = parse(text, syntax).unwrap().root;
+        let whole = root["k"].as_str().unwrap();
+        assert_eq!(&text[whole.part(whole.rsplit(' ').next().unwrap()).span.range()], "b");
+    }
+}
+
+fn to_json(node: &Node) -> serde_json::Value {
+    match &node.value {
+        Value::Null | Value::Date => serde_json::Value::Null,
+        Value::Bool(value) => (*value).into(),
+        Value::Int(value) => i64::try_from(*value).unwrap().into(),
+        Value::Float(value) => (*value).into(),
+        Value::String(value) => (**value).into(),
+        Value::List(items) => items.iter().map(to_json).collect(),
+        Value::Map(_) => node.entries().map(|entry| (entry.name().text, to_json(&entry.value))).collect(),
+    }
+}
+
+fn any_data() -> impl Strategy<Value = serde_json::Value> {
+    let text = "[a-z é😀:#'\"\\\\\n\t{}\\[\\],&*!|>%@~.-]{0,12}";
+    let leaf = prop_oneof![
+        Just(serde_json::Value::Null),
+        any::<bool>().prop_map(Into::into),
+        any::<i64>().prop_map(Into::into),
+        (-1e9..1e9f64).prop_map(Into::into),
+        text.prop_map(Into::into),
+    ];
+    leaf.prop_recursive(4, 40, 5, move |inner| {
+        prop_oneof![
+            prop::collection::vec(inner.clone(), 0..5).prop_map(Into::into),
+            prop::collection::btree_map(text, inner, 0..5).prop_map(|map| map.into_iter().collect()),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn the_yaml_tree_agrees_with_serde_yaml(data in any_data()) {
+        for text in [serde_yaml::to_string(&data).unwrap(), serde_json::to_string_pretty(&data).unwrap()] {
+            let theirs: serde_json::Value = serde_yaml::from_str(&text).unwrap();
+            prop_assert_eq!(to_json(&yaml(&text, Dialect::Core).unwrap().root), theirs, "{}", text);
+        }
+    }
+}

@@ -1,0 +1,311 @@
+//! Builds the tree from YAML events. The only file that knows the parser.
+
+use std::collections::{HashMap, HashSet};
+
+use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError, Tag};
+
+use super::hints::{self, Trouble};
+use super::scalars::{self, Dialect};
+use super::{Construct, DEPTH_LIMIT, Document, Map, Node, ParseError, Value};
+use crate::files::Span;
+
+/// Values and characters that aliases may add to a document.
+const EXPANSION_LIMIT: usize = 5_000_000;
+/// Entries that `<<` may copy in a document.
+const MERGE_LIMIT: usize = 100_000;
+
+/// A finished value, with what it would measure if its aliases were written out.
+#[derive(Clone)]
+struct Built {
+    node: Node,
+    weight: usize,
+    height: usize,
+}
+
+/// A collection that is still open.
+struct Frame {
+    /// For a mapping, keys and values in turn.
+    children: Vec<Node>,
+    is_map: bool,
+    in_flow: bool,
+    start: usize,
+    anchor: usize,
+    weight: usize,
+    height: usize,
+}
+
+struct Builder<'a> {
+    file: &'a str,
+    dialect: Dialect,
+    open: Vec<Frame>,
+    anchors: HashMap<usize, Built>,
+    anchor_names: HashSet<&'a str>,
+    expanded: usize,
+    merged: usize,
+    documents: usize,
+    /// Quoted and block scalars: with comments, the places where PyYAML takes a tab.
+    literals: Vec<Span>,
+    document: Document,
+}
+
+pub(super) fn parse(file: &str, part: Span, dialect: Dialect) -> Result<Document, ParseError> {
+    let text = &file[part.range()];
+    if let Some((at, c)) = text.char_indices().find(|&(_, c)| is_forbidden(c)).filter(|_| dialect == Dialect::PyYaml) {
+        let message = format!("YAML does not allow the control character U+{:04X}", u32::from(c));
+        return Err(ParseError::new(Span::at(part.start + at, c.len_utf8()), message)
+            .help("delete it, or write it as an escape inside double quotes"));
+    }
+    let mut builder = Builder {
+        file,
+        dialect,
+        open: Vec::new(),
+        anchors: HashMap::new(),
+        anchor_names: HashSet::new(),
+        expanded: 0,
+        merged: 0,
+        documents: 0,
+        literals: Vec::new(),
+        document: Node::new(Value::Null, Span::at(part.start, 0)).into(),
+    };
+    let options = granit_parser::options! {
+        emit_anchor_events: true,
+        bom_inside_document_as_content: true,
+        block_scalar_eof_without_line_feed: dialect == Dialect::PyYaml,
+        max_buffered_comment_events: usize::MAX,
+    };
+    let locate = |span: granit_parser::Span| {
+        let range = span.byte_range().unwrap_or_default();
+        Span::from(part.start + range.start..part.start + range.end.max(range.start))
+    };
+    for event in Parser::new_from_str_with_options(text, options) {
+        let (event, span) = event.map_err(|error| explain(&error, file, part))?;
+        if let Some(tag) = span.tag_span() {
+            builder.document.constructs.push((Construct::Tag, locate(tag)));
+        }
+        builder.take(event, locate(span))?;
+    }
+    if dialect == Dialect::PyYaml {
+        builder.refuse_tabs(part)?;
+    }
+    Ok(builder.document)
+}
+
+impl Builder<'_> {
+    fn take(&mut self, event: Event<'_>, span: Span) -> Result<(), ParseError> {
+        match event {
+            Event::DocumentStart { version, .. } => {
+                self.documents += 1;
+                if self.documents > 1 {
+                    let error = ParseError::new(span, "a second YAML document starts here, and only one is allowed");
+                    return Err(error.help("`---` opens a document; it does not close one"));
+                }
+                if let Some(version) = version {
+                    let directive = self.file[..span.start].rfind("%YAML").map_or(span, |at| Span::at(at, 5));
+                    self.document.constructs.push((Construct::Version(version.major, version.minor), directive));
+                }
+            }
+            Event::Comment { .. } => self.document.comments.push(span),
+            Event::Anchor { .. } => {
+                self.document.constructs.push((Construct::Anchor, span));
+                let name = &self.file[span.range()];
+                if !self.anchor_names.insert(name) && self.dialect == Dialect::PyYaml {
+                    return Err(ParseError::new(span, format!("the anchor `{name}` is defined twice"))
+                        .help("give each anchor its own name"));
+                }
+            }
+            Event::Alias { anchor_id, .. } => self.alias(anchor_id, span)?,
+            Event::Scalar { value, style, anchor_id, tag, .. } => {
+                let node = self.scalar(&value, matches!(style, ScalarStyle::Plain { .. }), tag.as_deref(), span)?;
+                self.attach(Built { node, weight: 1 + value.len(), height: 0 }, anchor_id)?;
+            }
+            Event::SequenceStart { anchor_id, tag, .. } => self.open(false, anchor_id, tag.as_deref(), span)?,
+            Event::MappingStart { anchor_id, tag, .. } => self.open(true, anchor_id, tag.as_deref(), span)?,
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.close(span)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn scalar(&mut self, text: &str, plain: bool, tag: Option<&Tag>, span: Span) -> Result<Node, ParseError> {
+        let invalid = |message: String| ParseError::new(span, message).help("put the value in quotes");
+        // The parser spells a value that was left out as `~`, and gives it the span of a neighbour.
+        if plain && text == "~" && &self.file[span.range()] != "~" || plain && text.is_empty() {
+            let empty = Span::at(span.start, 0);
+            let is_string = self.tag_name(tag, span)? == Some("str");
+            return Ok(if is_string { Node::string("", empty, self.file) } else { Node::new(Value::Null, empty) });
+        }
+        let frame = self.open.last();
+        if !plain {
+            self.literals.push(span);
+        } else if self.dialect == Dialect::PyYaml {
+            let is_key = frame.is_some_and(|frame| frame.is_map && frame.children.len() % 2 == 0);
+            if matches!(text, "=" | "<<") && !is_key && tag.is_none() {
+                return Err(invalid(format!("an unquoted `{text}` has a special meaning in YAML 1.1")));
+            }
+            if frame.is_some_and(|frame| frame.in_flow) && text.contains('?') {
+                return Err(invalid("an unquoted `?` cannot stand inside `[...]` or `{...}`".into()));
+            }
+        }
+        let typed = match self.tag_name(tag, span)? {
+            Some("int" | "float" | "bool" | "null" | "timestamp") => true,
+            Some(_) => false,
+            None => plain,
+        };
+        match typed.then(|| scalars::resolve(text, self.dialect)).transpose().map_err(invalid)? {
+            None | Some(Value::String(_)) => Ok(Node::string(text, span, self.file)),
+            Some(value) => Ok(Node::new(value, span)),
+        }
+    }
+
+    /// The name of a standard tag. Any other is an error where the library has no type for it.
+    fn tag_name<'t>(&self, tag: Option<&'t Tag>, span: Span) -> Result<Option<&'t str>, ParseError> {
+        const STANDARD: [&str; 12] =
+            ["str", "int", "float", "bool", "null", "timestamp", "binary", "seq", "map", "set", "omap", "pairs"];
+        match tag {
+            None => Ok(None),
+            Some(tag) if tag.handle() == "tag:yaml.org,2002:" && STANDARD.contains(&tag.suffix()) => {
+                Ok(Some(tag.suffix()))
+            }
+            Some(tag) if self.dialect == Dialect::Core || tag.original() == "!" => Ok(Some("str")),
+            Some(tag) => {
+                let written = self.document.constructs.iter().rev().find(|(construct, _)| *construct == Construct::Tag);
+                let error = ParseError::new(
+                    written.map_or(span, |&(_, span)| span),
+                    format!("unknown YAML tag `{}`", tag.original()),
+                );
+                Err(error.help("if the `!` is part of the value, put the value in quotes"))
+            }
+        }
+    }
+
+    fn alias(&mut self, anchor: usize, span: Span) -> Result<(), ParseError> {
+        self.document.constructs.push((Construct::Alias, span));
+        let built = self
+            .anchors
+            .get(&anchor)
+            .cloned()
+            .ok_or_else(|| ParseError::new(span, "this alias stands inside the value that it refers to"))?;
+        self.expanded += built.weight;
+        if self.expanded > EXPANSION_LIMIT {
+            let message = format!("aliases expand past the limit of {EXPANSION_LIMIT} values and characters");
+            return Err(ParseError { past_limit: true, ..ParseError::new(span, message) });
+        }
+        if built.height + self.open.len() > DEPTH_LIMIT {
+            return Err(ParseError::too_deep(span));
+        }
+        self.attach(built, 0)
+    }
+
+    fn open(&mut self, is_map: bool, anchor: usize, tag: Option<&Tag>, span: Span) -> Result<(), ParseError> {
+        self.tag_name(tag, span)?;
+        if self.open.len() >= DEPTH_LIMIT {
+            return Err(ParseError::too_deep(span));
+        }
+        let in_flow =
+            self.open.last().is_some_and(|frame| frame.in_flow) || matches!(&self.file[span.range()], "[" | "{");
+        self.open.push(Frame {
+            children: Vec::new(),
+            is_map,
+            in_flow,
+            start: span.start,
+            anchor,
+            weight: 1,
+            height: 0,
+        });
+        Ok(())
+    }
+
+    fn close(&mut self, closer: Span) -> Result<(), ParseError> {
+        let Some(frame) = self.open.pop() else { return Ok(()) };
+        let last = frame.children.last().map_or(closer.end, |child| child.span.end);
+        let span = Span::from(frame.start..frame.start.max(if frame.in_flow { closer.end } else { last }));
+        let node = if frame.is_map {
+            self.mapping(frame.children)?.into_node(span)
+        } else {
+            Node::new(Value::List(frame.children.into()), span)
+        };
+        self.attach(Built { node, weight: frame.weight, height: frame.height + 1 }, frame.anchor)
+    }
+
+    fn mapping(&mut self, children: Vec<Node>) -> Result<Map, ParseError> {
+        let (mut map, mut merges, mut children) = (Map::default(), Vec::new(), children.into_iter());
+        while let (Some(key), Some(value)) = (children.next(), children.next()) {
+            if self.dialect == Dialect::PyYaml && (key.is_map() || key.is_list()) {
+                let error = ParseError::new(key.span, format!("{} cannot be a key", key.type_name()));
+                return Err(error.help("a value that starts with `{{` or `[` needs quotes"));
+            }
+            if &self.file[key.span.range()] == "<<" {
+                self.document.constructs.push((Construct::MergeKey, key.span));
+                if self.dialect != Dialect::Core {
+                    merges.push((key.span, value));
+                    continue;
+                }
+            }
+            map.insert(key, value, self.file);
+        }
+        for (span, value) in merges.iter().rev() {
+            for source in if value.is_list() { value.items() } else { std::slice::from_ref(value) } {
+                if !source.is_map() {
+                    return Err(ParseError::new(
+                        *span,
+                        format!("`<<` merges mappings, and this is {}", source.type_name()),
+                    ));
+                }
+                self.merged += source.entries().count();
+                if self.merged > MERGE_LIMIT {
+                    let message = format!("`<<` merges more than the limit of {MERGE_LIMIT} entries");
+                    return Err(ParseError { past_limit: true, ..ParseError::new(*span, message) });
+                }
+                map.merge(source);
+            }
+        }
+        Ok(map)
+    }
+
+    fn attach(&mut self, built: Built, anchor: usize) -> Result<(), ParseError> {
+        if anchor != 0 {
+            self.anchors.insert(anchor, built.clone());
+        }
+        match self.open.last_mut() {
+            Some(frame) => {
+                frame.weight += built.weight;
+                frame.height = frame.height.max(built.height);
+                frame.children.push(built.node);
+            }
+            None => self.document.root = built.node,
+        }
+        Ok(())
+    }
+
+    fn refuse_tabs(&mut self, part: Span) -> Result<(), ParseError> {
+        self.literals.extend(&self.document.comments);
+        self.literals.sort();
+        let is_bare = |at: &usize| {
+            self.literals[..self.literals.partition_point(|span| span.start <= *at)]
+                .last()
+                .is_none_or(|span| span.end <= *at)
+        };
+        let mut tabs = memchr::memchr_iter(b'\t', self.file[part.range()].as_bytes()).map(|at| part.start + at);
+        tabs.find(is_bare).map_or(Ok(()), |at| Err(hints::tab(at)))
+    }
+}
+
+/// What PyYAML's reader refuses before it parses anything.
+fn is_forbidden(c: char) -> bool {
+    c.is_control() && !matches!(c, '\t' | '\n' | '\r' | '\u{85}') || matches!(c, '\u{FFFE}' | '\u{FFFF}')
+}
+
+fn explain(error: &ScanError, file: &str, part: Span) -> ParseError {
+    let at = file.floor_char_boundary(part.start + error.marker().byte_offset().unwrap_or_default());
+    let trouble = match error.kind() {
+        ErrorKind::RecursionLimitExceeded => return ParseError::too_deep(Span::at(at, 0)),
+        ErrorKind::MappingValueNotAllowed | ErrorKind::InvalidColonPlacement => Trouble::Colon,
+        ErrorKind::UnknownAnchor | ErrorKind::MissingAnchorOrAliasName => Trouble::Alias,
+        ErrorKind::UnknownQuotedScalarEscape | ErrorKind::InvalidQuotedScalarHexEscape => Trouble::Escape,
+        ErrorKind::ExpectedBlockMappingKey | ErrorKind::ExpectedBlockSequenceEntry | ErrorKind::InvalidIndentation => {
+            Trouble::Indentation
+        }
+        _ => Trouble::Other,
+    };
+    hints::yaml(file, at, &error.info(), trouble)
+}
