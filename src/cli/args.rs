@@ -1,0 +1,130 @@
+//! The arguments. Their doc comments are `--help`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+
+use crate::finding::Severity;
+use crate::kinds::{self, Kind};
+use crate::report::Format;
+
+#[derive(Parser)]
+#[command(version, about, args_conflicts_with_subcommands = true, args_override_self = true, max_term_width = 100)]
+#[command(after_help = "Exit codes: 0 nothing at or above --fail-on, 1 findings, 2 the job could not be done.")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub lint: Lint,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the rules
+    Rules {
+        /// How to list them
+        #[arg(long, value_enum, default_value_t = ListFormat::Text)]
+        format: ListFormat,
+    },
+    /// Say what a rule checks and why, with examples
+    Explain {
+        /// A rule id, such as shape/unknown-key
+        rule: String,
+    },
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Lint {
+    /// Folders to scan and files to check
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+
+    /// The report on standard output
+    #[arg(long, value_enum, default_value_t = Format::Text, help_heading = "Reports")]
+    pub format: Format,
+    /// Also write a report to a file; repeatable
+    #[arg(long, value_name = "FORMAT=FILE", value_parser = parse_output, help_heading = "Reports")]
+    pub output: Vec<(Format, PathBuf)>,
+    /// When to colour text
+    #[arg(long, value_name = "WHEN", value_enum, default_value_t = ColorChoice::Auto, help_heading = "Reports")]
+    pub color: ColorChoice,
+    /// In text, show errors and nothing else
+    #[arg(short, long, conflicts_with = "verbose", help_heading = "Reports")]
+    pub quiet: bool,
+    /// Show notes too
+    #[arg(short, long, help_heading = "Reports")]
+    pub verbose: bool,
+
+    /// The least severity that gives exit code 1 [default: error]
+    #[arg(long, value_name = "SEVERITY", value_enum, help_heading = "Severity")]
+    pub fail_on: Option<FailOn>,
+    /// Make breaches of a specification, and security findings, errors
+    #[arg(long, help_heading = "Severity")]
+    pub strict: bool,
+
+    /// Look for this kind only, and take named files as this kind
+    #[arg(long, value_parser = kind_parser(), help_heading = "Files")]
+    pub kind: Option<&'static Kind>,
+    /// Skip what this .gitignore-style pattern matches; repeatable
+    #[arg(long, value_name = "GLOB", help_heading = "Files")]
+    pub exclude: Vec<String>,
+    /// Do not honour .gitignore and .ignore
+    #[arg(long, help_heading = "Files")]
+    pub no_ignore: bool,
+
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", help_heading = "Speed")]
+    pub threads: Option<NonZeroUsize>,
+    /// Neither read nor write the cache of TypeScript verdicts
+    #[arg(long, help_heading = "Speed")]
+    pub no_cache: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum FailOn {
+    Error,
+    Warning,
+    Note,
+    Never,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ListFormat {
+    Text,
+    Json,
+}
+
+impl FailOn {
+    pub fn is_met_by(self, severity: Severity) -> bool {
+        match self {
+            Self::Error => severity >= Severity::Error,
+            Self::Warning => severity >= Severity::Warning,
+            Self::Note => true,
+            Self::Never => false,
+        }
+    }
+}
+
+fn kind_parser() -> impl TypedValueParser<Value = &'static Kind> {
+    PossibleValuesParser::new(kinds::ALL.iter().map(|kind| kind.name))
+        .try_map(|name| kinds::named(&name).ok_or("no such kind"))
+}
+
+fn parse_output(text: &str) -> Result<(Format, PathBuf), String> {
+    let (format, file) = text
+        .split_once('=')
+        .filter(|(_, file)| !file.is_empty())
+        .ok_or("expected FORMAT=FILE, as in sarif=results.sarif")?;
+    let names = || {
+        Format::value_variants()
+            .iter()
+            .filter_map(|format| Some(format.to_possible_value()?.get_name().to_owned()))
+            .collect::<Vec<_>>()
+    };
+    let format = Format::from_str(format, false).map_err(|_| format!("the formats are {}", names().join(", ")))?;
+    Ok((format, file.into()))
+}

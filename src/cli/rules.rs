@@ -1,0 +1,44 @@
+//! `rules` and `explain`.
+
+use std::io::{self, Write};
+
+use anyhow::{Result, bail};
+use serde_json::json;
+
+use super::args::ListFormat;
+use crate::finding::{Rule, spelling};
+use crate::manual;
+use crate::report::escape;
+
+pub fn list(format: ListFormat, out: &mut dyn Write) -> io::Result<()> {
+    let rules = Rule::all();
+    match format {
+        ListFormat::Text => {
+            let width = rules.iter().map(|rule| rule.id.len()).max().unwrap_or_default();
+            rules.iter().try_for_each(|rule| {
+                writeln!(out, "{:width$}  {:7}  {}", rule.id, rule.basis.severity(false).name(), rule.summary)
+            })
+        }
+        ListFormat::Json => {
+            let describe = |rule: &&Rule| {
+                json!({
+                    "id": rule.id, "severity": rule.basis.severity(false), "basis": rule.basis,
+                    "summary": rule.summary, "why": rule.why(), "bad": rule.bad, "good": rule.good,
+                })
+            };
+            escape::write_json(&rules.iter().map(describe).collect::<Vec<_>>(), out)
+        }
+    }
+}
+
+pub fn explain(id: &str) -> Result<()> {
+    let Some(rule) = Rule::find(id) else {
+        let ids = || Rule::all().into_iter().map(|rule| rule.id);
+        let without_group = || ids().find(|known| known.split_once('/').is_some_and(|(_, name)| name == id));
+        match spelling::nearest(id, ids()).map(|near| near.name).or_else(without_group) {
+            Some(meant) => bail!("there is no rule `{id}`; did you mean `{meant}`?"),
+            None => bail!("there is no rule `{id}`; `manifest-lint rules` lists them"),
+        }
+    };
+    super::print(|out| write!(out, "## {}\n\n{}", rule.id, manual::explanation(rule)))
+}

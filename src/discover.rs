@@ -1,0 +1,107 @@
+//! The walk. It picks candidates by path alone and opens none of them.
+
+use std::sync::{Mutex, PoisonError};
+
+use ignore::gitignore::Gitignore;
+use ignore::{DirEntry, WalkBuilder, WalkState};
+
+use crate::files::{Repo, RepoPath, Targets};
+use crate::kinds::{self, Kind};
+
+/// Which files a run looks at.
+pub struct Selection {
+    /// `--kind`.
+    pub kind: Option<&'static Kind>,
+    pub exclude: Gitignore,
+    pub use_ignore_files: bool,
+}
+
+/// A file to open.
+#[derive(Clone)]
+pub struct Pick {
+    pub path: RepoPath,
+    /// Named on the command line.
+    pub is_named: bool,
+    /// The kind that the user says it is, whatever its name and content.
+    pub declared: Option<&'static Kind>,
+}
+
+#[derive(Default)]
+pub struct Discovered {
+    /// Sorted, each once.
+    pub picks: Vec<Pick>,
+    /// Folders that could not be listed.
+    pub notices: Vec<String>,
+}
+
+impl Selection {
+    pub fn kinds(&self) -> impl Iterator<Item = &'static Kind> {
+        kinds::ALL.iter().copied().filter(|kind| self.kind.is_none_or(|only| only.name == kind.name))
+    }
+
+    fn skips(&self, repo: &Repo, path: &RepoPath, is_folder: bool) -> bool {
+        let is_foreign = |name: &str| {
+            matches!(name, ".git" | "node_modules")
+                || kinds::ALL.iter().any(|kind| kind.install_folders.contains(&name))
+        };
+        is_folder && is_foreign(path.name())
+            || self.exclude.matched(path.as_str(), is_folder).is_ignore()
+            || self.use_ignore_files && repo.is_entry_ignored(path, is_folder)
+    }
+
+    fn pick(&self, path: RepoPath) -> Option<Pick> {
+        let is_candidate = self.kinds().any(|kind| (kind.candidate)(&path).is_some());
+        is_candidate.then_some(Pick { path, is_named: false, declared: None })
+    }
+}
+
+pub fn discover(targets: &Targets, selection: &Selection) -> Discovered {
+    let mut found = walk(&targets.repo, &targets.folders, selection);
+    found.picks.extend(targets.files.iter().map(|path| Pick {
+        path: path.clone(),
+        is_named: true,
+        declared: selection.kind,
+    }));
+    found.picks.sort_by(|a, b| a.path.cmp(&b.path).then(b.is_named.cmp(&a.is_named)));
+    found.picks.dedup_by(|a, b| a.path == b.path);
+    found.notices.sort();
+    found
+}
+
+fn walk(repo: &Repo, folders: &[RepoPath], selection: &Selection) -> Discovered {
+    let Some((first, others)) = folders.split_first() else { return Discovered::default() };
+    let mut walker = WalkBuilder::new(repo.native(first));
+    for folder in others {
+        walker.add(repo.native(folder));
+    }
+    let found = Mutex::new(Discovered::default());
+    let lock = || found.lock().unwrap_or_else(PoisonError::into_inner);
+    let visit = |entry: DirEntry| {
+        let (Some(file_type), Ok(relative)) = (entry.file_type(), entry.path().strip_prefix(repo.root())) else {
+            return WalkState::Continue;
+        };
+        let path = RepoPath::from_native(relative);
+        if file_type.is_dir() && entry.depth() > 0 && selection.skips(repo, &path, true) {
+            return WalkState::Skip;
+        }
+        if file_type.is_file()
+            && let Some(pick) = selection.pick(path)
+            && !selection.skips(repo, &pick.path, false)
+        {
+            lock().picks.push(pick);
+        }
+        WalkState::Continue
+    };
+    walker.standard_filters(false).threads(rayon::current_num_threads()).build_parallel().run(|| {
+        Box::new(|entry| {
+            entry.map_or_else(
+                |error| {
+                    lock().notices.push(format!("not scanned: {error}"));
+                    WalkState::Continue
+                },
+                visit,
+            )
+        })
+    });
+    std::mem::take(&mut lock())
+}

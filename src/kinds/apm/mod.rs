@@ -1,0 +1,65 @@
+//! Microsoft APM's `apm.yml`, as apm-cli 0.35.0 reads it.
+
+mod table;
+
+use super::{Candidate, Kind, Naming};
+use crate::files::RepoPath;
+use crate::shape::Shape;
+use crate::tree::{Dialect, Syntax};
+
+const MANIFEST: &str = "apm.yml";
+const LOCKFILE: &str = "apm.lock.yaml";
+const YAML: Syntax = Syntax::Yaml(Dialect::PyYaml);
+const BLOCKS: [&str; 2] = ["dependencies", "devDependencies"];
+
+pub static KIND: Kind = Kind {
+    name: "apm",
+    install_folders: &["apm_modules"],
+    candidate,
+    syntax: |_| YAML,
+    recognise,
+    table: &table::MANIFEST,
+    check: |_| {},
+};
+
+fn candidate(path: &RepoPath) -> Option<Naming> {
+    let naming = Naming::among(path, &[MANIFEST])
+        .or_else(|| path.name().eq_ignore_ascii_case("apm.yaml").then(|| Naming::Wrong(MANIFEST.to_owned())))?;
+    (!path.folder().as_str().ends_with(".github/workflows")).then_some(naming)
+}
+
+/// `apm.yml` is also a name for application performance monitoring.
+fn recognise(file: &Candidate<'_>) -> bool {
+    const FOREIGN: [&str; 11] = [
+        "jobs",
+        "services",
+        "apiVersion",
+        "apm-server",
+        "output.elasticsearch",
+        "apm_config",
+        "service_name",
+        "server_url",
+        "spring",
+        "receivers",
+        "groups",
+    ];
+    let has_lists = file
+        .root
+        .is_some_and(|root| BLOCKS.iter().any(|block| ["apm", "mcp", "lsp"].iter().any(|list| root[*block].has(list))));
+    let name = file.source.path.name();
+    if name != MANIFEST && file.repo.is_file(&file.beside(MANIFEST)) {
+        return false;
+    }
+    if !name.eq_ignore_ascii_case(MANIFEST) {
+        return has_lists;
+    }
+    if has_lists || file.repo.is_folder(&file.beside(".apm")) || file.repo.is_file(&file.beside(LOCKFILE)) {
+        return true;
+    }
+    let is_known = |key: &str| {
+        key != "name" && matches!(table::MANIFEST.root.bare(), Shape::Object(top) if top.field(key).is_some())
+    };
+    !FOREIGN.iter().any(|key| file.has_key(key))
+        && file.has_key("name")
+        && file.root.map_or_else(|| file.has_key("version"), |root| root.keys().any(is_known))
+}

@@ -1,0 +1,79 @@
+//! The formats we know. A kind is a folder here and one line in [`ALL`].
+
+mod apm;
+
+use crate::check::Context;
+use crate::files::{Repo, RepoPath, Source};
+use crate::shape::Table;
+use crate::tree::{Node, Syntax};
+
+/// Where two kinds recognise one file, the earlier has it.
+pub static ALL: &[&Kind] = &[
+    &apm::KIND, //
+];
+
+pub struct Kind {
+    /// As in `--kind`, in reports and in rule ids.
+    pub name: &'static str,
+    /// Folders where the tool keeps other people's packages. The walk never enters them.
+    pub install_folders: &'static [&'static str],
+    /// Whether a file could be a manifest, by its path alone. It is asked of every file.
+    pub candidate: fn(&RepoPath) -> Option<Naming>,
+    pub syntax: fn(&RepoPath) -> Syntax,
+    /// Whether a candidate is ours, even if broken, and not a stranger's file of the same name.
+    pub recognise: fn(&Candidate<'_>) -> bool,
+    /// Checked before `check` runs.
+    pub table: &'static Table,
+    /// The rules beyond the table. They get all manifests of the kind at once, so that work can be
+    /// shared and cycles seen; most kinds just call [`crate::check::each`].
+    pub check: fn(&mut [Context<'_>]),
+}
+
+/// How a candidate's name stands to the tool.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Naming {
+    /// The tool's own name for a manifest.
+    Usual,
+    /// A name that the tool can read, and that any file might have.
+    Possible,
+    /// A name that the tool never reads, with the one it does.
+    Wrong(String),
+}
+
+impl Naming {
+    /// `Usual` for one of `names`, and `Wrong` for one in another letter case.
+    pub fn among(path: &RepoPath, names: &[&str]) -> Option<Self> {
+        let name = names.iter().find(|name| name.eq_ignore_ascii_case(path.name()))?;
+        Some(if *name == path.name() { Self::Usual } else { Self::Wrong((*name).to_owned()) })
+    }
+}
+
+/// A file whose path says it could be a manifest.
+pub struct Candidate<'a> {
+    pub repo: &'a Repo,
+    /// Only the first part of an oversized file.
+    pub source: &'a Source,
+    /// `None` if it does not parse, or is oversized.
+    pub root: Option<&'a Node>,
+}
+
+impl Candidate<'_> {
+    /// Whether there is such a top-level key. In YAML that does not parse: such a line in column 1.
+    pub fn has_key(&self, key: &str) -> bool {
+        self.root.map_or_else(|| self.line_value(key).is_some(), |root| root.has(key))
+    }
+
+    /// What follows `key:` on the first line that starts with it.
+    pub fn line_value(&self, key: &str) -> Option<&str> {
+        self.source.text.lines().find_map(|line| Some(line.strip_prefix(key)?.trim_start().strip_prefix(':')?.trim()))
+    }
+
+    /// The path of `name` in the candidate's folder.
+    pub fn beside(&self, name: &str) -> RepoPath {
+        self.source.path.folder().child(name)
+    }
+}
+
+pub fn named(name: &str) -> Option<&'static Kind> {
+    ALL.iter().copied().find(|kind| kind.name == name)
+}

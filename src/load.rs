@@ -1,0 +1,94 @@
+//! Opens a candidate, decides whose it is, and checks it as far as its field table goes.
+
+use std::sync::Arc;
+
+use crate::check::{Context, Run};
+use crate::discover::{Pick, Selection};
+use crate::files::{MANIFEST_LIMIT, ReadError, Source, Span};
+use crate::finding::{Basis, rule};
+use crate::kinds::{Candidate, Kind, Naming};
+use crate::tree::{self, Document, ParseError};
+
+/// How much of an oversized file is read to recognise it.
+const FIRST_PART: u64 = 64 * 1024;
+
+rule! {
+    /// The tool looks for its manifest under one exact name. Under another, the package is simply
+    /// not seen; in another letter case it works on macOS and Windows and fails on Linux.
+    WRONG_NAME = "file/wrong-name", Suspect, "A manifest has a name that its tool does not read",
+    bad: "-- tools/apm.yaml --\nname: tools\nversion: 1.0.0\ndependencies:\n  apm: []",
+    good: "-- tools/apm.yml --\nname: tools\nversion: 1.0.0\ndependencies:\n  apm: []";
+}
+
+pub struct Manifest<'a> {
+    pub kind: &'static Kind,
+    pub cx: Context<'a>,
+    /// It parsed and has the right type, so the kind's rules can run.
+    pub is_sound: bool,
+}
+
+/// `Err` is something to tell the user beside the report.
+pub fn load<'a>(pick: &Pick, selection: &Selection, run: Run<'a>) -> Result<Option<Manifest<'a>>, String> {
+    let path = &pick.path;
+    let (source, unread) = match run.repo.read(path, MANIFEST_LIMIT) {
+        Ok(source) => (source, None),
+        Err(error) => (
+            Arc::new(Source::decode(path.clone(), run.repo.read_start(path, FIRST_PART).unwrap_or_default())),
+            Some(error),
+        ),
+    };
+    let is_unreadable = unread.as_ref().is_some_and(|error| !matches!(error, ReadError::TooLarge { .. }));
+
+    let kinds: Vec<_> = pick.declared.map_or_else(|| selection.kinds().collect(), |kind| vec![kind]);
+    for kind in kinds {
+        let Some(naming) = pick.declared.map_or_else(|| (kind.candidate)(path), |_| Some(Naming::Usual)) else {
+            continue;
+        };
+        let parsed = unread.is_none().then(|| tree::parse(&source.text, (kind.syntax)(path)));
+        let root = parsed.as_ref().and_then(|parsed| Some(&parsed.as_ref().ok()?.root));
+        // With no content to go by, the name has to do.
+        if pick.declared.is_some()
+            || is_unreadable && naming == Naming::Usual
+            || (kind.recognise)(&Candidate { repo: run.repo, source: &source, root })
+        {
+            let mut manifest = check_structure(kind, source, parsed, run);
+            if let Some(error) = &unread {
+                manifest.cx.report_unread(path, error, Span::FILE);
+            }
+            if let Naming::Wrong(name) = naming {
+                let message = format!("{} does not read a file named `{}`", kind.table.tool, path.name());
+                manifest.cx.report(&WRONG_NAME, Span::FILE, message).help(format!("rename it to `{name}`"));
+            }
+            return Ok(Some(manifest));
+        }
+    }
+    match unread {
+        Some(error) if is_unreadable => Err(format!("{path} was not checked: {error}")),
+        _ if pick.is_named => {
+            Err(format!("{path} is not a manifest that we recognise; to check it anyway, add --kind"))
+        }
+        _ => Ok(None),
+    }
+}
+
+fn check_structure<'a>(
+    kind: &'static Kind,
+    source: Arc<Source>,
+    parsed: Option<Result<Document, ParseError>>,
+    run: Run<'a>,
+) -> Manifest<'a> {
+    let (document, error) = match parsed {
+        Some(Ok(document)) => (Some(Arc::new(document)), None),
+        Some(Err(error)) => (None, Some(error)),
+        None => (None, None),
+    };
+    let mut cx = Context::new(run, source, document.clone().unwrap_or_default());
+    if document.is_some() || error.is_some() {
+        cx.require_utf8(Basis::Refused);
+    }
+    if let Some(error) = error {
+        cx.report_unparsed(error, Basis::Refused);
+    }
+    let is_sound = document.is_some_and(|document| cx.guarded(|cx| kind.table.check(&document.root, cx)) == Some(true));
+    Manifest { kind, cx, is_sound }
+}

@@ -1,0 +1,20 @@
+//! Checks the manifests of agent extensions. `docs/architecture.md` has the map of the modules.
+
+mod check;
+mod cli;
+mod discover;
+mod files;
+mod finding;
+mod kinds;
+mod load;
+mod manual;
+mod progress;
+mod report;
+mod scan;
+mod shape;
+mod tree;
+mod triage;
+
+fn main() -> std::process::ExitCode {
+    cli::run()
+}

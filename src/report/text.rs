@@ -1,0 +1,95 @@
+//! `--format text`: each finding with the line at fault, then a one-line summary.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use super::{Counts, View, escape};
+use crate::files::{RepoPath, Source, Span};
+use crate::finding::{Severity, counted};
+use crate::triage::{Outcome, Reported};
+
+/// Bytes shown on either side of a span, and of the span itself.
+const CONTEXT: usize = 60;
+const LONGEST_SPAN: usize = 100;
+
+pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let renderer = if view.color { Renderer::styled() } else { Renderer::plain() }.term_width(usize::from(u16::MAX));
+    for reported in outcome
+        .distinct()
+        .filter(|reported| if view.quiet { reported.severity == Severity::Error } else { view.shows(reported) })
+    {
+        writeln!(out, "{}\n", escape::defuse(renderer.render(&[group(reported, view)])))?;
+    }
+    if view.quiet || outcome.manifests.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "{}", summary(outcome, view))
+}
+
+fn group(reported: &Reported, view: View<'_>) -> Group<'static> {
+    let finding = &reported.finding;
+    let level = match reported.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
+    let mut group = Group::with_title(level.primary_title(escape::message(&finding.message)).id(finding.rule.id));
+    let related = finding
+        .related
+        .iter()
+        .map(|related| (&related.source, related.span, Some(&related.label), AnnotationKind::Context));
+    for (source, span, label, role) in
+        std::iter::once((&finding.source, finding.span, finding.label.as_ref(), AnnotationKind::Primary)).chain(related)
+    {
+        let position = source.position(span.start);
+        // The renderer would count the column in the excerpt, not in the file.
+        group =
+            group.element(Origin::path(relative(&source.path, view)).line(position.line).char_column(position.column));
+        if span != Span::FILE {
+            let (line, marked) = excerpt(source, span);
+            let annotation = role.span(marked).label(label.map(|label| escape::message(label)));
+            group = group.element(Snippet::source(line).line_start(position.line).annotation(annotation));
+        }
+    }
+    group.elements(finding.help.as_deref().map(|help| Level::HELP.message(escape::message(help))))
+}
+
+/// The part of the line around `span`, safe to print, and where the span is in it.
+fn excerpt(source: &Source, span: Span) -> (String, Range<usize>) {
+    let (text, line) = (source.shown(), source.line_at(span.start));
+    let end = text.floor_char_boundary(span.end.min(span.start + LONGEST_SPAN));
+    let from = text.ceil_char_boundary(span.start.saturating_sub(CONTEXT)).max(line.start);
+    let to = text.floor_char_boundary(end + CONTEXT).min(line.end);
+    let safe = |range: Range<usize>| escape::line(&text[range].replace('\t', "    "));
+    let ellipsis = |is_cut: bool| if is_cut { "…" } else { "" };
+
+    let before = format!("{}{}", ellipsis(from > line.start), safe(from..span.start));
+    let marked = safe(span.start..end);
+    (format!("{before}{marked}{}{}", safe(end..to), ellipsis(to < line.end)), before.len()..before.len() + marked.len())
+}
+
+/// From the current folder, so that terminals and editors can open it.
+fn relative(path: &RepoPath, view: View<'_>) -> String {
+    let full = view.root.join(path.to_native());
+    let shared = full.iter().zip(view.current).take_while(|(a, b)| a == b).count();
+    let up = view.current.iter().skip(shared).map(|_| "..".into());
+    let down = full.iter().skip(shared).map(|name| name.to_string_lossy());
+    escape::line(&up.chain(down).collect::<Vec<_>>().join("/"))
+}
+
+fn summary(outcome: &Outcome, view: View<'_>) -> String {
+    let Counts { errors, warnings, notes } = Counts::of(outcome.distinct());
+    let mut parts: Vec<_> = [(errors, "error"), (warnings, "warning"), (notes, "note")]
+        .into_iter()
+        .filter(|&(count, _)| count > 0)
+        .map(|(count, noun)| counted(count, noun))
+        .collect();
+    match parts.last_mut() {
+        None => parts.push("no findings".to_owned()),
+        Some(last) if notes > 0 && !view.notes => last.push_str(" (--verbose shows notes)"),
+        Some(_) => {}
+    }
+    format!("Checked {}: {}.", counted(outcome.manifests.len(), "manifest"), parts.join(", "))
+}

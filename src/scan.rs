@@ -1,0 +1,58 @@
+//! The pipeline: discover, load, check. Triage and the reports take it from there.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::check::{Context, Run};
+use crate::discover::{Pick, Selection};
+use crate::files::Source;
+use crate::finding::Finding;
+use crate::kinds::{self, Kind};
+use crate::load::{Manifest, load};
+
+/// A manifest and all that was found by way of it.
+pub struct Checked {
+    pub kind: &'static Kind,
+    pub manifest: Arc<Source>,
+    pub findings: Vec<Finding>,
+}
+
+#[derive(Default)]
+pub struct Scan {
+    /// Sorted by path.
+    pub manifests: Vec<Checked>,
+    /// For standard error.
+    pub notices: Vec<String>,
+}
+
+pub fn scan(picks: &[Pick], selection: &Selection, run: Run<'_>) -> Scan {
+    let mut scan = Scan::default();
+    let mut loaded: Vec<Manifest<'_>> = Vec::new();
+    for outcome in picks.par_iter().map(|pick| load(pick, selection, run)).collect::<Vec<_>>() {
+        match outcome {
+            Ok(manifest) => loaded.extend(manifest),
+            Err(notice) => scan.notices.push(notice),
+        }
+    }
+
+    for &kind in kinds::ALL {
+        let mut take = |is_sound: bool| -> Vec<Context<'_>> {
+            loaded
+                .extract_if(.., |manifest| manifest.kind.name == kind.name && manifest.is_sound == is_sound)
+                .map(|manifest| manifest.cx)
+                .collect()
+        };
+        let (mut sound, broken) = (take(true), take(false));
+        if !sound.is_empty() {
+            (kind.check)(&mut sound);
+        }
+        scan.manifests.par_extend(sound.into_par_iter().chain(broken).map(|cx| finish(kind, cx)));
+    }
+    scan.manifests.sort_by(|a, b| a.manifest.path.cmp(&b.manifest.path));
+    scan
+}
+
+fn finish(kind: &'static Kind, cx: Context<'_>) -> Checked {
+    Checked { kind, manifest: cx.manifest, findings: cx.findings }
+}

@@ -1,0 +1,151 @@
+//! Every rule's examples do what they say, and `docs/rules/` says what the rules do.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use rayon::prelude::*;
+use serde_json::Value;
+
+use crate::support::{Sandbox, names_in, project, text};
+
+fn rules() -> Vec<Value> {
+    serde_json::from_str(&Sandbox::new().run(&["rules", "--format", "json"]).stdout).unwrap()
+}
+
+fn group(rule: &Value) -> &str {
+    text(&rule["id"]).split('/').next().unwrap()
+}
+
+/// Each part of an example as its header and its content. The first has an empty header.
+fn sections(example: &str) -> Vec<(&str, String)> {
+    let mut sections = vec![("", String::new())];
+    for line in example.lines() {
+        match line.strip_prefix("-- ").and_then(|rest| rest.strip_suffix(" --")) {
+            Some(header) => sections.push((header, String::new())),
+            None => sections.last_mut().unwrap().1.push_str(&format!("{line}\n")),
+        }
+    }
+    sections
+}
+
+/// The minimal fixture of the rule's kind, or else of the kind that has the example's first file.
+fn base(rule: &Value) -> Sandbox {
+    let first = sections(text(&rule["bad"])).get(1).map(|(header, _)| header.split(' ').next().unwrap().to_owned());
+    let kinds = names_in("fixtures");
+    let has_first = |kind: &&String| {
+        first.as_ref().is_some_and(|file| project(&format!("fixtures/{kind}/minimal/{file}")).exists())
+    };
+    let kind = kinds.iter().find(|kind| *kind == group(rule)).or_else(|| kinds.iter().rfind(has_first));
+    Sandbox::fixture(&format!("{}/minimal", kind.map_or("apm", String::as_str)))
+}
+
+/// `whole`, with the top-level keys of `excerpt` added or replaced.
+fn merge(whole: &str, excerpt: &str) -> String {
+    if let Ok(Value::Object(mut merged)) = serde_json::from_str(whole) {
+        merged.extend(serde_json::from_str::<serde_json::Map<_, _>>(excerpt).unwrap());
+        return format!("{:#}\n", Value::Object(merged));
+    }
+    let key =
+        |line: &str| line.split_once(':').filter(|_| !line.starts_with([' ', '-'])).map(|(key, _)| key.to_owned());
+    let replaced: Vec<_> = excerpt.lines().filter_map(key).collect();
+    let mut keep = true;
+    let kept = whole.lines().filter(|line| {
+        keep = key(line).map_or(keep, |key| !replaced.contains(&key));
+        keep
+    });
+    kept.map(|line| format!("{line}\n")).collect::<String>() + excerpt
+}
+
+/// `None` where this system cannot make the example's links.
+fn lay_out(rule: &Value, which: &str) -> Option<Sandbox> {
+    let sandbox = base(rule);
+    for (header, content) in sections(text(&rule[which])) {
+        let (path, how) = header.split_once(' ').unwrap_or((header, ""));
+        match (path, how.trim_matches(['(', ')']).split(' ').collect::<Vec<_>>().as_slice()) {
+            ("", _) if content.is_empty() => continue,
+            ("", _) => {
+                let report = sandbox.json(&[]);
+                let manifest = text(&report["manifests"][0]["path"]);
+                sandbox.write(manifest, merge(&sandbox.read(manifest), &content))
+            }
+            (_, [""]) => sandbox.write(path, content),
+            (_, ["excerpt"]) => sandbox.write(path, merge(&sandbox.read(path), &content)),
+            (_, ["UTF-16"]) => sandbox.write(
+                path,
+                format!("\u{FEFF}{content}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+            ),
+            (_, ["repeated", count, "times"]) => sandbox.write(path, content.repeat(count.parse().unwrap())),
+            #[cfg(unix)]
+            (_, ["->", target]) => sandbox.link(path, target),
+            #[cfg(not(unix))]
+            (_, ["->", _]) => return None,
+            _ => panic!("unknown header `{header}`"),
+        };
+    }
+    Some(sandbox)
+}
+
+#[test]
+fn bad_examples_fire_their_rule_and_good_ones_do_not() {
+    let check = |rule: &Value, which: &str| {
+        let report = lay_out(rule, which)?.json(&[]);
+        let findings = report["findings"].as_array().unwrap();
+        let fired = findings.iter().any(|finding| finding["rule"] == rule["id"]);
+        let holds = if which == "bad" {
+            fired
+        } else {
+            !fired && report["summary"]["errors"] == 0 && report["manifests"][0].is_object()
+        };
+        (!holds).then(|| format!("{which} example of {}: {}", rule["id"], report["findings"]))
+    };
+    let wrong: Vec<_> =
+        rules().par_iter().flat_map(|rule| [check(rule, "bad"), check(rule, "good")]).flatten().collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn ids_are_unique_and_well_formed() {
+    let (rules, form) = (rules(), regex::Regex::new("^[a-z]+/[a-z0-9]+(-[a-z0-9]+)*$").unwrap());
+    assert!(rules.windows(2).all(|pair| pair[0]["id"] != pair[1]["id"]));
+    for rule in &rules {
+        assert!(form.is_match(text(&rule["id"])), "{}", rule["id"]);
+        // SARIF's fullDescription.
+        assert!(text(&rule["why"]).split("\n\n").next().unwrap().len() <= 1024, "{}", rule["id"]);
+    }
+}
+
+#[test]
+fn the_rule_pages_are_current() {
+    let (sandbox, rules) = (Sandbox::new(), rules());
+    let mut groups: BTreeMap<&str, Vec<&Value>> = BTreeMap::new();
+    rules.iter().for_each(|rule| groups.entry(group(rule)).or_default().push(rule));
+
+    let mut stale = Vec::new();
+    for (group, rules) in &groups {
+        let mut page = format!(
+            "# `{group}` rules\n\n<!-- Generated from the rule declarations: UPDATE_DOCS=1 cargo test -->\n\n\
+             An example shows only the keys or files that matter; the rest of the package is valid.\n\n\
+             | rule | usually | what is wrong |\n|---|---|---|\n"
+        );
+        for rule in rules {
+            let id = text(&rule["id"]);
+            page += &format!(
+                "| [`{id}`](#{}) | {} | {} |\n",
+                id.replace('/', ""),
+                text(&rule["severity"]),
+                text(&rule["summary"]).replace('|', "\\|")
+            );
+        }
+        for rule in rules {
+            page += &format!("\n{}", sandbox.run(&["explain", text(&rule["id"])]).stdout);
+        }
+        let path = project(&format!("docs/rules/{group}.md"));
+        if std::env::var_os("UPDATE_DOCS").is_some() {
+            fs::write(path, page).unwrap();
+        } else if fs::read_to_string(path).ok() != Some(page) {
+            stale.push(format!("{group}.md"));
+        }
+    }
+    stale.extend(names_in("docs/rules").into_iter().filter(|name| !groups.contains_key(name.trim_end_matches(".md"))));
+    assert!(stale.is_empty(), "stale in docs/rules: {stale:?}; run `UPDATE_DOCS=1 cargo test`");
+}
