@@ -1,5 +1,6 @@
 //! What every rule is given: the repository, the manifest, and a place to report.
 
+pub mod front_matter;
 pub mod paths;
 pub mod reading;
 
