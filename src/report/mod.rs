@@ -3,7 +3,10 @@
 pub mod escape;
 mod fingerprint;
 mod github;
+mod gitlab;
 mod json;
+mod junit;
+mod markdown;
 mod sarif;
 mod text;
 
@@ -27,6 +30,12 @@ pub enum Format {
     Sarif,
     /// Annotations in GitHub Actions
     Github,
+    /// GitLab Code Quality
+    Gitlab,
+    /// JUnit XML, for any CI's test tab
+    Junit,
+    /// For a job summary
+    Markdown,
 }
 
 /// How to show an outcome.
@@ -47,6 +56,9 @@ pub fn write(format: Format, outcome: &Outcome, view: View<'_>, out: &mut dyn Wr
         Format::Json => json::write(outcome, out),
         Format::Sarif => sarif::write(outcome, view, out),
         Format::Github => github::write(outcome, view, out),
+        Format::Gitlab => gitlab::write(outcome, view, out),
+        Format::Junit => junit::write(outcome, view, out),
+        Format::Markdown => markdown::write(outcome, view, out),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Tests through the real binary, in one crate so that it is linked once.
 
+mod ci_reports;
 mod fixtures;
 mod rules;
 mod support;
