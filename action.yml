@@ -1,0 +1,88 @@
+name: manifest-lint
+description: Check the manifests of agent extensions (swamp, Seraph, Homeboy, UAAPS, Microsoft APM)
+branding:
+  icon: check-circle
+  color: green
+
+inputs:
+  path:
+    description: Folders to scan and files to check, one per line.
+    default: .
+  fail-on:
+    description: >-
+      The least severity that fails the step: error, warning, note or never.
+      Unless given here or in the configuration file, it is error.
+    default: ""
+  strict:
+    description: Make breaches of a specification, and security findings, errors.
+    default: "false"
+  config:
+    description: A configuration file to use in place of .manifest-lint.yaml.
+    default: ""
+  baseline:
+    description: A baseline file, whose findings are not reported.
+    default: ""
+  sarif-file:
+    description: Where to write the SARIF report. If empty, it goes to the runner's temporary folder.
+    default: manifest-lint.sarif
+  upload-sarif:
+    description: "Upload the report to code scanning. The job needs `security-events: write`."
+    default: "false"
+  category:
+    description: The code scanning category, which keeps several uploads for one commit apart.
+    default: ""
+  binary:
+    description: A manifest-lint binary to run, in place of the release of this action's version.
+    default: ""
+  args:
+    description: More arguments, split at white space. Quotes group words; nothing is expanded.
+    default: ""
+
+outputs:
+  errors:
+    description: The number of errors.
+    value: ${{ steps.scan.outputs.errors }}
+  warnings:
+    description: The number of warnings.
+    value: ${{ steps.scan.outputs.warnings }}
+  notes:
+    description: The number of notes.
+    value: ${{ steps.scan.outputs.notes }}
+  manifests:
+    description: The number of manifests checked.
+    value: ${{ steps.scan.outputs.manifests }}
+  sarif-file:
+    description: The path of the SARIF report.
+    value: ${{ steps.scan.outputs.sarif-file }}
+
+runs:
+  using: composite
+  steps:
+    - name: Check the manifests
+      id: scan
+      shell: bash
+      run: '"$BASH" "$GITHUB_ACTION_PATH/action/scan.sh"'
+      env:
+        ACTION_REPOSITORY: ${{ github.action_repository }}
+        INPUT_PATH: ${{ inputs.path }}
+        INPUT_FAIL_ON: ${{ inputs.fail-on }}
+        INPUT_STRICT: ${{ inputs.strict }}
+        INPUT_CONFIG: ${{ inputs.config }}
+        INPUT_BASELINE: ${{ inputs.baseline }}
+        INPUT_SARIF_FILE: ${{ inputs.sarif-file }}
+        INPUT_UPLOAD_SARIF: ${{ inputs.upload-sarif }}
+        INPUT_BINARY: ${{ inputs.binary }}
+        INPUT_ARGS: ${{ inputs.args }}
+
+    # Clean runs are uploaded too: that is what closes old alerts.
+    - name: Upload to code scanning
+      if: steps.scan.outputs.upload == 'true'
+      uses: github/codeql-action/upload-sarif@5595ccaf912efad79be6eef63a5619ff05969be3 # v4.37.6
+      with:
+        sarif_file: ${{ steps.scan.outputs.sarif-file }}
+        category: ${{ inputs.category }}
+
+    - name: Fail on findings
+      if: steps.scan.outputs.status == '1'
+      shell: bash
+      run: exit 1
