@@ -1,0 +1,156 @@
+name: Release
+
+on:
+  push:
+    tags: ["v[0-9]+.[0-9]+.[0-9]+"]
+
+permissions: {}
+
+concurrency:
+  group: release
+
+defaults:
+  run:
+    shell: bash
+
+env:
+  RUSTUP_TOOLCHAIN: "1.95"
+
+jobs:
+  version:
+    name: Check the tag
+    runs-on: ubuntu-latest
+    permissions:
+      contents: read
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - name: The action finds its release by the version in Cargo.toml
+        run: grep -Fx "version = \"${GITHUB_REF_NAME#v}\"" Cargo.toml
+
+  build:
+    name: Build for ${{ matrix.target }}
+    needs: version
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 90
+    permissions:
+      contents: read
+    strategy:
+      matrix:
+        include:
+          - { os: ubuntu-24.04, target: x86_64-unknown-linux-musl }
+          - { os: ubuntu-24.04-arm, target: aarch64-unknown-linux-musl }
+          - { os: macos-15-intel, target: x86_64-apple-darwin }
+          - { os: macos-15, target: aarch64-apple-darwin }
+          - { os: windows-latest, target: x86_64-pc-windows-msvc }
+    env:
+      TARGET: ${{ matrix.target }}
+      BINARY: target/${{ matrix.target }}/release/manifest-lint${{ contains(matrix.target, 'windows') && '.exe' || '' }}
+      MATURIN: maturin==1.16.0
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --target "$TARGET" --no-self-update
+
+      # The binary is static, so one wheel serves glibc and musl.
+      - name: Build the binary and the wheel (Linux)
+        if: runner.os == 'Linux'
+        run: |
+          sudo apt-get update && sudo apt-get install --yes musl-tools
+          pipx run "$MATURIN" build --release --target "$TARGET" --out dist --compatibility manylinux2014 musllinux_1_2
+        env:
+          TARGET_CC: musl-gcc
+      - name: Build the binary and the wheel
+        if: runner.os != 'Linux'
+        run: pipx run "$MATURIN" build --release --target "$TARGET" --out dist
+
+      - name: Try the binary, and pack it
+        run: |
+          "$BINARY" fixtures/*/minimal
+          bash action/package.sh "$BINARY" "$TARGET" dist
+      - uses: actions/upload-artifact@043fb46d1a93c77aae656e7c1c64a875d1fc6a0a # v7.0.1
+        with:
+          name: ${{ matrix.target }}
+          path: dist
+          if-no-files-found: error
+
+  image:
+    name: Build the image for ${{ matrix.arch }}
+    needs: build
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 90
+    permissions:
+      contents: read
+      packages: write # to push the image
+    strategy:
+      matrix:
+        include:
+          - { os: ubuntu-24.04, arch: amd64 }
+          - { os: ubuntu-24.04-arm, arch: arm64 }
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - name: Build, try and push
+        run: |
+          image=ghcr.io/${GITHUB_REPOSITORY,,}:${GITHUB_REF_NAME#v}-$ARCH
+          docker build --label "org.opencontainers.image.source=$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" --tag "$image" .
+          docker run --rm --volume "$PWD:/repo:ro" "$image" fixtures/*/minimal
+          docker login ghcr.io --username "$GITHUB_ACTOR" --password-stdin <<<"$GH_TOKEN"
+          docker push "$image"
+        env:
+          ARCH: ${{ matrix.arch }}
+          GH_TOKEN: ${{ github.token }}
+
+  publish:
+    name: Publish
+    needs: [build, image]
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write # to make the release and move the major tag
+      packages: write # to tag the image
+    env:
+      GH_REPO: ${{ github.repository }}
+      GH_TOKEN: ${{ github.token }}
+    steps:
+      - uses: actions/download-artifact@3e5f45b2cfb9172054b4087a40e8e0b5a5461e7c # v8.0.1
+        with:
+          path: dist
+          merge-multiple: true
+      - name: Join the images
+        run: |
+          image=ghcr.io/${GITHUB_REPOSITORY,,} version=${GITHUB_REF_NAME#v}
+          docker login ghcr.io --username "$GITHUB_ACTOR" --password-stdin <<<"$GH_TOKEN"
+          docker buildx imagetools create --tag "$image:$version" --tag "$image:${version%%.*}" --tag "$image:latest" \
+            "$image:$version-amd64" "$image:$version-arm64"
+      - name: Make the release
+        run: gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes dist/*
+      # Last, so that users of the major tag never meet a version that has no archives yet.
+      - name: Move the major tag
+        run: |
+          major=${GITHUB_REF_NAME%%.*}
+          if gh api --silent "repos/$GH_REPO/git/ref/tags/$major"; then
+            gh api --silent --method PATCH "repos/$GH_REPO/git/refs/tags/$major" -f "sha=$GITHUB_SHA" -F force=true
+          else
+            gh api --silent "repos/$GH_REPO/git/refs" -f "ref=refs/tags/$major" -f "sha=$GITHUB_SHA"
+          fi
+
+  pypi:
+    name: Publish the wheels to PyPI
+    needs: publish
+    if: vars.PUBLISH_TO_PYPI == 'true'
+    runs-on: ubuntu-latest
+    environment: pypi
+    permissions:
+      id-token: write # for trusted publishing
+    steps:
+      - uses: actions/download-artifact@3e5f45b2cfb9172054b4087a40e8e0b5a5461e7c # v8.0.1
+        with:
+          path: dist
+          merge-multiple: true
+      - uses: astral-sh/setup-uv@c771a70e6277c0a99b617c7a806ffedaca235ff9 # v9.0.0
+        with:
+          enable-cache: false
+      - run: uv publish --trusted-publishing always dist/*.whl
