@@ -1,0 +1,52 @@
+"""A release of the binary, packed as the release workflow packs it and served on loopback."""
+
+import os
+import platform
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import tomllib
+from support import BINARY, PROJECT, run
+
+VERSION = tomllib.loads((PROJECT / "Cargo.toml").read_text())["package"]["version"]
+SYSTEM = {"Linux": "unknown-linux-musl", "Darwin": "apple-darwin"}[platform.system()]
+TARGET = f"{platform.machine().replace('arm64', 'aarch64')}-{SYSTEM}"
+
+
+def pack(folder):
+    """The release's files by name. The debug binary is large, so a script stands for it."""
+    launcher = folder / "manifest-lint"
+    launcher.write_text(f'#!/bin/sh\nexec "{BINARY}" "$@"\n')
+    launcher.chmod(0o755)
+    script = PROJECT / "action/package.sh"
+    run(script, launcher, TARGET, "dist", cwd=folder, env=os.environ, check=True)
+    return {file.name: file.read_bytes() for file in (folder / "dist").iterdir()}
+
+
+class Release:
+    """`files` maps a URL's path to its content, or to the HTTP status to give."""
+
+    def __init__(self, packed):
+        folder = f"/org/manifest-lint/releases/download/v{VERSION}"
+        self.path = f"{folder}/manifest-lint-{TARGET}.tar.gz"
+        self.files = files = {f"{folder}/{name}": data for name, data in packed.items()}
+        self.requests = requests = []
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                requests.append(self.path)
+                answer = files.get(self.path, 404)
+                if isinstance(answer, int):
+                    self.send_error(answer)
+                else:
+                    self.send_response(200)
+                    self.end_headers()
+                    self.wfile.write(answer)
+
+        self.http = HTTPServer(("127.0.0.1", 0), Handler)
+        self.server = f"http://127.0.0.1:{self.http.server_port}"
+        threading.Thread(target=self.http.serve_forever, daemon=True).start()
+
+    def close(self):
+        self.http.shutdown()
+        self.http.server_close()
