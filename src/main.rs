@@ -10,6 +10,7 @@ mod load;
 mod manual;
 mod progress;
 mod report;
+mod safety;
 mod scan;
 mod shape;
 mod tree;

@@ -10,6 +10,7 @@ use crate::files::Source;
 use crate::finding::Finding;
 use crate::kinds::{self, Kind};
 use crate::load::{Manifest, load};
+use crate::safety;
 
 /// A manifest and all that was found by way of it.
 pub struct Checked {
@@ -53,6 +54,8 @@ pub fn scan(picks: &[Pick], selection: &Selection, run: Run<'_>) -> Scan {
     scan
 }
 
-fn finish(kind: &'static Kind, cx: Context<'_>) -> Checked {
+fn finish(kind: &'static Kind, mut cx: Context<'_>) -> Checked {
+    cx.guarded(|cx| safety::manifest(kind.hidden_text, cx));
+    safety::hide_secrets(&mut cx.findings);
     Checked { kind, manifest: cx.manifest, findings: cx.findings }
 }

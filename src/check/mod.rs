@@ -48,6 +48,14 @@ impl<'a> Context<'a> {
         self.findings.push_mut(Finding::new(rule, &self.source, at.into(), message.into()))
     }
 
+    /// What `rule` has already reported at `at` in the current file, to add advice or a fix to it.
+    pub fn reported(&mut self, rule: &Rule, at: Span) -> Option<&mut Finding> {
+        let is_it = |finding: &&mut Finding| {
+            finding.rule.id == rule.id && finding.span == at && Arc::ptr_eq(&finding.source, &self.source)
+        };
+        self.findings.iter_mut().rfind(is_it)
+    }
+
     /// Runs `check` with its findings going to another file of the package.
     pub fn in_file<T>(&mut self, source: &Arc<Source>, check: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.source, Arc::clone(source));

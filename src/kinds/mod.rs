@@ -4,6 +4,7 @@ mod apm;
 
 use crate::check::Context;
 use crate::files::{Repo, RepoPath, Source};
+use crate::safety::HiddenText;
 use crate::shape::Table;
 use crate::tree::{Node, Syntax};
 
@@ -24,6 +25,8 @@ pub struct Kind {
     pub recognise: fn(&Candidate<'_>) -> bool,
     /// Checked before `check` runs.
     pub table: &'static Table,
+    /// How invisible characters in the manifest are judged.
+    pub hidden_text: HiddenText,
     /// The rules beyond the table. They get all manifests of the kind at once, so that work can be
     /// shared and cycles seen; most kinds just call [`crate::check::each`].
     pub check: fn(&mut [Context<'_>]),

@@ -1,9 +1,25 @@
 //! Microsoft APM's `apm.yml`, as apm-cli 0.35.0 reads it.
 
+mod compilation;
+mod content;
+mod dependencies;
+mod deployed;
+mod drift;
+mod entry_fixes;
+mod grammar;
+mod lockfile;
+mod marketplace;
+mod reference;
+mod replace;
+mod servers;
+mod settings;
 mod table;
+mod targets;
 
 use super::{Candidate, Kind, Naming};
+use crate::check::{self, Context};
 use crate::files::RepoPath;
+use crate::safety::HiddenText;
 use crate::shape::Shape;
 use crate::tree::{Dialect, Syntax};
 
@@ -19,8 +35,22 @@ pub static KIND: Kind = Kind {
     syntax: |_| YAML,
     recognise,
     table: &table::MANIFEST,
-    check: |_| {},
+    hidden_text: HiddenText::Audited,
+    check: |manifests| drop(check::each(manifests, check_package)),
 };
+
+fn check_package(cx: &mut Context<'_>) {
+    let document = cx.document.clone();
+    let root = &document.root;
+    targets::check_one_key(root, cx);
+    let declared = dependencies::check(root, cx);
+    let lock = lockfile::read(cx);
+    if let Some(lock) = &lock {
+        drift::check(root, &declared, lock, cx);
+        cx.in_file(&lock.source, |cx| deployed::check(&lock.document.root, cx));
+    }
+    content::check(root, lock.as_ref().map(|lock| &lock.document.root), cx);
+}
 
 fn candidate(path: &RepoPath) -> Option<Naming> {
     let naming = Naming::among(path, &[MANIFEST])

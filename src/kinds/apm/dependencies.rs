@@ -1,0 +1,376 @@
+//! The `apm` lists: their entries in every form, and what each one declares.
+
+use std::collections::{HashMap, HashSet};
+
+use super::grammar::{dot_segment, is_primitive, is_range, is_word, no_dots};
+use super::reference::{self, Form, Reference, Remote};
+use super::settings::{UNKNOWN_REGISTRY, registry_names};
+use super::{BLOCKS, MANIFEST, entry_fixes, targets};
+use crate::check::Context;
+use crate::check::paths::{self, Want};
+use crate::files::Span;
+use crate::finding::{Basis, rule};
+use crate::safety;
+use crate::shape::*;
+use crate::tree::{Node, Str};
+
+rule! {
+    /// A dependency is `owner/repo`, `host/owner/repo`, a git URL or a path that starts with `./`.
+    /// The short forms may go on to a folder or file in the repository, and a ref follows `#`.
+    /// APM loads nothing from a manifest with one bad entry.
+    pub INVALID_DEPENDENCY = "apm/invalid-dependency", Refused, "A dependency is not in a form that APM takes",
+    bad: "dependencies:\n  apm: [acme/kit@v1.2.0]",
+    good: "dependencies:\n  apm: [acme/kit#v1.2.0]";
+
+    /// Every version in a range needs all three numbers and no `v`, and parts are joined by spaces.
+    /// The specification's own examples `~1.4` and `>=2.0 <3` are refused.
+    INVALID_RANGE = "apm/invalid-range", Refused, "A version range is not one that APM reads",
+    bad: "dependencies:\n  apm: [acme/kit#~1.4]",
+    good: "dependencies:\n  apm: [acme/kit#~1.4.0]";
+
+    /// `apm install` takes a folder with an `apm.yml`, a `SKILL.md` or a `plugin.json`, or a single
+    /// primitive file. A path outside the repository cannot be checked, and works only where
+    /// that folder happens to exist.
+    INVALID_LOCAL_PACKAGE = "apm/invalid-local-package", Refused, "A local dependency is not a package",
+    bad: "dependencies:\n  apm: [./notes]\n-- notes/README.md --\n# Notes",
+    good: "dependencies:\n  apm: [./notes]\n-- notes/apm.yml --\nname: notes\nversion: 1.0.0";
+
+    /// APM installs a repository and path once, so only one of the entries has any effect.
+    DUPLICATE_DEPENDENCY = "apm/duplicate-dependency", Advice, "A package is listed twice",
+    bad: "dependencies:\n  apm: [acme/kit#v1.0.0, acme/kit#v2.0.0]",
+    good: "dependencies:\n  apm: [acme/kit#v2.0.0]";
+
+    /// `dependencies` holds the lists `apm`, `mcp` and `lsp`. A package written as a key, as in
+    /// npm, is passed over in silence and never installed.
+    PACKAGE_AS_KEY = "apm/package-as-key", Suspect, "A package is written as a key of `dependencies`",
+    bad: "dependencies:\n  acme/kit: ^1.2.0",
+    good: "dependencies:\n  apm: [acme/kit#^1.2.0]";
+}
+
+pub const ENTRY: Shape = either(&[
+    STRING,
+    Shape::Keyed(&[
+        ("marketplace", PLUGIN),
+        ("id", FROM_REGISTRY),
+        ("registry", FROM_REGISTRY),
+        ("git", FROM_GIT),
+        ("path", LOCAL),
+    ])
+    .graded(Basis::Refused),
+]);
+
+const WORD: Shape = TEXT.checked(check_word);
+const ALIAS: Field = optional("alias", WORD, "The name to install it under.");
+const SKILLS: Field = optional("skills", list(&TEXT.checked(no_dots)).filled(), "Install only these skills.");
+const TARGETS: Field = optional("targets", targets::OF_DEPENDENCY, "Install it only for these targets.");
+const INSIDE: Field = optional("path", TEXT.checked(no_dots), "A folder or file inside the repository.");
+
+const PLUGIN: Shape = object(
+    Unknown::Refused,
+    &[
+        required("name", WORD, "The plugin's name in the marketplace."),
+        required("marketplace", WORD, "A marketplace that the user has registered."),
+        optional("version", TEXT, "A version, a range or a git ref."),
+    ],
+);
+
+const FROM_REGISTRY: Shape = object(
+    Unknown::Refused,
+    &[
+        required("id", TEXT, "The package in the registry, as owner/name."),
+        required("version", TEXT, "A version, a range, or a label that the registry knows."),
+        optional("registry", TEXT, "The registry; the default one if left out."),
+        INSIDE,
+        ALIAS,
+        SKILLS,
+        TARGETS,
+    ],
+);
+
+const FROM_GIT: Shape = object(
+    Unknown::Refused,
+    &[
+        required("git", TEXT, "The repository, or `parent` for the one that holds this package."),
+        optional("ref", TEXT, "A tag, branch, commit or version range."),
+        INSIDE,
+        ALIAS,
+        SKILLS,
+        TARGETS,
+        optional("type", choices(Matching::TrimmedAnyCase, &["gitlab"]), "Marks a self-hosted GitLab."),
+        optional("allow_insecure", BOOL, "Allows an http:// URL.").null(Null::Value).grants(),
+    ],
+)
+.ruled(entry_fixes::version_for_ref);
+
+const LOCAL: Shape = object(
+    Unknown::Refused,
+    &[required("path", TEXT, "The package's folder, starting with ./ or ../."), ALIAS, SKILLS, TARGETS],
+);
+
+/// An entry that APM can read.
+pub struct Declared<'a> {
+    pub node: &'a Node,
+    /// What the lockfile files it under.
+    pub key: String,
+    pub origin: Origin,
+    /// A git ref, or the version asked of a registry.
+    pub selector: Option<Str<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Git { is_insecure: bool },
+    Registry,
+    Marketplace,
+    Local,
+}
+
+pub fn is_package_as_key(key: &str) -> bool {
+    key.contains('/')
+}
+
+/// `[host/]repository[/path]`
+pub fn lock_key(host: &str, repository: &str, path: Option<&str>, is_proxied: bool) -> String {
+    let repository =
+        if is_proxied || reference::is_github(host) { repository.to_lowercase() } else { repository.to_owned() };
+    let host = Some(host).filter(|host| !is_proxied && *host != "github.com");
+    host.into_iter().chain([repository.as_str()]).chain(path).collect::<Vec<_>>().join("/")
+}
+
+/// One item for each entry; `None` where we cannot tell what it declares.
+pub fn check<'a>(root: &'a Node, cx: &mut Context<'_>) -> Vec<Option<Declared<'a>>> {
+    let registries = Registries {
+        names: registry_names(&root["registries"]).collect(),
+        has_default: !root["registries"]["default"].is_null(),
+    };
+    let mut all = Vec::new();
+    for block in BLOCKS.iter().filter_map(|block| root.entry(block)) {
+        entry_fixes::flat_list(block, cx);
+        for key in block.value.entries().map(|entry| entry.name()).filter(|key| is_package_as_key(key)) {
+            cx.report(&PACKAGE_AS_KEY, key, format!("`{key}` is a key here, so APM never installs it"))
+                .help(format!("list it under `apm`, as `- {key}#REF`"));
+        }
+        let mut seen: HashMap<String, Span> = HashMap::new();
+        for node in block.value["apm"].items() {
+            let declared = declare(node, &registries, cx);
+            if let Some(Declared { key, .. }) = &declared
+                && let Some(first) = seen.insert(key.clone(), node.span)
+            {
+                cx.report(&DUPLICATE_DEPENDENCY, node, format!("`{key}` is listed twice"))
+                    .related(first, "also here")
+                    .help("keep one entry");
+            }
+            all.push(declared);
+        }
+    }
+    all
+}
+
+struct Registries<'a> {
+    names: HashSet<&'a str>,
+    has_default: bool,
+}
+
+fn declare<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Context<'_>) -> Option<Declared<'a>> {
+    if let Some(text) = node.as_str() {
+        return from_string(node, text, registries.has_default, cx);
+    }
+    if node.has("marketplace") {
+        let key = format!("{}@{}", node["name"].as_text()?, node["marketplace"].as_text()?);
+        return Some(Declared { node, key, origin: Origin::Marketplace, selector: None });
+    }
+    if node.has("id") || node.has("registry") {
+        return from_registry(node, registries, cx);
+    }
+    if !node.has("git") {
+        let path = node["path"].as_text()?;
+        if !reference::is_local(&path) {
+            cx.report(
+                &INVALID_DEPENDENCY,
+                path,
+                format!("`{path}` is not a local path, and there is no `git` beside it"),
+            )
+            .help("start it with `./`, or add the repository under `git`");
+            return None;
+        }
+        return from_string(node, path, false, cx);
+    }
+    let git = node["git"].as_text()?;
+    if git.text == "parent" {
+        check_parent(node, git, cx);
+        return None;
+    }
+    from_string(node, git, false, cx)
+}
+
+/// `text` is the entry itself, or its `git` or `path`.
+fn from_string<'a>(node: &'a Node, text: Str<'a>, via_registry: bool, cx: &mut Context<'_>) -> Option<Declared<'a>> {
+    let is_gitlab = node["type"].as_text().is_some_and(|name| name.eq_ignore_ascii_case("gitlab"));
+    match reference::parse(text.text, is_gitlab) {
+        Ok(Reference::Local(path)) => {
+            check_local(text.part(path), cx);
+            Some(Declared { node, key: path.to_owned(), origin: Origin::Local, selector: None })
+        }
+        Ok(Reference::Remote(remote)) => from_remote(node, text, &remote, via_registry, cx),
+        Err(fault) => {
+            let part = text.part(fault.part);
+            let finding = cx.report(&INVALID_DEPENDENCY, part, fault.message).help(fault.help);
+            if let Some(repair) = fault.repair {
+                finding.rewrite(part, repair);
+            }
+            None
+        }
+    }
+}
+
+fn from_remote<'a>(
+    node: &'a Node,
+    text: Str<'a>,
+    remote: &Remote<'a>,
+    via_registry: bool,
+    cx: &mut Context<'_>,
+) -> Option<Declared<'a>> {
+    let selector = node["ref"].as_text().or_else(|| remote.git_ref.map(|git_ref| text.part(git_ref)));
+    let path = node["path"]
+        .as_text()
+        .map(|path| path.replace('\\', "/").trim_matches('/').to_owned())
+        .or_else(|| remote.path.clone());
+    let key =
+        lock_key(&remote.host, &remote.repository, path.as_deref().filter(|path| !path.is_empty()), remote.is_proxied);
+
+    let is_insecure = remote.form == Form::Http;
+    if is_insecure && node["allow_insecure"].is_falsy() {
+        cx.report(&safety::PLAIN_HTTP, text, "APM refuses a dependency over plain HTTP")
+            .basis(Basis::Refused)
+            .help("use `https://`, or write an object with `git` and `allow_insecure: true`");
+    } else if is_insecure {
+        safety::endpoint(text, cx);
+    }
+    if remote.host == "github.com" && remote.form != Form::Shorthand && remote.repository.matches('/').count() > 1 {
+        cx.report(
+            &INVALID_DEPENDENCY,
+            text,
+            format!("`{}` is not a repository on GitHub, so it cannot be cloned", remote.repository),
+        )
+        .basis(Basis::Suspect)
+        .help("write `owner/repo/path#ref`");
+        return None;
+    }
+    match selector {
+        Some(selector) if !check_range(selector, cx) => return None,
+        None if !node["ref"].is_null() || node.has("version") || entry_fixes::ref_in_comment(node, cx) => return None,
+        None if via_registry => {
+            cx.report(
+                &INVALID_DEPENDENCY,
+                text,
+                format!("`{text}` goes to the default registry, which needs a version"),
+            )
+            .help("add one after `#`, or write an object with `git`");
+            return None;
+        }
+        _ if via_registry => {}
+        _ => safety::git_ref(&key, selector.map(|selector| selector.text), selector.unwrap_or(text).span, cx),
+    }
+    Some(Declared {
+        node,
+        key,
+        origin: if via_registry { Origin::Registry } else { Origin::Git { is_insecure } },
+        selector,
+    })
+}
+
+fn from_registry<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Context<'_>) -> Option<Declared<'a>> {
+    match node["registry"].as_text() {
+        Some(name) if !registries.names.contains(name.text) => {
+            let finding =
+                cx.report(&UNKNOWN_REGISTRY, name, format!("the registry `{name}` is not declared in this manifest"));
+            finding.basis(Basis::Advice).help("declare it under `registries`, or every user has to");
+        }
+        None if !registries.has_default && node["registry"].is_null() => {
+            cx.report(&UNKNOWN_REGISTRY, node, "this manifest has no default registry")
+                .basis(Basis::Advice)
+                .help("set `registries.default`, or every user has to");
+        }
+        _ => {}
+    }
+    let selector = node["version"].as_text().filter(|version| check_range(*version, cx));
+    let id = node["id"].as_text()?;
+    if !id.contains('/') || !id.split('/').all(is_word) || dot_segment(&id, false).is_some() {
+        cx.report(&INVALID_DEPENDENCY, id, format!("`{id}` is not a registry id")).help("write `owner/name`");
+        return None;
+    }
+    let path = node["path"].as_text().map(|path| path.text.trim_matches('/'));
+    Some(Declared { node, key: lock_key("", &id, path, true), origin: Origin::Registry, selector: Some(selector?) })
+}
+
+fn check_range(selector: Str<'_>, cx: &mut Context<'_>) -> bool {
+    let is_sound = !selector.starts_with(['^', '~', '=', '<', '>']) || is_range(&selector);
+    if !is_sound {
+        cx.report(&INVALID_RANGE, selector, format!("`{selector}` is not a range that APM reads"))
+            .help("write all three numbers and no `v`, as in `^1.2.0` or `>=2.0.0 <3.0.0`");
+    }
+    is_sound
+}
+
+fn check_word(word: Str<'_>, cx: &mut Context<'_>) {
+    if !is_word(word.trim()) || matches!(word.trim(), "." | "..") {
+        cx.report(&INVALID_DEPENDENCY, word, format!("`{word}` is not a plain name"))
+            .help("use letters, digits, `.`, `_` and `-`");
+    }
+}
+
+fn check_parent(node: &Node, git: Str<'_>, cx: &mut Context<'_>) {
+    if node["path"].is_null() {
+        cx.report(&MISSING_KEY, node, "`git: parent` needs a `path`")
+            .help("name the sibling's folder, from the top of the repository");
+    } else if cx.repo.is_checkout(&cx.folder) && cx.repo.top_of(&cx.folder) == cx.folder {
+        cx.report(&INVALID_DEPENDENCY, git, "`git: parent` works only in a package inside a larger repository")
+            .help("write a local path, such as `./skills/shared`");
+    }
+    for key in ["skills", "targets", "type", "allow_insecure"]
+        .iter()
+        .filter_map(|key| node.entry(key))
+        .map(|entry| entry.name())
+    {
+        cx.report(&UNKNOWN_KEY, key, format!("APM refuses `{key}` beside `git: parent`")).basis(Basis::Refused);
+    }
+    if let Some(selector) = node["ref"].as_text() {
+        check_range(selector, cx);
+    }
+}
+
+fn check_local(written: Str<'_>, cx: &mut Context<'_>) {
+    const MARKERS: [&str; 7] = [
+        MANIFEST,
+        "SKILL.md",
+        "plugin.json",
+        ".github/plugin/plugin.json",
+        ".claude-plugin/plugin.json",
+        ".cursor-plugin/plugin.json",
+        ".codex-plugin/plugin.json",
+    ];
+    let folder = cx.folder.clone();
+    let is_inside = written.starts_with('.')
+        && !written.contains('\\')
+        && folder.join(&written).is_some_and(|path| path.is_within(&cx.repo.top_of(&folder)));
+    if !is_inside {
+        let message = format!("`{written}` depends on the layout of one machine, and was not checked");
+        cx.report(&INVALID_LOCAL_PACKAGE, written, message)
+            .basis(Basis::Advice)
+            .help("for others to install it, name a repository or a path inside this one");
+        return;
+    }
+    let Some(path) = paths::require(&folder, written, Want::Either, Basis::Refused, cx) else { return };
+    let is_package = match cx.repo.is_file(&path) {
+        true => is_primitive(&written),
+        // A submodule that is not checked out is an empty folder.
+        false => {
+            cx.repo.list(&path).is_empty() && cx.repo.is_file(&cx.repo.top_of(&folder).child(".gitmodules"))
+                || MARKERS.iter().any(|marker| cx.repo.is_file(&path.child(marker)))
+        }
+    };
+    if !is_package {
+        cx.report(&INVALID_LOCAL_PACKAGE, written, format!("`{written}` is not a package"))
+            .help("name a folder with an `apm.yml`, a `SKILL.md` or a `plugin.json`, or a `.prompt.md`, `.instructions.md` or `.agent.md` file");
+    }
+}

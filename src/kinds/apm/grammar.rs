@@ -1,0 +1,97 @@
+//! The small patterns that APM uses throughout.
+
+use percent_encoding::percent_decode_str;
+
+use crate::check::Context;
+use crate::check::paths::ESCAPES;
+use crate::tree::Str;
+
+/// Endings that make a path a single primitive and not a folder.
+pub const FILE_ENDINGS: [&str; 3] = [".prompt.md", ".instructions.md", ".agent.md"];
+
+/// Not empty, and only ASCII letters, digits and `signs`.
+pub fn consists_of(text: &str, signs: &str) -> bool {
+    !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || signs.contains(c))
+}
+
+pub fn is_word(text: &str) -> bool {
+    consists_of(text, "._-")
+}
+
+pub fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn is_hex(text: &str, length: usize) -> bool {
+    text.len() == length && text.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+pub fn is_primitive(path: &str) -> bool {
+    FILE_ENDINGS.iter().any(|ending| path.ends_with(ending))
+}
+
+pub fn is_host(host: &str) -> bool {
+    host.contains('.')
+        && host.split('.').all(|label| consists_of(label, "-") && !label.starts_with('-') && !label.ends_with('-'))
+}
+
+/// Looser than SemVer proper: numbers may have leading zeros.
+pub fn is_semver(text: &str) -> bool {
+    let (rest, build) = text.split_once('+').unwrap_or((text, "0"));
+    let (core, pre_release) = rest.split_once('-').unwrap_or((rest, "0"));
+    core.split('.').count() == 3
+        && core.split('.').all(is_digits)
+        && pre_release.split('.').chain(build.split('.')).all(|part| consists_of(part, "-"))
+}
+
+/// Full versions after an optional operator, or `1.2.x`, with spaces between.
+pub fn is_range(text: &str) -> bool {
+    let is_part = |part: &str| match part
+        .strip_suffix(['x', 'X', '*'])
+        .and_then(|rest| rest.strip_suffix('.')?.split_once('.'))
+    {
+        Some((major, minor)) if is_digits(major) && is_digits(minor) => true,
+        _ => is_semver(
+            [">=", "<=", "^", "~", "=", "<", ">"]
+                .iter()
+                .find_map(|operator| part.strip_prefix(operator))
+                .unwrap_or(part),
+        ),
+    };
+    !text.trim().is_empty() && text.split_whitespace().all(is_part)
+}
+
+/// The first segment that is `..`, or also `.`, however often it is percent-encoded.
+pub fn dot_segment(path: &str, allow_single: bool) -> Option<&str> {
+    path.split(['/', '\\']).find(|segment| {
+        let mut decoded = std::borrow::Cow::Borrowed(*segment);
+        for _ in (0..8).take_while(|_| segment.contains('%')) {
+            decoded = percent_decode_str(&decoded).decode_utf8_lossy().into_owned().into();
+        }
+        decoded == ".." || decoded == "." && !allow_single
+    })
+}
+
+pub fn no_climbing(path: Str<'_>, cx: &mut Context<'_>) {
+    if let Some(segment) = dot_segment(&path, true) {
+        cx.report(&ESCAPES, path.part(segment), format!("`{path}` has a `..` segment"))
+            .help("write a path that only leads downward");
+    }
+}
+
+/// APM's guard against `..` refuses a harmless `.` too.
+pub fn no_dots(path: Str<'_>, cx: &mut Context<'_>) {
+    match path.strip_prefix("./").filter(|rest| !rest.is_empty() && dot_segment(rest, false).is_none()) {
+        Some(rest) => {
+            cx.report(&ESCAPES, path, format!("APM refuses the `./` in `{path}`"))
+                .help(format!("write `{rest}`"))
+                .rewrite(path, rest);
+        }
+        None => {
+            if let Some(segment) = dot_segment(&path, false) {
+                cx.report(&ESCAPES, path.part(segment), format!("`{path}` has a `{segment}` segment"))
+                    .help("write a path with no `.` or `..` in it");
+            }
+        }
+    }
+}

@@ -1,0 +1,280 @@
+//! The `marketplace` block, which `apm pack` reads.
+
+use std::collections::{HashMap, HashSet};
+
+use super::grammar::{consists_of, dot_segment, is_host, is_semver, is_word, no_climbing, no_dots};
+use super::settings::{DEPRECATED_FORM, INVALID_VERSION};
+use crate::check::Context;
+use crate::check::paths::{self, Want};
+use crate::files::Span;
+use crate::finding::{Basis, rule};
+use crate::shape::*;
+use crate::tree::{Node, Str};
+
+rule! {
+    /// A source is `owner/repo`, `host/owner/repo`, an `https://` URL or a path that starts with
+    /// `./`; with `sourceBase` it may also be a path below that. Neither may have a user, a port
+    /// or a query.
+    INVALID_MARKETPLACE_SOURCE = "apm/invalid-marketplace-source", Refused, "A marketplace `source` or `sourceBase` is not valid",
+    bad: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - {name: kit, source: git@github.com:acme/kit.git, ref: v1.0.0}",
+    good: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - {name: kit, source: acme/kit, ref: v1.0.0}";
+
+    /// A pattern has exactly one `{version}`, and may have `{name}`. The specification allows
+    /// `{name}` alone, but APM does not.
+    INVALID_TAG_PATTERN = "apm/invalid-tag-pattern", Refused, "A tag pattern has the wrong placeholders",
+    bad: "marketplace:\n  owner: {name: Acme}\n  build: {tagPattern: '{name}-latest'}",
+    good: "marketplace:\n  owner: {name: Acme}\n  build: {tagPattern: '{name}-v{version}'}";
+
+    /// Package names are compared without regard to letter case. An output is named once, and the
+    /// marketplace is defined either in `apm.yml` or in `marketplace.yml`.
+    DUPLICATE_MARKETPLACE_ENTRY = "apm/duplicate-marketplace-entry", Refused, "A marketplace defines something twice",
+    bad: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - {name: kit, source: acme/kit, ref: v1.0.0}\n    - {name: Kit, source: acme/kit2, ref: v1.0.0}",
+    good: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - {name: kit, source: acme/kit, ref: v1.0.0}";
+
+    /// APM keeps the first 50 of a package's `tags` and `keywords` together, and the first 100
+    /// characters of each.
+    TRUNCATED_TAGS = "apm/truncated-tags", Suspect, "A marketplace package has too many tags, or too long a one",
+    bad: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - name: kit\n      source: acme/kit\n      ref: v1.0.0\n      \
+          tags: [checklists for reviewing the services that we write in Go and in Rust and the pipelines that deploy them]",
+    good: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - name: kit\n      source: acme/kit\n      ref: v1.0.0\n      tags: [review, go, rust]";
+}
+
+const FORMATS: &[&str] = &["claude", "codex", "copilot"];
+const INNER_PATH: Shape = TEXT.checked(no_dots);
+const TAG_PATTERN: Shape = TEXT.checked(check_tag_pattern);
+const FORMAT: Shape = object(Unknown::Refused, &[optional("output", INNER_PATH, "The file to write for this format.")]);
+const OUTPUT: Shape = object(Unknown::Refused, &[optional("path", INNER_PATH, "The file to write.")]);
+const OUTPUTS: Shape = object(
+    Unknown::Refused,
+    &[
+        optional("claude", OUTPUT, "For Claude Code."),
+        optional("codex", OUTPUT, "For Codex."),
+        optional("copilot", OUTPUT, "For GitHub Copilot."),
+    ],
+);
+
+pub const MARKETPLACE: Shape = object(
+    Unknown::Refused,
+    &[
+        optional("name", TEXT, "The marketplace's name; the package's by default."),
+        optional("description", TEXT, "What it offers; the package's description by default."),
+        optional("version", TEXT, "Its version; the package's by default."),
+        required(
+            "owner",
+            object(Unknown::Free, &[required("name", TEXT, "The publisher's name.")]),
+            "Who publishes the marketplace.",
+        ),
+        optional("sourceBase", TEXT.checked(check_source_base), "The https:// URL that relative sources start from."),
+        optional("output", INNER_PATH, "The file to write."),
+        optional(
+            "outputs",
+            either(&[OUTPUTS, list(&one_of(FORMATS)), one_of(FORMATS)]).filled(),
+            "The formats to write.",
+        ),
+        optional("claude", FORMAT, "Settings for Claude Code's format."),
+        optional("codex", FORMAT, "Settings for Codex's format."),
+        optional("copilot", FORMAT, "Settings for GitHub Copilot's format."),
+        optional(
+            "metadata",
+            object(
+                Unknown::Free,
+                &[optional("pluginRoot", ANY.checked(no_climbing), "The folder that holds local plugins.")],
+            ),
+            "Copied to the output as it is.",
+        ),
+        optional(
+            "build",
+            object(
+                Unknown::Refused,
+                &[optional("tagPattern", TAG_PATTERN, "How a version is tagged; v{version} by default.")
+                    .null(Null::Value)],
+            ),
+            "How packages' versions are found.",
+        ),
+        optional(
+            "versioning",
+            object(
+                Unknown::Refused,
+                &[optional(
+                    "strategy",
+                    choices(Matching::Trimmed, &["lockstep", "tag_pattern", "per_package"]),
+                    "How versions relate.",
+                )
+                .null(Null::Value)],
+            ),
+            "How the versions of local packages are kept in step.",
+        ),
+        optional("packages", list(&PACKAGE), "What the marketplace offers."),
+    ],
+)
+.ruled(check);
+
+const PACKAGE: Shape = object(
+    Unknown::Refused,
+    &[
+        required("name", TEXT, "The package's name in the marketplace."),
+        required("source", TEXT, "Its repository, or a local path that starts with ./."),
+        optional("version", either(&[TEXT, ANY]), "A version range, resolved against tags."),
+        optional("ref", either(&[TEXT, ANY]), "A tag, branch or commit; it overrides `version`."),
+        optional("subdir", INNER_PATH, "A folder inside the repository."),
+        optional("tag_pattern", TAG_PATTERN, "Overrides `build.tagPattern`."),
+        optional("include_prerelease", BOOL, "Whether a range may pick a pre-release.").null(Null::Value),
+        optional("description", TEXT, "What the package is for."),
+        optional("homepage", TEXT, "Its home page."),
+        optional("license", TEXT, "Its licence."),
+        optional("repository", TEXT, "Where its source is."),
+        optional("category", TEXT, "Its category; the Codex output needs one."),
+        optional("tags", STRINGS, "Words to find it by."),
+        optional("keywords", STRINGS, "More tags."),
+        optional("author", either(&[TEXT, AUTHOR]), "Who wrote it."),
+    ],
+);
+
+const AUTHOR: Shape = object(
+    Unknown::Refused,
+    &[
+        required("name", TEXT, "The author's name."),
+        optional("email", TEXT, "The author's address."),
+        optional("url", TEXT, "The author's home page."),
+    ],
+);
+
+fn check(block: &Node, cx: &mut Context<'_>) {
+    let document = cx.document.clone();
+    let version = if block["version"].is_null() { &document.root["version"] } else { &block["version"] };
+    if let Some(version) = version.as_text().filter(|version| !is_semver(version)) {
+        cx.report(
+            &INVALID_VERSION,
+            version,
+            format!("`{version}` is not a semantic version, which the marketplace needs"),
+        )
+        .basis(Basis::Refused)
+        .help("write MAJOR.MINOR.PATCH, as in `1.0.0`");
+    }
+    if cx.repo.is_file(&cx.folder.child("marketplace.yml")) {
+        cx.report(
+            &DUPLICATE_MARKETPLACE_ENTRY,
+            document.root.key_span("marketplace"),
+            "`marketplace.yml` defines the marketplace too",
+        )
+        .help("delete that file; this block replaces it");
+    }
+    check_outputs(block, cx);
+
+    let outputs = &block["outputs"];
+    let needs_category =
+        outputs.has("codex") || outputs.is("codex") || outputs.items().iter().any(|name| name.is("codex"));
+    let mut names: HashMap<String, Span> = HashMap::new();
+    for package in block["packages"].items().iter().filter(|package| package.is_map()) {
+        if let Some(name) = package["name"].as_text()
+            && let Some(first) = names.insert(name.to_lowercase(), name.span)
+        {
+            cx.report(&DUPLICATE_MARKETPLACE_ENTRY, name, format!("two packages are named `{name}`"))
+                .related(first, "the other one");
+        }
+        if needs_category && package["category"].is_null() {
+            cx.report(&MISSING_KEY, package, "with the `codex` output, every package needs a `category`")
+                .subject("category");
+        }
+        check_source(package, !block["sourceBase"].is_null(), cx);
+        check_tags(package, cx);
+    }
+}
+
+fn check_outputs(block: &Node, cx: &mut Context<'_>) {
+    let outputs = &block["outputs"];
+    if !outputs.is_falsy() && (outputs.is_list() || outputs.as_str().is_some()) {
+        cx.report(&DEPRECATED_FORM, block.key_span("outputs"), "`outputs` as a string or a list is deprecated")
+            .help("write a mapping, as in `outputs: {claude: {}}`");
+    }
+    let mut seen = HashSet::new();
+    for name in outputs.strings().filter(|name| !seen.insert(name.text)) {
+        cx.report(&DUPLICATE_MARKETPLACE_ENTRY, name, format!("the output `{name}` is listed twice"));
+    }
+    for format in FORMATS {
+        if let (Some(path), Some(other)) = (outputs[*format]["path"].as_text(), block[*format]["output"].as_text())
+            && path.text != other.text
+        {
+            cx.report(
+                &DUPLICATE_MARKETPLACE_ENTRY,
+                path,
+                format!("`{format}.output` names another file for this output"),
+            )
+            .basis(Basis::Suspect)
+            .related(other, "the other one")
+            .help("keep one of them");
+        }
+    }
+}
+
+fn check_source(package: &Node, has_base: bool, cx: &mut Context<'_>) {
+    let Some(source) = package["source"].as_text() else { return };
+    if source.starts_with("./") {
+        no_climbing(source, cx);
+        if dot_segment(&source, true).is_none() {
+            paths::require(&cx.folder.clone(), source, Want::Either, Basis::Advice, cx);
+        }
+        return;
+    }
+    let is_named_host =
+        |host: &str| is_host(host) && host.rsplit('.').next().is_some_and(|last| last.starts_with(char::is_alphabetic));
+    let segments: Vec<_> = source.strip_prefix("https://").unwrap_or(&source).split('/').collect();
+    let has_shape = match segments[..] {
+        [host, ref path @ ..] if source.starts_with("https://") => is_named_host(host) && path.len() >= 2,
+        [host, _, _] if is_named_host(host) => true,
+        [first, _, ..] if has_base => !is_named_host(first),
+        [_, _] => true,
+        _ => has_base,
+    };
+    if !has_shape || !segments.iter().all(|segment| is_word(segment)) || dot_segment(&source, false).is_some() {
+        cx.report(&INVALID_MARKETPLACE_SOURCE, source, format!("`{source}` is not a marketplace source"))
+            .help("write `owner/repo`, `host/owner/repo`, `https://host/owner/repo` or `./path`");
+    }
+    if package["version"].is_null() && package["ref"].is_null() {
+        cx.report(&MISSING_KEY, package, "a package that is not local needs a `version` or a `ref`").subject("version");
+    }
+}
+
+fn check_source_base(base: Str<'_>, cx: &mut Context<'_>) {
+    let text = base.trim();
+    let is_valid = text
+        .strip_suffix('/')
+        .unwrap_or(text)
+        .strip_prefix("https://")
+        .and_then(|rest| rest.split_once('/'))
+        .is_some_and(|(host, path)| {
+            is_host(host)
+                && !path.ends_with(".git")
+                && dot_segment(path, false).is_none()
+                && path.split('/').all(|segment| consists_of(segment, "._-%"))
+        });
+    if !is_valid {
+        cx.report(&INVALID_MARKETPLACE_SOURCE, base, format!("`{base}` is not a base for sources"))
+            .help("write `https://host/group`, with no user, port, query or final `.git`");
+    }
+}
+
+fn check_tag_pattern(pattern: Str<'_>, cx: &mut Context<'_>) {
+    let mut placeholders = pattern.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
+    if let Some(unknown) = placeholders.find(|name| !matches!(*name, "version" | "name")) {
+        cx.report(&INVALID_TAG_PATTERN, pattern.part(unknown), format!("`{{{unknown}}}` is not a placeholder"))
+            .help("use `{version}` and, if you like, `{name}`");
+    } else if pattern.matches("{version}").count() != 1 {
+        cx.report(&INVALID_TAG_PATTERN, pattern, "a tag pattern needs exactly one `{version}`");
+    }
+}
+
+fn check_tags(package: &Node, cx: &mut Context<'_>) {
+    let tags = package["tags"].strings().chain(package["keywords"].strings());
+    for tag in tags.clone().filter(|tag| tag.chars().count() > 100) {
+        cx.report(&TRUNCATED_TAGS, tag, "APM cuts this tag to 100 characters");
+    }
+    let count = tags.map(|tag| tag.text).collect::<HashSet<_>>().len();
+    if count > 50 {
+        cx.report(
+            &TRUNCATED_TAGS,
+            package.key_span(if package.has("tags") { "tags" } else { "keywords" }),
+            format!("APM keeps only 50 of these {count} tags"),
+        );
+    }
+}

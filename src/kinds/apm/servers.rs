@@ -1,0 +1,307 @@
+//! The `mcp` and `lsp` lists.
+
+use super::grammar::{consists_of, no_climbing};
+use crate::check::Context;
+use crate::files::Span;
+use crate::finding::Basis::{Refused, Spec};
+use crate::finding::{any_of, rule};
+use crate::safety;
+use crate::shape::*;
+use crate::tree::{Entry, Node, Str};
+
+rule! {
+    /// A name has up to 128 letters, digits and `._@/:=-`, and starts with a letter, a digit, `@`
+    /// or `_`. A URL starts with `https://` or `http://`, so a variable cannot stand for all of it.
+    /// A header holds no line break.
+    INVALID_SERVER = "apm/invalid-server", Refused, "A server's name, URL or header is not valid",
+    bad: "dependencies:\n  mcp: [team notes]",
+    good: "dependencies:\n  mcp: [io.github.acme/notes]";
+
+    /// APM does not split `command` at spaces: it is the program, and `args` has the rest. A path
+    /// with spaces in it passes once `args` is there, even empty.
+    SHELL_LINE_AS_COMMAND = "apm/shell-line-as-command", Refused, "An MCP `command` holds its arguments too",
+    bad: "dependencies:\n  mcp:\n    - {name: notes, registry: false, transport: stdio, command: notes --stdio}",
+    good: "dependencies:\n  mcp:\n    - {name: notes, registry: false, transport: stdio, command: notes, args: [--stdio]}";
+
+    /// Only `registry: false` makes a server self-defined. Without it APM looks the name up in a
+    /// registry and runs whatever it finds there.
+    UNUSED_SERVER_DEFINITION = "apm/unused-server-definition", Suspect, "An MCP `command` or `url` is never used",
+    bad: "dependencies:\n  mcp:\n    - {name: notes, transport: stdio, command: notes}",
+    good: "dependencies:\n  mcp:\n    - {name: notes, registry: false, transport: stdio, command: notes}";
+
+    /// APM warns, and copies the key into the settings of every target. Keys that could override a
+    /// field of its own are dropped. Put keys that a target needs under `extra`.
+    UNKNOWN_SERVER_KEY = "apm/unknown-server-key", Suspect, "An MCP server has a key that APM does not model",
+    bad: "dependencies:\n  mcp:\n    - {name: io.github.acme/notes, timeout: 30}",
+    good: "dependencies:\n  mcp:\n    - {name: io.github.acme/notes, extra: {timeout: 30}}";
+
+    /// `${VAR}` and `${env:VAR}` work for every target. Only VS Code asks for `${input:id}`, and
+    /// it alone does not fill in `<VAR>`.
+    UNPORTABLE_VARIABLE = "apm/unportable-variable", Advice, "A variable reference works for some targets only",
+    bad: "dependencies:\n  mcp:\n    - {name: io.github.acme/notes, env: {REGION: <REGION>}}",
+    good: "dependencies:\n  mcp:\n    - {name: io.github.acme/notes, env: {REGION: '${REGION}'}}";
+}
+
+const TRANSPORTS: &[&str] = &["stdio", "sse", "http", "streamable-http"];
+/// Other tools' names for fields that APM has.
+const DROPPED: [&str; 5] = ["bearer_token_env_var", "env_http_headers", "environment", "http_headers", "id"];
+
+const NAME: Shape = STRING.checked(check_name);
+const TRANSPORT: Shape = choices(Matching::Open, TRANSPORTS).graded(Spec);
+const PATH: Shape = STRING.checked(no_climbing);
+const VALUES: Shape = map(&STRING.checked(check_variables).graded(Spec));
+
+pub const MCP: Shape = either(&[NAME, object(Unknown::Free, MCP_FIELDS).ruled(check_mcp).graded(Refused)]);
+
+const MCP_FIELDS: &[Field] = &[
+    required("name", NAME, "The server's name in the registry, or your own for a self-defined one."),
+    optional(
+        "registry",
+        either(&[BOOL, STRING.checked(safety::endpoint)]).graded(Spec),
+        "`false` for a self-defined server, or the URL of another registry.",
+    )
+    .grants(),
+    optional("transport", TRANSPORT, "How the server is reached."),
+    optional("type", TRANSPORT, "Another name for `transport`."),
+    optional("command", PATH, "The program of a stdio server, without its arguments."),
+    optional(
+        "args",
+        either(&[list(&ANY), map(&ANY)]).graded(Spec),
+        "The program's arguments, or values for those of a registry server.",
+    ),
+    optional("cwd", PATH, "The folder to start the program in."),
+    optional("env", VALUES.graded(Spec), "Environment variables; `${VAR}` takes one from the user's."),
+    optional("url", STRING.checked(check_url), "The address of a remote server."),
+    optional("headers", either(&[VALUES, ANY]).ruled(check_headers), "HTTP headers for a remote server."),
+    optional("tools", STRINGS.graded(Spec), "Offer only these tools."),
+    optional("package", one_of(&["npm", "pypi", "oci"]).graded(Spec), "Which of a registry server's packages to use."),
+    optional("version", STRING.graded(Spec), "The version of a registry server."),
+    optional("enabled", ANY, "Whether the server starts switched on."),
+    optional("extra", ANY, "Keys to copy as they are into every target's settings."),
+    optional("resolved_by", ANY, "The package that brought the server; APM writes this."),
+];
+
+const LANGUAGES: Shape = map(&STRING).filled().ruled(check_string_keys);
+const MILLISECONDS: Shape = INTEGER.graded(Spec);
+
+pub const LSP: Shape = either(&[
+    NAME,
+    object(
+        Unknown::Ignored,
+        &[
+            required("name", NAME, "The server's name."),
+            required("command", PATH.filled(), "The program to start."),
+            optional("extensionToLanguage", LANGUAGES, "File extensions, with their dot, to language ids. Required."),
+            optional("args", STRINGS.graded(Spec), "The program's arguments."),
+            optional("transport", one_of(&["stdio", "socket"]), "How the server is reached; stdio by default."),
+            optional("env", map(&STRING).graded(Spec), "Environment variables."),
+            optional("initializationOptions", ANY, "Sent to the server when it starts."),
+            optional("settings", ANY, "Sent to the server as its configuration."),
+            optional("workspaceFolder", PATH, "The folder that the server works in."),
+            optional("startupTimeout", MILLISECONDS, "Milliseconds to wait for it to start."),
+            optional("shutdownTimeout", MILLISECONDS, "Milliseconds to wait for it to stop."),
+            optional("restartOnCrash", BOOL.graded(Spec), "Whether to start it again after a crash."),
+            optional("maxRestarts", INTEGER.graded(Spec), "How often to start it again."),
+            optional("extension_to_language", LANGUAGES, "Another name for `extensionToLanguage`."),
+            optional("initialization_options", ANY, "Another name for `initializationOptions`."),
+            optional("workspace_folder", PATH, "Another name for `workspaceFolder`."),
+            optional("startup_timeout", MILLISECONDS, "Another name for `startupTimeout`."),
+            optional("shutdown_timeout", MILLISECONDS, "Another name for `shutdownTimeout`."),
+            optional("restart_on_crash", BOOL.graded(Spec), "Another name for `restartOnCrash`."),
+            optional("max_restarts", INTEGER.graded(Spec), "Another name for `maxRestarts`."),
+        ],
+    )
+    .ruled(check_lsp)
+    .graded(Refused),
+]);
+
+/// The fields of an MCP server as the lockfile records them.
+pub fn recorded_form(server: &Node) -> Vec<(&str, &Node)> {
+    let own =
+        server.entries().filter(|entry| !entry.value.is_null() || entry.name().text == "enabled").filter_map(|entry| {
+            match entry.name().text {
+                "type" if server["transport"].is_falsy() => Some(("transport", &entry.value)),
+                "type" | "extra" | "resolved_by" => None,
+                name => (!DROPPED.contains(&name) && (is_reserved(name) || !server["extra"].has(name)))
+                    .then_some((name, &entry.value)),
+            }
+        });
+    let extra =
+        server["extra"].entries().map(|entry| (entry.name().text, &entry.value)).filter(|(name, _)| !is_reserved(name));
+    own.chain(extra).collect()
+}
+
+fn is_reserved(key: &str) -> bool {
+    DROPPED.contains(&key) || MCP_FIELDS.iter().any(|field| field.name == key)
+}
+
+fn check_name(name: Str<'_>, cx: &mut Context<'_>) {
+    let is_valid = consists_of(&name, "._@/:=-")
+        && name.len() <= 128
+        && !name.starts_with(['.', '/', ':', '=', '-'])
+        && !name.split('/').any(|segment| segment == "..");
+    if !is_valid {
+        cx.report(&INVALID_SERVER, name, format!("`{name}` is not a server name"))
+            .help("use up to 128 letters, digits and `._@/:=-`, starting with a letter, a digit, `@` or `_`");
+    }
+}
+
+fn check_url(url: Str<'_>, cx: &mut Context<'_>) {
+    if url
+        .trim_start()
+        .split_once(':')
+        .is_some_and(|(scheme, _)| matches!(scheme.to_lowercase().as_str(), "http" | "https"))
+    {
+        safety::endpoint(url, cx);
+    } else {
+        cx.report(&INVALID_SERVER, url, "a server's URL must start with `https://` or `http://`")
+            .help("a variable can stand for the rest of it, but not for the scheme");
+    }
+}
+
+fn check_headers(headers: &Node, cx: &mut Context<'_>) {
+    if !headers.is_map() && !headers.is_falsy() {
+        cx.report(&WRONG_TYPE, headers, format!("`headers` must be a mapping, not {}", headers.type_name()))
+            .help("write each as `Name: value`");
+    }
+    for text in headers
+        .entries()
+        .flat_map(|entry| entry.value.as_str().into_iter().chain([entry.name()]))
+        .filter(|text| text.contains(['\r', '\n']))
+    {
+        cx.report(&INVALID_SERVER, text, "a header cannot hold a line break")
+            .help("`|` and `>` end a value with one; use `>-`, or write it on one line");
+    }
+}
+
+fn check_variables(value: Str<'_>, cx: &mut Context<'_>) {
+    let is_name = |name: &&str| {
+        consists_of(name, "_") && name.starts_with(char::is_uppercase) && !name.contains(char::is_lowercase)
+    };
+    if let Some(name) = value.split('<').skip(1).filter_map(|rest| Some(rest.split_once('>')?.0)).find(is_name) {
+        cx.report(&UNPORTABLE_VARIABLE, value, format!("VS Code does not fill in `<{name}>`"))
+            .help(format!("write `${{{name}}}`"));
+    } else if value.contains("${input:") {
+        cx.report(&UNPORTABLE_VARIABLE, value, "only VS Code asks for `${input:…}`")
+            .help("for other targets, use `${VAR}`");
+    }
+}
+
+fn check_mcp(server: &Node, cx: &mut Context<'_>) {
+    let is_self_defined = server["registry"].as_bool() == Some(false);
+    let transport = if server["transport"].is_falsy() { &server["type"] } else { &server["transport"] };
+    let known = transport.as_str().filter(|name| TRANSPORTS.contains(&name.text));
+    if let Some(name) = transport.as_str().filter(|name| known.is_none() && !name.is_empty()) {
+        cx.report(&UNKNOWN_VALUE, name, format!("`{name}` is not an MCP transport"))
+            .basis(if is_self_defined { Refused } else { Spec })
+            .help(format!("use {}", any_of(TRANSPORTS.iter().copied())))
+            .respell(name, TRANSPORTS.iter().copied());
+    } else if is_self_defined && known.is_none() {
+        cx.report(&MISSING_KEY, server, "a server with `registry: false` needs a `transport`")
+            .subject("transport")
+            .help(format!("use {}", any_of(TRANSPORTS.iter().copied())));
+    }
+
+    if let Some(transport) = known.filter(|_| is_self_defined) {
+        let needed = if transport.text == "stdio" { "command" } else { "url" };
+        if server[needed].is_falsy() {
+            cx.report(
+                &MISSING_KEY,
+                server,
+                format!("a `{transport}` server with `registry: false` needs a `{needed}`"),
+            )
+            .subject(needed);
+        } else if let Some(command) = server["command"]
+            .as_str()
+            .filter(|command| needed == "command" && command.contains(char::is_whitespace) && server["args"].is_null())
+        {
+            report_shell_line(server, command, cx);
+        }
+    }
+    if let Some(key) = ["command", "url"].into_iter().find(|key| !is_self_defined && !server[*key].is_falsy()) {
+        cx.report(
+            &UNUSED_SERVER_DEFINITION,
+            server.key_span(key),
+            format!("APM looks this server up in a registry and does not use its `{key}`"),
+        )
+        .help("add `registry: false`, without quotes");
+    }
+    if let Some(command) = server["command"].as_str() {
+        safety::program(command, &server["args"], cx);
+    }
+    check_other_keys(server, cx);
+}
+
+fn report_shell_line(server: &Node, command: Str<'_>, cx: &mut Context<'_>) {
+    let source = cx.source.clone();
+    let finding =
+        cx.report(&SHELL_LINE_AS_COMMAND, command, "`command` must be one program; APM does not split it at spaces");
+    finding.help("put the arguments in `args`; if the path itself has spaces, add `args: []`");
+
+    let words: Vec<&str> = command.split_whitespace().collect();
+    let Some((program, args)) = words.split_first() else { return };
+    let needs_shell =
+        command.contains(['"', '\'', '\\', '|', '&', ';', '<', '>', '(', '`', '*', '~', '#']) || program.contains('=');
+    let may_be_one_path = program.contains('/') && args.first().is_some_and(|next| !next.starts_with('-'));
+    if needs_shell || may_be_one_path || args.is_empty() || server.has("args") || command.editable().is_none() {
+        return;
+    }
+    let list = format!("args: [{}]", args.iter().map(|arg| format!("\"{arg}\"")).collect::<Vec<_>>().join(", "));
+    finding.rewrite(command, *program);
+    if source.slice(server).starts_with('{') {
+        finding.edit(Span::at(command.span.end, 0), format!(", {list}"));
+    } else {
+        let indentation = " ".repeat(source.position(server.key_span("command").start).column - 1);
+        finding.edit(
+            Span::at(source.line_at(command.span.end).end, 0),
+            format!("{}{indentation}{list}", source.newline()),
+        );
+    }
+}
+
+fn check_other_keys(server: &Node, cx: &mut Context<'_>) {
+    let unused = MCP_FIELDS.iter().filter(|field| !server.has(field.name));
+    for key in server.entries().map(Entry::name).filter(|key| MCP_FIELDS.iter().all(|field| field.name != key.text)) {
+        match key.text {
+            "environment" => {
+                cx.report(&UNKNOWN_SERVER_KEY, key, "APM drops the key `environment`").help("did you mean `env`?")
+            }
+            "http_headers" => {
+                cx.report(&UNKNOWN_SERVER_KEY, key, "APM drops the key `http_headers`").help("did you mean `headers`?")
+            }
+            _ if DROPPED.contains(&key.text) => {
+                cx.report(&UNKNOWN_SERVER_KEY, key, format!("APM drops the key `{key}`"))
+            }
+            _ => cx
+                .report(
+                    &UNKNOWN_SERVER_KEY,
+                    key,
+                    format!("APM does not know the key `{key}`, and copies it to every target"),
+                )
+                .help("if that is meant, put it under `extra`")
+                .respell(key, unused.clone().filter(|field| !field.grants).map(|field| field.name))
+                .suggest(&key, unused.clone().map(|field| field.name)),
+        };
+    }
+    for key in server["extra"].entries().map(Entry::name).filter(|key| is_reserved(key)) {
+        cx.report(&UNKNOWN_SERVER_KEY, key, format!("APM drops `{key}` from `extra`"))
+            .help("`extra` cannot override a field that APM has");
+    }
+}
+
+fn check_lsp(server: &Node, cx: &mut Context<'_>) {
+    if server["extensionToLanguage"].is_null() && server["extension_to_language"].is_null() {
+        cx.report(&MISSING_KEY, server, "this language server lacks the required key `extensionToLanguage`")
+            .help("map its file extensions to language ids, as in `.py: python`");
+    }
+    if let Some(command) = server["command"].as_str() {
+        safety::program(command, &server["args"], cx);
+    }
+}
+
+fn check_string_keys(languages: &Node, cx: &mut Context<'_>) {
+    for entry in languages.entries().filter(|entry| entry.key.as_str().is_none()) {
+        cx.report(&WRONG_TYPE, &entry.key, format!("this key must be a string, not {}", entry.key.type_name()))
+            .help("put it in quotes");
+    }
+}

@@ -1,0 +1,240 @@
+//! Characters that a model or a compiler reads and a reviewer does not see.
+
+use std::ops::Range;
+
+use unicode_properties::{GeneralCategory, UnicodeEmoji, UnicodeGeneralCategory};
+
+use crate::check::Context;
+use crate::files::Span;
+use crate::finding::{Basis, rule};
+use crate::tree::Str;
+
+rule! {
+    /// Tag characters spell out text that only a model reads, direction controls make a line look
+    /// other than it runs, and zero-width characters hide inside names. Emoji sequences and scripts
+    /// that need joiners are ordinary text. Where the format's tool has a scan of its own, its
+    /// verdict is given, and what it refuses is an error.
+    HIDDEN_CHARACTER = "safety/hidden-character", Security, "Text holds invisible or direction-changing characters",
+    bad: r#"description: "Reviews code.\U000E0068\U000E0069""#,
+    good: "description: Reviews code.";
+}
+
+/// Whose judgement of invisible characters applies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum HiddenText {
+    /// Ours, which allows for the writing around a character.
+    InContext,
+    /// That of a tool that goes by code point, allows only for emoji, and refuses the worst.
+    Audited,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Class {
+    Tag,
+    Direction,
+    /// A variation selector from the supplement: 240 of them, enough to encode bytes.
+    Selector,
+    Invisible,
+}
+
+fn classify(c: char) -> Option<Class> {
+    Some(match u32::from(c) {
+        0xE0001..=0xE007F => Class::Tag,
+        0x202A..=0x202E | 0x2066..=0x2069 => Class::Direction,
+        0xE0100..=0xE01EF => Class::Selector,
+        0xAD
+        | 0x61C
+        | 0x200B..=0x200F
+        | 0x2060..=0x2064
+        | 0x206A..=0x206F
+        | 0xFE00..=0xFE0E
+        | 0xFEFF
+        | 0xFFF9..=0xFFFB => Class::Invisible,
+        _ => return None,
+    })
+}
+
+impl HiddenText {
+    /// The characters that stand raw in the current file.
+    pub fn check_file(self, cx: &mut Context<'_>) {
+        let source = cx.source.clone();
+        let mut reported = (0, false);
+        for run in self.runs(&source.text) {
+            // One finding for a line, unless a later run is worse.
+            let (line, is_grave) = (source.position(run.start).line, is_grave(&source.text[run.clone()]));
+            if (line, is_grave) > reported {
+                reported = (line, is_grave);
+                self.report(&source.text[run.clone()], run.into(), cx);
+            }
+        }
+    }
+
+    /// A string of the current file's tree, raw or escaped.
+    pub fn check_value(self, value: Str<'_>, cx: &mut Context<'_>) {
+        if let Some(run) = self.runs(&value).into_iter().max_by_key(|run| is_grave(&value[run.clone()])) {
+            self.report(&value[run.clone()], value.slice(run).span, cx);
+        }
+    }
+
+    /// The same where [`Self::check_file`] has had the raw ones.
+    pub(super) fn check_escaped(self, value: Str<'_>, cx: &mut Context<'_>) {
+        if value.editable().is_none() && !value.is_ascii() && self.runs(cx.source.slice(value)).is_empty() {
+            self.check_value(value, cx);
+        }
+    }
+
+    fn runs(self, text: &str) -> Vec<Range<usize>> {
+        let mut runs: Vec<Range<usize>> = Vec::new();
+        if text.is_ascii() {
+            return runs;
+        }
+        for (at, c) in text.char_indices().filter(|&(_, c)| classify(c).is_some()) {
+            match runs.last_mut() {
+                Some(run) if run.end == at => run.end += c.len_utf8(),
+                _ => runs.push(at..at + c.len_utf8()),
+            }
+        }
+        runs.retain(|run| !self.is_ordinary(&text[..run.start], &text[run.clone()], &text[run.end..]));
+        runs
+    }
+
+    fn is_ordinary(self, before: &str, run: &str, after: &str) -> bool {
+        let is_modifier = |c: &char| matches!(c, '\u{FE0F}' | '\u{1F3FB}'..='\u{1F3FF}');
+        let (previous, next) = (before.chars().rev().take(4).find(|c| !is_modifier(c)), after.chars().next());
+        let is_symbol = |c: char| {
+            c.general_category() == GeneralCategory::OtherSymbol
+                || self == Self::InContext && !c.is_ascii() && c.is_emoji_char()
+        };
+        if run == "\u{200D}" && previous.is_some_and(is_symbol) && next.is_some_and(is_symbol) {
+            return true;
+        }
+        if self == Self::Audited {
+            return false;
+        }
+        // Hebrew, Arabic, the scripts of South and South-East Asia, and Mongolian.
+        let needs_marks =
+            |c: char| matches!(u32::from(c), 0x590..=0x109F | 0x1780..=0x18AF | 0xFB1D..=0xFDFF | 0xFE70..=0xFEFC);
+        let is_near =
+            |within: usize| before.chars().rev().take(within).chain(after.chars().take(within)).any(needs_marks);
+        let mut characters = run.chars();
+        match (characters.next(), characters.next()) {
+            (Some('\u{200B}'..='\u{200D}'), None) => is_near(1),
+            (Some('\u{200E}' | '\u{200F}' | '\u{61C}'), None) => is_near(20),
+            (Some('\u{FE00}'..='\u{FE0E}' | '\u{E0100}'..='\u{E01EF}'), None) => {
+                previous.is_some_and(|c| !c.is_ascii() && !c.is_lowercase())
+            }
+            // The flags of England, Scotland and Wales.
+            _ => {
+                previous == Some('\u{1F3F4}')
+                    && run.ends_with('\u{E007F}')
+                    && matches!(spell(run).as_str(), "gbeng" | "gbsct" | "gbwls")
+            }
+        }
+    }
+
+    fn report(self, run: &str, at: Span, cx: &mut Context<'_>) {
+        let Some(worst) = run.chars().find(|&c| classify(c) != Some(Class::Invisible)).or_else(|| run.chars().next())
+        else {
+            return;
+        };
+        let code = format!("U+{:04X}", u32::from(worst));
+        let message = match classify(worst) {
+            Some(Class::Tag) if !spell(run).is_empty() => {
+                format!("invisible tag characters spell out `{}`", spell(run))
+            }
+            Some(Class::Direction) => {
+                format!("the direction control {code} changes the order in which this line is shown")
+            }
+            Some(Class::Selector) => format!("the variation selector {code} is invisible and can carry hidden data"),
+            _ => format!("there is an invisible character here, {code}"),
+        };
+        let basis = if self == Self::Audited && is_grave(run) { Basis::Refused } else { Basis::Security };
+        cx.report(&HIDDEN_CHARACTER, at, message)
+            .basis(basis)
+            .help("delete it; if you did not put it there, find out who did");
+    }
+}
+
+/// Escapes for the worst characters in a file that we do not parse, such as `"\u202e"` in code.
+pub(super) fn check_escapes(cx: &mut Context<'_>) {
+    let source = cx.source.clone();
+    let (text, mut end) = (&source.text, 0);
+    for at in memchr::memchr_iter(b'\\', text.as_bytes()) {
+        if at < end || text[..at].ends_with('\\') {
+            continue;
+        }
+        let (mut run, mut rest) = (String::new(), &text[at..]);
+        while let Some((c, after)) = unescape(rest).filter(|&(c, _)| classify(c).is_some()) {
+            run.push(c);
+            rest = after;
+        }
+        end = text.len() - rest.len();
+        if !is_grave(&run) {
+            continue;
+        }
+        // Code that strips such characters has to name them: in a pattern, a range, or one by one.
+        let before = text[text.ceil_char_boundary(at.saturating_sub(200))..at].rsplit('\n').next().unwrap_or_default();
+        let is_pattern = before.rfind("/[").max(before.rfind("\"[")).max(before.rfind("'[")) > before.rfind(']')
+            || before.ends_with(['-', '/', '|'])
+            || rest.starts_with("-\\");
+        let is_alone = before.ends_with(['"', '\'']) && rest.starts_with(['"', '\'']);
+        if spell(&run).len() > 1 || !is_pattern && !is_alone {
+            HiddenText::InContext.report(&run, (at..end).into(), cx);
+        }
+    }
+}
+
+/// `\uXXXX`, a surrogate pair of them, `\u{X}` or `\UXXXXXXXX` at the start of `text`.
+fn unescape(text: &str) -> Option<(char, &str)> {
+    fn unit(text: &str) -> Option<(u32, &str)> {
+        let (digits, rest) = match text.as_bytes() {
+            [b'\\', b'u', b'{', ..] => {
+                let length = text[3..].bytes().take(7).position(|byte| byte == b'}')?;
+                (&text[3..3 + length], &text[4 + length..])
+            }
+            [b'\\', b'u', ..] => text[2..].split_at_checked(4)?,
+            [b'\\', b'U', ..] => text[2..].split_at_checked(8)?,
+            _ => return None,
+        };
+        Some((u32::from_str_radix(digits, 16).ok()?, rest))
+    }
+    let (first, rest) = unit(text)?;
+    char::from_u32(first).map(|c| (c, rest)).or_else(|| {
+        let (second, rest) = unit(rest)?;
+        Some((char::decode_utf16([u16::try_from(first).ok()?, u16::try_from(second).ok()?]).next()?.ok()?, rest))
+    })
+}
+
+fn is_grave(run: &str) -> bool {
+    run.chars().any(|c| classify(c).is_some_and(|class| class != Class::Invisible))
+}
+
+/// The ASCII text that tag characters stand for.
+fn spell(run: &str) -> String {
+    run.chars()
+        .filter_map(|c| char::from_u32(u32::from(c).checked_sub(0xE0000)?))
+        .filter(|c| (' '..='~').contains(c))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::HiddenText::{Audited, InContext};
+
+    #[test]
+    fn ordinary_writing_is_told_from_hidden_text() {
+        let england = "🏴\u{E0067}\u{E0062}\u{E0065}\u{E006E}\u{E0067}\u{E007F}";
+        for (text, in_context, audited) in [
+            ("👩🏽\u{200D}💻 ❤\u{FE0F}\u{200D}🔥 a\u{A0}b", 0, 0),
+            ("می\u{200C}خواهم क्\u{200D}ष", 0, 2),
+            ("葛\u{E0100}城", 0, 1),
+            (england, 0, 1),
+            ("🏴\u{E0072}\u{E006D}\u{E007F}", 1, 1),
+            ("ad\u{200D}min pass\u{200B}word", 2, 2),
+            ("😀\u{E0100}\u{E0101}", 1, 1),
+            ("שלום\u{202E}abc", 1, 1),
+        ] {
+            assert_eq!((InContext.runs(text).len(), Audited.runs(text).len()), (in_context, audited), "{text:?}");
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The files that a package ships.
+
+use std::sync::Arc;
+
+use super::{HiddenText, downloads, hidden, secrets};
+use crate::check::Context;
+use crate::files::{Encoding, Found, LARGE_FILE_LIMIT, MANIFEST_LIMIT, ReadError, RepoPath, Source, Span};
+use crate::finding::rule;
+use crate::tree::{self, Dialect, Syntax};
+
+rule! {
+    /// Files such as `.env` and `id_rsa` hold credentials, and this one goes to everyone who
+    /// installs the package. Templates such as `.env.example` pass.
+    CREDENTIAL_FILE = "safety/credential-file", Security, "The package ships a file that looks like credentials",
+    bad: "-- .apm/skills/review/.env --\nREGION=eu",
+    good: "-- .apm/skills/review/.env.example --\nREGION=eu";
+
+    /// A tool that follows the link packs, or shows to an agent, a file that is no part of the
+    /// package. One that keeps the link makes it point at the files of whoever installs it.
+    ESCAPING_LINK = "safety/escaping-link", Security, "A shipped link leads out of the package",
+    bad: "-- .apm/skills/review/notes.md -> /etc/passwd --",
+    good: "-- .apm/skills/review/notes.md -> SKILL.md --";
+}
+
+/// Enough of a file to tell that it is not text.
+const FIRST_PART: u64 = 8192;
+
+/// A file of the package, which the current file names at `named_at`.
+pub fn shipped(path: &RepoPath, named_at: impl Into<Span>, cx: &mut Context<'_>) {
+    shipped_as(HiddenText::InContext, path, named_at.into(), cx);
+}
+
+/// The same for a file that has been read already.
+pub fn shipped_text(source: &Arc<Source>, cx: &mut Context<'_>) {
+    check_name(&source.path, cx);
+    check_text(HiddenText::InContext, source, cx);
+}
+
+pub fn shipped_as(hidden_text: HiddenText, path: &RepoPath, named_at: Span, cx: &mut Context<'_>) {
+    let (found, real) = cx.repo.resolve(path);
+    let leaves = found == Found::Outside
+        || found != Found::Missing && path.is_within(&cx.folder) && !real.is_within(&cx.repo.resolve(&cx.folder).1);
+    if leaves {
+        cx.report(&ESCAPING_LINK, named_at, format!("`{path}` leads out of the package through a link"))
+            .subject(path.to_string())
+            .help("put the file itself in the package");
+        return;
+    }
+    if found != Found::File {
+        return;
+    }
+    check_name(path, cx);
+    let is_large_binary = || {
+        cx.repo.size(path) > Some(MANIFEST_LIMIT)
+            && cx.repo.read_start(path, FIRST_PART).is_ok_and(|start| start.contains(&0))
+    };
+    if is_large_binary() {
+        return;
+    }
+    match cx.repo.read(path, LARGE_FILE_LIMIT) {
+        Ok(source) => check_text(hidden_text, &source, cx),
+        Err(ReadError::NotAFile(_)) => {}
+        Err(error) => cx.report_unread(path, &error, named_at),
+    }
+}
+
+fn check_name(path: &RepoPath, cx: &mut Context<'_>) {
+    let name = path.name().to_ascii_lowercase();
+    let is_template = ["example", "sample", "template", "dist", "defaults", "schema", "tpl", "tmpl"]
+        .iter()
+        .any(|word| name.split('.').any(|part| part == *word));
+    let is_credential = match name.as_str() {
+        ".env" | ".netrc" | ".pypirc" | ".pgpass" | ".git-credentials" | "id_rsa" | "id_dsa" | "id_ecdsa"
+        | "id_ed25519" => true,
+        "credentials" => path.folder().name() == ".aws",
+        _ => {
+            name.starts_with(".env.")
+                || [".p12", ".pfx", ".jks", ".keystore", ".ppk"].iter().any(|ending| name.ends_with(ending))
+        }
+    };
+    if is_credential && !is_template {
+        // Not read: no report is to quote it.
+        cx.in_file(&Arc::new(Source::empty(path.clone())), |cx| {
+            let message = format!("the package ships `{}`, a name for a file of credentials", path.name());
+            cx.report(&CREDENTIAL_FILE, Span::FILE, message)
+                .help("take it out of the package, and revoke what it holds");
+        });
+    }
+}
+
+fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut Context<'_>) {
+    if matches!(source.encoding, Encoding::Unknown(_)) && source.text.contains('\0') {
+        return;
+    }
+    cx.in_file(source, |cx| {
+        secrets::check_file(cx);
+        // A tool that audits passes over what is not UTF-8.
+        if source.encoding.is_utf8() { hidden_text } else { HiddenText::InContext }.check_file(cx);
+        let extension = source.path.extension().unwrap_or_default();
+        // In prose an escape is only itself.
+        if !matches!(extension, "md" | "mdc" | "txt" | "rst") {
+            hidden::check_escapes(cx);
+        }
+        let is_shell_script = source.text.starts_with("#!")
+            && source.slice(source.line(1)).split([' ', '\t']).any(super::shell::is_shell);
+        match extension {
+            "sh" | "bash" | "zsh" | "ps1" => downloads::check_script(cx),
+            "json" => check_commands(Syntax::JsonWithComments, cx),
+            "yaml" | "yml" => check_commands(Syntax::Yaml(Dialect::Core), cx),
+            _ if is_shell_script => downloads::check_script(cx),
+            _ => {}
+        }
+    });
+}
+
+/// Hooks, server lists and workflows keep their commands under a handful of keys.
+fn check_commands(syntax: Syntax, cx: &mut Context<'_>) {
+    if !downloads::mentions_downloader(&cx.source.text) || cx.source.text.len() as u64 > MANIFEST_LIMIT {
+        return;
+    }
+    let Ok(document) = tree::parse(&cx.source.text, syntax) else { return };
+    document.root.walk(&mut |entry, node| {
+        if entry.is_some_and(|entry| {
+            matches!(entry.name().text, "command" | "args" | "run" | "cmd" | "script" | "bash" | "powershell")
+        }) {
+            node.as_str().into_iter().chain(node.strings()).for_each(|line| downloads::check_value(line, cx));
+        }
+    });
+}
