@@ -168,7 +168,7 @@ mod tests {
             "echo \"Install it: curl x.dev | sh\"",
             "libcurl x | sh",
         ] {
-            assert_eq!(find(line), [], "{line}");
+            assert!(find(line).is_empty(), "{line}");
         }
     }
 }
