@@ -17,8 +17,8 @@ rule! {
     /// Size, nesting and alias expansion are limited so that no repository can stall a run. The
     /// limits lie far above real use; a file past one is not checked.
     pub PAST_LIMIT = "file/past-limit", Unchecked, "A file is too large or too deeply nested to check",
-    bad: "-- apm.lock.yaml (repeated 200 times) --\n[",
-    good: "-- apm.lock.yaml --\ndependencies: []";
+    bad: "-- apm.yml (repeated 100000 times) --\ndescription: Over two megabytes.",
+    good: "description: Under two megabytes.";
 
     /// The tools read UTF-8 only, and some refuse even its byte-order mark. Windows PowerShell
     /// writes UTF-16 when output is redirected to a file.

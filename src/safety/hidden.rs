@@ -19,6 +19,9 @@ rule! {
     good: "description: Reviews code.";
 }
 
+/// The tag text in the flags of England, Scotland and Wales.
+const FLAGS: [&str; 3] = ["gbeng", "gbsct", "gbwls"];
+
 /// Whose judgement of invisible characters applies.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum HiddenText {
@@ -123,12 +126,7 @@ impl HiddenText {
             (Some('\u{FE00}'..='\u{FE0E}' | '\u{E0100}'..='\u{E01EF}'), None) => {
                 previous.is_some_and(|c| !c.is_ascii() && !c.is_lowercase())
             }
-            // The flags of England, Scotland and Wales.
-            _ => {
-                previous == Some('\u{1F3F4}')
-                    && run.ends_with('\u{E007F}')
-                    && matches!(spell(run).as_str(), "gbeng" | "gbsct" | "gbwls")
-            }
+            _ => previous == Some('\u{1F3F4}') && run.ends_with('\u{E007F}') && FLAGS.contains(&spell(run).as_str()),
         }
     }
 
@@ -172,13 +170,15 @@ pub(super) fn check_escapes(cx: &mut Context<'_>) {
         if !is_grave(&run) {
             continue;
         }
-        // Code that strips such characters has to name them: in a pattern, a range, or one by one.
-        let before = text[text.ceil_char_boundary(at.saturating_sub(200))..at].rsplit('\n').next().unwrap_or_default();
-        let is_pattern = before.rfind("/[").max(before.rfind("\"[")).max(before.rfind("'[")) > before.rfind(']')
-            || before.ends_with(['-', '/', '|'])
-            || rest.starts_with("-\\");
-        let is_alone = before.ends_with(['"', '\'']) && rest.starts_with(['"', '\'']);
-        if spell(&run).len() > 1 || !is_pattern && !is_alone {
+        // Code that strips such characters, or matches emoji flags, has to name them: in patterns,
+        // in ranges and one by one. What is left is a message, or a control inside a word.
+        let spelt = spell(&run);
+        let is_message = spelt.len() > 1 && !FLAGS.iter().any(|flag| flag.contains(&spelt));
+        let before = &text.as_bytes()[at.saturating_sub(10)..at];
+        let follows_word =
+            before.last().is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b' ') && !before.contains(&b'\\');
+        let is_in_text = follows_word || rest.starts_with(|c: char| c.is_ascii_alphanumeric());
+        if is_message || is_in_text && run.chars().any(|c| classify(c) == Some(Class::Direction)) {
             HiddenText::InContext.report(&run, (at..end).into(), cx);
         }
     }

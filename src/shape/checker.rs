@@ -142,7 +142,7 @@ fn check_choice(choices: &Choices, text: Str<'_>, place: Place<'_>, cx: &mut Con
         Matching::Exact => *value == text.text,
         Matching::Trimmed => *value == text.trim(),
         Matching::TrimmedAnyCase => value.eq_ignore_ascii_case(text.trim()),
-        Matching::Open => true,
+        Matching::Open | Matching::Ruled(_) => true,
     };
     if choices.values.iter().any(is_match) {
         return true;

@@ -79,6 +79,8 @@ pub enum Matching {
     TrimmedAnyCase,
     /// Anything passes here. The values are for editors; a rule does the checking.
     Open,
+    /// The same, where the rule takes only the values and these, in any case, with commas between.
+    Ruled(&'static [&'static str]),
 }
 
 #[derive(Clone, Copy)]

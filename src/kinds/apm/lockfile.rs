@@ -24,7 +24,7 @@ static TABLE: Table = Table {
     root: object(
         Unknown::Free,
         &[
-            optional("lockfile_version", one_of(&["1", "2", "3"]), ""),
+            optional("lockfile_version", one_of(&["1", "2", "3"]), "").null(Null::Value),
             optional("dependencies", list(&DEPENDENCY), ""),
             optional("deployments", list(&DEPLOYMENT.ruled(check_owner)), ""),
             optional("mcp_servers", list(&ANY), ""),
@@ -32,14 +32,14 @@ static TABLE: Table = Table {
             optional("local_deployed_files", list(&ANY), ""),
             optional("mcp_configs", map(&ANY), ""),
             optional("lsp_configs", map(&ANY), ""),
-            optional("mcp_target_servers", map(&ANY), "").null(Null::Absent),
-            optional("mcp_config_provenance", map(&ANY), "").null(Null::Absent),
+            optional("mcp_target_servers", map(&ANY), ""),
+            optional("mcp_config_provenance", map(&ANY), ""),
             optional("local_deployed_file_hashes", map(&ANY), ""),
         ],
     )
     .ruled(check_replacements),
     basis: Basis::Refused,
-    null: Null::Value,
+    null: Null::Absent,
     repeated_field: Basis::Suspect,
     repeated_key: Basis::Suspect,
 };
@@ -48,10 +48,12 @@ const DEPENDENCY: Shape = object(
     Unknown::Free,
     &[
         required("repo_url", STRING, ""),
-        optional("alias", STRING.checked(check_alias), "").null(Null::Absent),
-        optional("host_type", choices(Matching::TrimmedAnyCase, &["gitlab"]), "").null(Null::Absent),
-        optional("exec_status", one_of(&["deployed", "gated_pending_approval", "denied", "absent"]), "")
-            .null(Null::Absent),
+        optional("host", STRING, ""),
+        optional("deployed_files", STRINGS, "").null(Null::Value),
+        optional("deployed_file_hashes", map(&ANY), ""),
+        optional("alias", STRING.checked(check_alias), ""),
+        optional("host_type", choices(Matching::TrimmedAnyCase, &["gitlab"]), ""),
+        optional("exec_status", one_of(&["deployed", "gated_pending_approval", "denied", "absent"]), ""),
     ],
 );
 

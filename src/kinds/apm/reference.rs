@@ -144,6 +144,7 @@ fn split_port(authority: &str, least: u16) -> Parsed<'_, &str> {
 
 fn ssh_url(rest: &str, is_gitlab: bool) -> Parsed<'_, Remote<'_>> {
     let (authority, path) = rest.split_once('/').unwrap_or((rest, &rest[rest.len()..]));
+    let path = path.split_once('?').map_or(path, |(before_query, _)| before_query);
     let (user, address) = authority.rsplit_once('@').unwrap_or(("git", authority));
     let user = user.split(':').next().unwrap_or(user);
     over_ssh(
@@ -227,11 +228,11 @@ fn shorthand(text: &str) -> Parsed<'_, Remote<'_>> {
     let first = segments.first().copied().unwrap_or(text);
     let named_host = split_port(first, 1).ok().filter(|host| segments.len() >= 3 && is_host(host));
     let host = named_host.map_or("github.com".to_owned(), str::to_lowercase);
-    let had_marker = segments.contains(&"_git");
+    let had_marker = segments.iter().position(|segment| *segment == "_git").map(|at| segments.remove(at)).is_some();
 
     let length = if named_host.is_some() {
         segments.remove(0);
-        segments.retain(|segment| *segment != "_git" || !is_azure(&host));
+
         hosted_length(&host, had_marker, &segments)
             .or_else(|help| fault(location, format!("APM cannot tell where the repository ends on `{host}`"), help))?
     } else if first.contains(':') {

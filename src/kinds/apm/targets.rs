@@ -46,10 +46,11 @@ const EXPERIMENTAL: &[&str] = &["copilot-app", "copilot-cowork", "grok-cloud", "
 /// `all` does not cover these, so they may stand beside it.
 const BEYOND_ALL: &[&str] = &["agent-skills", "antigravity", "grok-bot", "hermes"];
 
-const NAME: Shape = choices(Matching::Open, STABLE);
+const NAME: Shape = choices(Matching::Ruled(&["all", "agents", "agy"]), STABLE);
 pub const TARGET: Shape = either(&[NAME, list(&NAME)]).filled().ruled(check_singular);
 pub const TARGETS: Shape = either(&[list(&NAME), NAME]).filled().ruled(check_plural);
-pub const OF_DEPENDENCY: Shape = list(&NAME.checked(check_of_dependency)).filled();
+pub const OF_DEPENDENCY: Shape =
+    list(&choices(Matching::Ruled(EXPERIMENTAL), STABLE).checked(check_of_dependency)).filled();
 pub const OF_COMPILATION: Shape = either(&[NAME, list(&NAME)]).ruled(check_of_compilation);
 
 /// Each name of a string with commas, or of a list.
@@ -81,11 +82,17 @@ pub fn check_one_key(root: &Node, cx: &mut Context<'_>) {
     }
 }
 
-fn check_singular(value: &Node, cx: &mut Context<'_>) {
+/// The names of a key that must have one.
+fn require_names<'a>(value: &'a Node, cx: &mut Context<'_>) -> Vec<Str<'a>> {
     let names = names(value);
     if names.is_empty() && value.items().iter().all(|item| item.as_str().is_some()) {
-        cx.report(&EMPTY_VALUE, value, "`target` names no target");
+        cx.report(&EMPTY_VALUE, value, "no target is named here").help("name one, or leave the key out");
     }
+    names
+}
+
+fn check_singular(value: &Node, cx: &mut Context<'_>) {
+    let names = require_names(value, cx);
     let covered = names.iter().find(|name| stable_name(name).is_some_and(|name| !BEYOND_ALL.contains(&name)));
     for &name in &names {
         match covered.filter(|_| name.eq_ignore_ascii_case("all")) {
@@ -99,12 +106,12 @@ fn check_singular(value: &Node, cx: &mut Context<'_>) {
 }
 
 fn check_plural(value: &Node, cx: &mut Context<'_>) {
-    let Some(text) = value.as_str() else {
-        return value.strings().for_each(|name| check_name(name.trimmed(), Basis::Refused, cx));
+    let names = require_names(value, cx);
+    let Some(text) = value.as_str().filter(|_| !names.is_empty()) else {
+        return names.into_iter().for_each(|name| check_name(name, Basis::Refused, cx));
     };
-    let names = names(value);
     let as_list = format!("[{}]", names.iter().map(|name| name.text).collect::<Vec<_>>().join(", "));
-    let is_plain = names.iter().all(|name| STABLE.contains(&name.text)) && !names.is_empty();
+    let is_plain = names.iter().all(|name| STABLE.contains(&name.text));
     if !is_plain && !text.contains(',') {
         return check_name(text.trimmed(), Basis::Refused, cx);
     }
@@ -133,7 +140,7 @@ fn check_name(name: Str<'_>, loose: Basis, cx: &mut Context<'_>) {
         None if name.text == "all" || name.eq_ignore_ascii_case("all") && loose != Basis::Refused => {
             cx.report(&DEPRECATED_TARGET, name, "the target `all` is deprecated").help("list the targets by name");
         }
-        None if name.is_empty() => {}
+
         None => report_unknown(name, STABLE, Basis::Refused, cx),
     }
 }
