@@ -147,7 +147,7 @@ fn check_choice(choices: &Choices, text: Str<'_>, place: Place<'_>, cx: &mut Con
     if choices.values.iter().any(is_match) {
         return true;
     }
-    let values = choices.values.iter().copied();
+    let values = choices.named();
     let finding = cx.report(&UNKNOWN_VALUE, text, format!("{} cannot be `{text}`", place.describe()));
     finding.basis(place.basis).help(format!("use {}", any_of(values.clone())));
     if place.grants {
@@ -184,7 +184,7 @@ fn report_type(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_
             }
             Some(format!("put it in quotes: `\"{written}\"`"))
         }
-        (Shape::OneOf(choices), _) => Some(format!("use {}", any_of(choices.values.iter().copied()))),
+        (Shape::OneOf(choices), _) => Some(format!("use {}", any_of(choices.named()))),
         (Shape::Bool, Value::String(_)) => Some("write `true` or `false`, without quotes".to_owned()),
         (Shape::Integer { .. } | Shape::Number, Value::String(text)) if text.parse::<f64>().is_ok() => {
             Some("remove the quotes".to_owned())

@@ -210,6 +210,13 @@ impl Shape {
     }
 }
 
+impl Choices {
+    /// The values to offer. An empty one among them only says that a blank string passes.
+    pub fn named(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
+        self.values.iter().copied().filter(|value| !value.is_empty())
+    }
+}
+
 impl Object {
     pub fn field(&self, name: &str) -> Option<&'static Field> {
         self.fields.iter().find(|field| field.name == name)
