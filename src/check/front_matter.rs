@@ -30,6 +30,7 @@ pub enum Fences {
     /// The same, but an indented `---` is content, as inside a block scalar.
     Lines,
     /// The file's first three bytes, then the next `---` anywhere, even in the middle of a line.
+    /// What lies between is trimmed before it is parsed.
     Anywhere,
 }
 
@@ -62,7 +63,12 @@ impl Reader {
             return None;
         };
         let is_cut = self.fences == Fences::Anywhere && source.line_at(close.start).start < close.start;
-        let fault = match tree::parse_embedded_yaml(&source.text, (start..close.start).into(), self.dialect) {
+        let mut yaml = Span::from(start..close.start);
+        if self.fences == Fences::Anywhere {
+            let text = source.slice(yaml);
+            yaml = Span::at(close.start - text.trim_start().len(), text.trim().len());
+        }
+        let fault = match tree::parse_embedded_yaml(&source.text, yaml, self.dialect) {
             Ok(document) if document.root.is_map() => {
                 if is_cut {
                     self.report_cut(close, Basis::Suspect, cx);

@@ -1,7 +1,7 @@
 //! Paths that a manifest names: that they stay where they belong, and that they lead somewhere.
 
 use super::Context;
-use crate::files::{Found, RepoPath, climbs, is_absolute};
+use crate::files::{Found, Repo, RepoPath, climbs, is_absolute};
 use crate::finding::{Basis, Finding, rule};
 use crate::tree::Str;
 
@@ -57,6 +57,15 @@ pub fn require(base: &RepoPath, written: Str<'_>, want: Want, basis: Basis, cx: 
     };
     cx.report(&NOT_FOUND, written, format!("`{written}` {fault}")).basis(basis);
     None
+}
+
+/// Whether links take `path` out of the package at `root`.
+pub fn links_out(path: &RepoPath, root: &RepoPath, repo: &Repo) -> bool {
+    match repo.resolve(path) {
+        (Found::Outside, _) => true,
+        (Found::Missing, _) => false,
+        (_, real) => !real.is_within(&repo.resolve(root).1),
+    }
 }
 
 /// Reports that `written` does not exist in `base`, with the likely cause.
