@@ -56,10 +56,23 @@ fn merge(whole: &str, excerpt: &str) -> String {
     kept.map(|line| format!("{line}\n")).collect::<String>() + excerpt
 }
 
+/// Checks examples, in the notation of the rules, on top of the kind's minimal fixture. Each comes
+/// with all that it must give, notes too, as `severity rule` joined by commas.
+pub fn assert_examples<S: AsRef<str> + Sync>(kind: &str, cases: &[(S, &str)]) {
+    let check = |(example, expected): &(S, &str)| {
+        let example = example.as_ref();
+        let report = lay_out(Sandbox::fixture(&format!("{kind}/minimal")), example)?.json(&[]);
+        let findings = report["findings"].as_array().unwrap();
+        let found: Vec<_> = findings.iter().map(|f| format!("{} {}", text(&f["severity"]), text(&f["rule"]))).collect();
+        (found.join(", ") != *expected).then(|| format!("{example}\n  expected: {expected}\n  found: {findings:?}\n"))
+    };
+    let wrong: Vec<_> = cases.par_iter().filter_map(check).collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
 /// `None` where this system cannot make the example's links.
-fn lay_out(rule: &Value, which: &str) -> Option<Sandbox> {
-    let sandbox = base(rule);
-    for (header, content) in sections(text(&rule[which])) {
+fn lay_out(sandbox: Sandbox, example: &str) -> Option<Sandbox> {
+    for (header, content) in sections(example) {
         let (path, how) = header.split_once(' ').unwrap_or((header, ""));
         match (path, how.trim_matches(['(', ')']).split(' ').collect::<Vec<_>>().as_slice()) {
             ("", _) if content.is_empty() => continue,
@@ -88,7 +101,7 @@ fn lay_out(rule: &Value, which: &str) -> Option<Sandbox> {
 #[test]
 fn bad_examples_fire_their_rule_and_good_ones_do_not() {
     let check = |rule: &Value, which: &str| {
-        let report = lay_out(rule, which)?.json(&[]);
+        let report = lay_out(base(rule), text(&rule[which]))?.json(&[]);
         let findings = report["findings"].as_array().unwrap();
         let fired = findings.iter().any(|finding| finding["rule"] == rule["id"]);
         let holds = if which == "bad" {
