@@ -1,6 +1,7 @@
 //! The formats we know. A kind is a folder here and one line in [`ALL`].
 
 mod apm;
+mod seraph;
 
 use crate::check::Context;
 use crate::files::{Repo, RepoPath, Source};
@@ -11,6 +12,7 @@ use crate::tree::{Node, Syntax};
 /// Where two kinds recognise one file, the earlier has it.
 pub static ALL: &[&Kind] = &[
     &apm::KIND, //
+    &seraph::KIND,
 ];
 
 pub struct Kind {

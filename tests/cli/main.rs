@@ -3,4 +3,5 @@
 mod ci_reports;
 mod fixtures;
 mod rules;
+mod seraph;
 mod support;

@@ -1,0 +1,233 @@
+//! The files listed under `contributes`: their paths, then their content.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+
+use super::permissions::Permissions;
+use super::suspicious::{self, Fenced};
+use super::types::{Content, TYPES, Type};
+use super::{YAML, connectors, definitions, markdown, tools};
+use crate::check::Context;
+use crate::check::paths::{self, Want};
+use crate::files::{LARGE_FILE_LIMIT, MANIFEST_LIMIT, RepoPath, Source, Span};
+use crate::finding::{Basis, rule};
+use crate::shape::Shape;
+use crate::tree::{self, Node, Str, Syntax};
+
+rule! {
+    /// Each contribution type has its own folder, and each path names one file with an extension.
+    INVALID_PATH = "seraph/invalid-contribution-path", Refused, "A contribution is not a file in its type's folder",
+    bad: "contributes:\n  prompt_packs: [skills/summarise.md]",
+    good: "contributes:\n  skills: [skills/summarise.md]";
+
+    /// A type may list each file once. Paths are compared without `./` and doubled slashes.
+    DUPLICATE_PATH = "seraph/duplicate-contribution", Refused, "A file is listed twice",
+    bad: "contributes:\n  skills: [skills/summarise.md, ./skills/summarise.md]",
+    good: "contributes:\n  skills: [skills/summarise.md]";
+
+    /// Triggers, browser and memory providers, workflow runtimes and canvas outputs are looked up
+    /// by name, in any letter case, so two of one type cannot share one.
+    DUPLICATE_NAME = "seraph/duplicate-name", Refused, "Two definitions of one type have the same name",
+    bad: "
+        contributes:
+          workflow_runtimes: [runtimes/a.yaml, runtimes/b.yaml]
+        -- runtimes/a.yaml --
+        { name: prose, engine_kind: openprose }
+        -- runtimes/b.yaml --
+        { name: Prose, engine_kind: lobster }",
+    good: "
+        contributes:
+          workflow_runtimes: [runtimes/a.yaml, runtimes/b.yaml]
+        -- runtimes/a.yaml --
+        { name: prose, engine_kind: openprose }
+        -- runtimes/b.yaml --
+        { name: lobster, engine_kind: lobster }";
+
+    /// Seraph's validator sees one pack at a time, so a toolset can include only the MCP servers
+    /// that its own pack contributes, by their `name`.
+    UNKNOWN_MCP_SERVER = "seraph/unknown-mcp-server", Refused, "A toolset includes an MCP server that is not in the pack",
+    bad: "
+        contributes:
+          toolset_presets: [presets/toolset/tickets.yaml]
+        permissions: { execution_boundaries: [external_mcp], network: true }
+        -- presets/toolset/tickets.yaml --
+        { name: tickets, include_mcp_servers: [tracker] }",
+    good: "
+        contributes:
+          toolset_presets: [presets/toolset/tickets.yaml]
+          mcp_servers: [mcp/tracker.yaml]
+        permissions: { execution_boundaries: [external_mcp], network: true }
+        -- presets/toolset/tickets.yaml --
+        { name: tickets, include_mcp_servers: [tracker] }
+        -- mcp/tracker.yaml --
+        { name: tracker, url: 'https://tracker.example.com/mcp' }";
+
+    /// The validator does not read runbooks, starter packs or memory providers. A running Seraph
+    /// does, and leaves out one that it cannot use.
+    DROPPED = "seraph/dropped-contribution", Advice, "A file passes validation but is dropped when Seraph runs",
+    bad: "
+        contributes:
+          runbooks: [runbooks/daily.yaml]
+        -- runbooks/daily.yaml --
+        { title: Daily digest, workflow: digest }",
+    good: "
+        contributes:
+          runbooks: [runbooks/daily.yaml]
+        -- runbooks/daily.yaml --
+        { title: Daily digest, summary: Sums up the day., workflow: digest }";
+}
+
+/// What the files of one pack must agree on.
+struct Pack<'m> {
+    permissions: Permissions<'m>,
+    /// By type and lower-case name.
+    names: HashMap<(&'static str, String), (Arc<Source>, Span)>,
+    /// The name of each MCP server that has one.
+    servers: Vec<String>,
+    toolsets: Vec<(Arc<Source>, Node)>,
+}
+
+pub fn check(manifest: &Node, cx: &mut Context<'_>) {
+    let permissions = Permissions::of(manifest);
+    let mut pack = Pack { permissions, names: HashMap::new(), servers: Vec::new(), toolsets: Vec::new() };
+    for known in TYPES {
+        let mut listed = HashMap::new();
+        for written in manifest["contributes"][known.key].strings().filter(|path| !path.trim().is_empty()) {
+            let limit = if matches!(known.content, Content::Prompt | Content::Free) {
+                LARGE_FILE_LIMIT
+            } else {
+                MANIFEST_LIMIT
+            };
+            if let Some(path) = locate(written, known, &mut listed, cx)
+                && let Some(source) = cx.read(&path, limit, written)
+            {
+                cx.in_file(&source, |cx| pack.check_file(known, cx));
+            }
+        }
+    }
+    // A server that could not be read may be the one that a toolset names.
+    if pack.servers.len() == manifest["contributes"]["mcp_servers"].items().len() {
+        pack.check_included_servers(cx);
+    }
+    pack.permissions.note_approval(cx);
+}
+
+fn locate(
+    written: Str<'_>,
+    known: &Type,
+    listed: &mut HashMap<RepoPath, Span>,
+    cx: &mut Context<'_>,
+) -> Option<RepoPath> {
+    if !paths::require_downward(written, Basis::Refused, cx) {
+        return None;
+    }
+    let root = cx.folder.clone();
+    let path = root.join(&written)?;
+    if !path.folder().is_within(&root.child(known.folder)) {
+        let finding = cx.report(
+            &INVALID_PATH,
+            written,
+            format!("`{written}` is not in `{}/`, the folder for `{}`", known.folder, known.key),
+        );
+        match TYPES.iter().find(|other| path.is_within(&root.child(other.folder))) {
+            Some(other) => finding.help(format!("move the file there, or list it under `{}`", other.key)),
+            None if written.contains('\\') => finding.help("separate folders with `/`"),
+            None => finding.help("move the file there"),
+        };
+    } else if path.extension().is_none_or(str::is_empty) {
+        cx.report(&INVALID_PATH, written, format!("`{written}` has no file extension"))
+            .help("list each file by its full name; Seraph takes no folder");
+    } else if let Some(earlier) = listed.insert(path.clone(), written.span) {
+        cx.report(&DUPLICATE_PATH, written, format!("`{written}` is listed twice"))
+            .related(earlier, "also listed here")
+            .help("delete one of the entries");
+    } else if paths::links_out(&path, &root, cx.repo) {
+        cx.report(&paths::ESCAPES, written, format!("`{written}` leads out of the pack through a link"))
+            .help("put the file itself in the pack");
+    } else {
+        return paths::require(&root, written, Want::File, Basis::Refused, cx);
+    }
+    None
+}
+
+impl Pack<'_> {
+    fn check_file(&mut self, known: &'static Type, cx: &mut Context<'_>) {
+        cx.require_utf8(Basis::Refused);
+        match known.content {
+            Content::Skill | Content::Workflow | Content::Prompt => suspicious::scan(Fenced::Skipped, cx),
+            Content::Context => suspicious::scan(Fenced::Scanned, cx),
+            _ => {}
+        }
+        let definition = match known.content {
+            Content::Prompt | Content::Free => return,
+            Content::Skill => return markdown::check_skill(&mut self.permissions, cx),
+            Content::Workflow => return markdown::check_workflow(&mut self.permissions, cx),
+            Content::Context => read(&definitions::CONTEXT_PACK, YAML, cx),
+            Content::Toolset => read(&definitions::TOOLSET, YAML, cx).inspect(|toolset| self.add_toolset(toolset, cx)),
+            Content::McpServer => read(&connectors::MCP_SERVER, YAML, cx).inspect(|server| self.add_server(server, cx)),
+            Content::Definition(shape) => read(shape, YAML, cx),
+            Content::Unvalidated(shape) => read_unvalidated(shape, YAML, cx),
+            Content::UnvalidatedJson(shape) => read_unvalidated(shape, Syntax::Json, cx),
+        };
+        let Some(definition) = definition else { return };
+        let basis = if matches!(known.content, Content::Unvalidated(_)) { Basis::Spec } else { Basis::Refused };
+        self.permissions.need_network_if(known.network, &definition, basis, cx);
+
+        if known.has_unique_names
+            && let Some(name) = definition["name"].as_text()
+            && let Some((source, at)) =
+                self.names.insert((known.key, name.to_lowercase()), (Arc::clone(&cx.source), name.span))
+        {
+            cx.report(&DUPLICATE_NAME, name, format!("two `{}` are named `{name}`", known.key))
+                .related_in(&source, at, "the other one")
+                .help("rename one of them; letter case does not count");
+        }
+    }
+
+    fn add_server(&mut self, server: &Node, cx: &mut Context<'_>) {
+        if let Some(name) = server["name"].as_text() {
+            self.servers.push(name.to_string());
+            self.permissions.want_mcp_boundary(name, cx);
+        }
+    }
+
+    fn add_toolset(&mut self, toolset: &Node, cx: &mut Context<'_>) {
+        let names = |key: &str| toolset[key].items().iter().filter_map(Node::as_text);
+        names("include_tools").for_each(|tool| self.permissions.need_tool(tool, cx));
+        names("execution_boundaries").for_each(|boundary| self.permissions.need_boundary(&boundary, boundary, cx));
+        names("include_mcp_servers").for_each(|server| self.permissions.need_boundary(tools::MCP, server, cx));
+        self.toolsets.push((Arc::clone(&cx.source), toolset.clone()));
+    }
+
+    fn check_included_servers(&self, cx: &mut Context<'_>) {
+        let servers: BTreeSet<&str> = self.servers.iter().map(String::as_str).collect();
+        for (source, toolset) in &self.toolsets {
+            let included = toolset["include_mcp_servers"].items().iter().filter_map(Node::as_text);
+            for name in included.filter(|name| !servers.contains(name.text)) {
+                cx.in_file(source, |cx| {
+                    cx.report(&UNKNOWN_MCP_SERVER, name, format!("no MCP server of this pack is named `{name}`"))
+                        .help("add its definition under `contributes.mcp_servers`")
+                        .suggest(&name, servers.iter().copied());
+                });
+            }
+        }
+    }
+}
+
+/// The current file, checked against `shape`.
+fn read(shape: &Shape, syntax: Syntax, cx: &mut Context<'_>) -> Option<Node> {
+    let parsed = tree::parse(&cx.source.text, syntax);
+    let root = parsed.map_err(|error| cx.report_unparsed(error, Basis::Refused)).ok()?.root;
+    definitions::table(*shape).check(&root, cx).then_some(root)
+}
+
+/// The same where a fault only gets the file dropped: one note stands for all of them.
+fn read_unvalidated(shape: &Shape, syntax: Syntax, cx: &mut Context<'_>) -> Option<Node> {
+    let before = cx.findings.len();
+    let root = read(shape, syntax, cx);
+    let faults: Vec<_> = cx.findings.extract_if(before.., |finding| finding.basis == Basis::Refused).collect();
+    let Some(first) = faults.into_iter().next() else { return root };
+    cx.report(&DROPPED, first.span, format!("Seraph will drop this file when it runs: {}", first.message)).help =
+        first.help;
+    None
+}

@@ -1,0 +1,170 @@
+//! Skills and workflows: Markdown files that their front matter defines.
+
+use std::collections::{HashMap, HashSet};
+
+use super::definitions::{self, open, string_keys};
+use super::permissions::Permissions;
+use crate::check::Context;
+use crate::check::front_matter::{Fences, Reader};
+use crate::finding::{Basis, rule};
+use crate::shape::*;
+use crate::tree::{Dialect, Node};
+
+rule! {
+    /// Later steps refer to a step by its id. A step without one is called `step_N`, counting from
+    /// 1, and these names count too.
+    DUPLICATE_STEP = "seraph/duplicate-step", Refused, "Two steps of a workflow have one id",
+    bad: "
+        contributes:
+          workflows: [workflows/ask.md]
+        permissions: { tools: [clarify], execution_boundaries: [conversation] }
+        -- workflows/ask.md --
+        ---
+        name: ask
+        description: Asks twice.
+        requires: { tools: [clarify] }
+        steps:
+          - { id: step_2, tool: clarify }
+          - { tool: clarify }
+        ---",
+    good: "
+        contributes:
+          workflows: [workflows/ask.md]
+        permissions: { tools: [clarify], execution_boundaries: [conversation] }
+        -- workflows/ask.md --
+        ---
+        name: ask
+        description: Asks twice.
+        requires: { tools: [clarify] }
+        steps:
+          - { id: first, tool: clarify }
+          - { tool: clarify }
+        ---";
+
+    /// A workflow must list the tool of each step in its own `requires.tools`, spelt the same.
+    UNLISTED_STEP_TOOL = "seraph/unlisted-step-tool", Refused, "A step uses a tool that its workflow does not require",
+    bad: "
+        contributes:
+          workflows: [workflows/ask.md]
+        permissions: { tools: [clarify], execution_boundaries: [conversation] }
+        -- workflows/ask.md --
+        ---
+        name: ask
+        description: Asks a question.
+        steps: [{ tool: clarify }]
+        ---",
+    good: "
+        contributes:
+          workflows: [workflows/ask.md]
+        permissions: { tools: [clarify], execution_boundaries: [conversation] }
+        -- workflows/ask.md --
+        ---
+        name: ask
+        description: Asks a question.
+        requires: { tools: [clarify] }
+        steps: [{ tool: clarify }]
+        ---";
+}
+
+const READER: Reader = Reader { dialect: Dialect::PyYaml, fences: Fences::Anywhere, basis: Basis::Refused };
+
+const NAME: Field = required("name", STRING.filled(), "The name by which it is invoked.");
+const DESCRIPTION: Field = required("description", STRING.filled(), "What it does and when to use it.");
+const USER_INVOCABLE: Field = optional("user_invocable", ANY, "Whether the user can start it by name.");
+const ENABLED: Field = Field { shape: ANY, ..definitions::ENABLED };
+const TOOLS: Field = optional("tools", STRINGS, "The tools that it needs.").null(Null::Value);
+const SKILLS: Field = optional("skills", STRINGS, "The skills that it needs.").null(Null::Value);
+const NOT_A_MAPPING: Shape = ANY.ruled(skipped_requires);
+
+static SKILL: Table = definitions::table(open(&[
+    NAME,
+    DESCRIPTION,
+    optional("requires", either(&[open(&[TOOLS]), NOT_A_MAPPING]), "What the skill needs.").grants(),
+    USER_INVOCABLE,
+    ENABLED,
+]));
+
+static WORKFLOW: Table = definitions::table(open(&[
+    NAME,
+    DESCRIPTION,
+    optional("requires", either(&[open(&[TOOLS, SKILLS]), NOT_A_MAPPING]), "What the workflow needs.").grants(),
+    required("steps", list(&STEP).filled().ruled(unique_step_ids), "The tool calls, in order."),
+    optional("inputs", map(&INPUT).ruled(string_keys), "The workflow's arguments, by name.").null(Null::Value),
+    optional("result", STRING_OR_NOTHING, "A template for the workflow's answer."),
+    optional("runtime_profile", STRING_OR_NOTHING, "The workflow runtime that runs it."),
+    optional("output_surface", STRING_OR_NOTHING, "The canvas output that shows its result."),
+    USER_INVOCABLE,
+    ENABLED,
+]));
+
+const STEP: Shape = open(&[
+    required("tool", STRING.filled(), "The tool to call."),
+    optional("id", STRING_OR_NOTHING, "The name by which later steps refer to this one."),
+    optional("arguments", map(&ANY), "The tool's arguments.").null(Null::Value),
+    optional("continue_on_error", ANY, "Whether the workflow goes on if this step fails."),
+]);
+
+const INPUT: Shape = object(
+    Unknown::Free,
+    &[optional("artifact_types", STRINGS, "The sorts of artifact that it takes.").null(Null::Value)],
+);
+
+const STRING_OR_NOTHING: Shape = ANY.ruled(|node, cx| {
+    if !node.is_falsy() && node.as_str().is_none() {
+        cx.report(&WRONG_TYPE, node, format!("this must be a string, not {}", node.type_name()))
+            .help("put it in quotes");
+    }
+});
+
+pub fn check_skill(permissions: &mut Permissions<'_>, cx: &mut Context<'_>) {
+    let Some(front) = READER.read(cx) else { return };
+    SKILL.check(&front.root, cx);
+    for tool in front.root["requires"]["tools"].strings() {
+        permissions.need_tool(tool, cx);
+    }
+}
+
+pub fn check_workflow(permissions: &mut Permissions<'_>, cx: &mut Context<'_>) {
+    let Some(front) = READER.read(cx) else { return };
+    WORKFLOW.check(&front.root, cx);
+    let requires = &front.root["requires"];
+    let listed: HashSet<_> = requires["tools"].strings().map(|tool| tool.text).collect();
+    let is_readable = requires["tools"].is_list() || !requires.has("tools");
+
+    let mut used = HashSet::new();
+    let steps = front.root["steps"].items().iter().filter_map(|step| step["tool"].as_str());
+    for tool in steps.filter(|tool| !tool.is_empty() && used.insert(tool.text)) {
+        permissions.need_tool(tool, cx);
+        if is_readable && !listed.contains(tool.text) {
+            cx.report(&UNLISTED_STEP_TOOL, tool, format!("the workflow's `requires.tools` does not list `{tool}`"))
+                .help("add it there")
+                .suggest(&tool, requires["tools"].strings().map(|tool| tool.text));
+        }
+    }
+    for tool in requires["tools"].strings().filter(|tool| !used.contains(tool.text)) {
+        permissions.want_tool(tool, cx);
+    }
+}
+
+fn skipped_requires(requires: &Node, cx: &mut Context<'_>) {
+    if !requires.is_falsy() {
+        let message = format!("Seraph ignores a `requires` that is {}, not a mapping", requires.type_name());
+        cx.report(&WRONG_TYPE, requires, message).basis(Basis::Suspect).help("list tools under `requires.tools`");
+    }
+}
+
+fn unique_step_ids(steps: &Node, cx: &mut Context<'_>) {
+    let mut seen = HashMap::new();
+    for (index, step) in steps.items().iter().enumerate().filter(|(_, step)| step.is_map()) {
+        let (id, at) = match step["id"].as_str() {
+            _ if step["id"].is_falsy() => (format!("step_{}", index + 1), step.span),
+            Some(id) => (id.to_string(), id.span),
+            None => continue,
+        };
+        if let Some(earlier) = seen.insert(id.clone(), at) {
+            cx.report(&DUPLICATE_STEP, at, format!("two steps have the id `{id}`"))
+                .related(earlier, "the other step")
+                .help("give each step its own `id`; one without is called `step_N`, counting from 1");
+        }
+    }
+}

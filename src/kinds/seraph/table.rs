@@ -1,0 +1,91 @@
+//! The fields of `manifest.yaml`. The contribution types are in `types`.
+
+use super::{fields, types};
+use crate::finding::Basis;
+use crate::shape::*;
+
+pub const KINDS: [&str; 2] = ["capability-pack", "connector-pack"];
+
+pub static MANIFEST: Table = Table {
+    tool: "Seraph",
+    root: closed(&[
+        required("id", TEXT.checked(fields::id), "The pack's unique id, as in acme.research-pack."),
+        required("version", TEXT.checked(fields::version), "The pack's version, by PEP 440, as in 2026.3.21."),
+        required("display_name", TEXT, "The name that people see."),
+        required("kind", one_of(&KINDS), "Whether this is a capability-pack or a connector-pack."),
+        required("compatibility", COMPATIBILITY, "The versions of Seraph that the pack runs on."),
+        required("publisher", PUBLISHER, "Who publishes the pack."),
+        required(
+            "trust",
+            one_of(&["bundled", "local", "verified"]),
+            "Where the pack comes from: bundled, local or verified.",
+        )
+        .grants(),
+        nullable("summary", STRING, "What the pack does, in one line."),
+        nullable("description", STRING, "What the pack does, at length."),
+        required("contributes", closed(&types::FIELDS), "The pack's files, listed by type."),
+        optional("permissions", PERMISSIONS, "What the pack's contributions may use.").grants(),
+        nullable("governance", GOVERNANCE, "The pack's origin and signature, which a verified pack needs."),
+    ]),
+    basis: Basis::Refused,
+    null: Null::Value,
+    repeated_field: Basis::Suspect,
+    repeated_key: Basis::Suspect,
+};
+
+pub const TEXTS: Shape = list(&TEXT);
+
+const COMPATIBILITY: Shape =
+    closed(&[required("seraph", TEXT.checked(fields::specifiers), "PEP 440 specifiers, as in >=2026.3.19.")]);
+
+const PUBLISHER: Shape = closed(&[
+    required("name", TEXT, "The publisher's name."),
+    nullable("homepage", STRING, "The publisher's web site."),
+    nullable("support", STRING, "Where to ask for help."),
+]);
+
+const PERMISSIONS: Shape = closed(&[
+    optional("tools", TEXTS, "Every tool that the pack's skills, workflows and toolsets need."),
+    optional("execution_boundaries", TEXTS, "Every execution boundary of those tools, such as workspace_read."),
+    optional(
+        "network",
+        either(&[BOOL, NUMBER, STRING]).ruled(fields::network),
+        "Whether the pack may use the network; false by default.",
+    ),
+    optional("secrets", TEXTS, "The secrets that the pack needs, by name."),
+    optional("env", TEXTS, "The environment variables that the pack needs, by name."),
+    optional("data_access", TEXTS, "The sorts of data that the pack reads."),
+    optional("mutation_rights", TEXTS, "What the pack may change."),
+    optional("audit_events", TEXTS, "The audit events that the pack emits."),
+]);
+
+const GOVERNANCE: Shape = closed(&[
+    required(
+        "provenance",
+        closed(&[
+            required("source", TEXT, "Where the pack was obtained."),
+            nullable("publisher_id", TEXT, "The publisher's id at that source."),
+            nullable("url", TEXT, "The pack's address at that source."),
+            nullable("catalog_entry", TEXT, "The pack's entry in the source's catalogue."),
+        ]),
+        "Where the pack comes from.",
+    ),
+    nullable(
+        "signature",
+        closed(&[
+            required("key_id", TEXT, "The key that signed the pack."),
+            required("digest", TEXT.checked(fields::digest), "The SHA-256 digest of the pack, in hexadecimal."),
+            required("signature", TEXT, "The signature of the digest."),
+            optional("algorithm", TEXT, "The signing scheme; seraph-sha256-v1 by default."),
+        ]),
+        "The publisher's signature.",
+    ),
+]);
+
+const fn closed(fields: &'static [Field]) -> Shape {
+    object(Unknown::Refused, fields)
+}
+
+const fn nullable(name: &'static str, shape: Shape, doc: &'static str) -> Field {
+    optional(name, shape, doc).null(Null::Absent)
+}
