@@ -37,7 +37,10 @@ pub(super) fn check_object(object: &Object, node: &Node, place: Place<'_>, cx: &
 
     for entry in node.entries() {
         let field = object.field(&entry.name());
-        check_repeats(entry, if field.is_some() { place.table.repeated_field } else { place.table.repeated_key }, cx);
+        // A graded field is one that the tool does not enforce, so it does not notice a repeat either.
+        let is_enforced =
+            place.basis == place.table.basis && field.is_some_and(|field| !matches!(field.shape, Shape::Graded(..)));
+        check_repeats(entry, if is_enforced { place.table.repeated_field } else { place.table.repeated_key }, cx);
         match field {
             Some(field) if is_absent(field) => {}
             Some(field) => {
