@@ -15,7 +15,7 @@ pub use hidden::HiddenText;
 pub use pinning::git_ref;
 pub use redact::{hide_secrets, mask};
 pub use secrets::variable;
-pub use shipped::{shipped, shipped_as, shipped_text};
+pub use shipped::{shipped, shipped_as, shipped_folder, shipped_text};
 
 use crate::check::Context;
 use crate::tree::{Node, Str};

@@ -30,7 +30,24 @@ pub fn shipped(path: &RepoPath, named_at: impl Into<Span>, cx: &mut Context<'_>)
     shipped_as(HiddenText::InContext, path, named_at.into(), cx);
 }
 
-/// The same for a file that has been read already.
+/// The rest of a package that is installed by copying the manifest's folder: each file that is not
+/// `handled`. Other people's code, tests and hidden folders are full of harmless examples, and what
+/// git ignores is not published.
+pub fn shipped_folder(handled: impl Fn(&RepoPath) -> bool, cx: &mut Context<'_>) {
+    const PASSED_OVER: [&str; 7] = ["node_modules", "vendor", "venv", "test", "tests", "fixtures", "__tests__"];
+    let repo = cx.repo;
+    let enter = |folder: &RepoPath| {
+        !folder.name().starts_with('.') && !PASSED_OVER.contains(&folder.name()) && !repo.is_entry_ignored(folder, true)
+    };
+    for path in repo.walk(&cx.folder, enter) {
+        let is_passed_over = repo.is_entry_ignored(&path, false) || repo.size(&path) > Some(LARGE_FILE_LIMIT);
+        if path != cx.manifest.path && !handled(&path) && !is_passed_over {
+            shipped(&path, Span::FILE, cx);
+        }
+    }
+}
+
+/// The same as [`shipped`] for a file that has been read already.
 pub fn shipped_text(source: &Arc<Source>, cx: &mut Context<'_>) {
     check_name(&source.path, cx);
     check_text(HiddenText::InContext, source, cx);

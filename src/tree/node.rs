@@ -123,6 +123,11 @@ impl Node {
         if let Value::List(items) = &self.value { items } else { &[] }
     }
 
+    /// A list without its first item.
+    pub fn tail(&self) -> Self {
+        Self::new(Value::List(self.items().iter().skip(1).cloned().collect()), self.span)
+    }
+
     /// The items of a list that are strings.
     pub fn strings(&self) -> impl Iterator<Item = Str<'_>> + Clone {
         self.items().iter().filter_map(Node::as_str)
