@@ -1,9 +1,9 @@
 //! The files listed under `contributes`: their paths, then their content.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::permissions::Permissions;
+use super::permissions::{self, Permissions};
 use super::suspicious::{self, Fenced};
 use super::types::{Content, TYPES, Type};
 use super::{YAML, connectors, definitions, markdown, tools};
@@ -11,6 +11,7 @@ use crate::check::Context;
 use crate::check::paths::{self, Want};
 use crate::files::{LARGE_FILE_LIMIT, MANIFEST_LIMIT, RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
+use crate::safety;
 use crate::shape::Shape;
 use crate::tree::{self, Node, Str, Syntax};
 
@@ -90,6 +91,7 @@ struct Pack<'m> {
 pub fn check(manifest: &Node, cx: &mut Context<'_>) {
     let permissions = Permissions::of(manifest);
     let mut pack = Pack { permissions, names: HashMap::new(), servers: Vec::new(), toolsets: Vec::new() };
+    let mut handled = HashSet::new();
     for known in TYPES {
         let mut listed = HashMap::new();
         for written in manifest["contributes"][known.key].strings().filter(|path| !path.trim().is_empty()) {
@@ -101,10 +103,13 @@ pub fn check(manifest: &Node, cx: &mut Context<'_>) {
             if let Some(path) = locate(written, known, &mut listed, cx)
                 && let Some(source) = cx.read(&path, limit, written)
             {
+                safety::shipped_text(&source, cx);
                 cx.in_file(&source, |cx| pack.check_file(known, cx));
             }
         }
+        handled.extend(listed.into_keys());
     }
+    safety::shipped_folder(|path| handled.contains(path), cx);
     // A server that could not be read may be the one that a toolset names.
     if pack.servers.len() == manifest["contributes"]["mcp_servers"].items().len() {
         pack.check_included_servers(cx);
@@ -172,6 +177,9 @@ impl Pack<'_> {
         let Some(definition) = definition else { return };
         let basis = if matches!(known.content, Content::Unvalidated(_)) { Basis::Spec } else { Basis::Refused };
         self.permissions.need_network_if(known.network, &definition, basis, cx);
+        if known.is_connector {
+            permissions::addresses(&definition).into_iter().for_each(|address| safety::endpoint(address, cx));
+        }
 
         if known.has_unique_names
             && let Some(name) = definition["name"].as_text()
@@ -185,6 +193,9 @@ impl Pack<'_> {
     }
 
     fn add_server(&mut self, server: &Node, cx: &mut Context<'_>) {
+        for header in server["headers"].entries() {
+            header.value.as_str().into_iter().for_each(|value| safety::variable(&header.name(), value, cx));
+        }
         if let Some(name) = server["name"].as_text() {
             self.servers.push(name.to_string());
             self.permissions.want_mcp_boundary(name, cx);

@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 use super::{Candidate, Kind, Naming};
 use crate::check::{self, Context};
+use crate::safety::HiddenText;
 use crate::tree::{Dialect, Syntax};
 
 const MANIFESTS: [&str; 2] = ["manifest.yaml", "manifest.yml"];
@@ -28,6 +29,7 @@ pub static KIND: Kind = Kind {
     syntax: |_| YAML,
     recognise: |file| has_signs(file) && !nesting::is_contribution(&file.source.path, file.repo),
     table: &table::MANIFEST,
+    hidden_text: HiddenText::InContext,
     check: |manifests| drop(check::each(manifests, check_pack)),
 };
 
