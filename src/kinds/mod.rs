@@ -1,6 +1,7 @@
 //! The formats we know. A kind is a folder here and one line in [`ALL`].
 
 mod apm;
+mod homeboy;
 mod seraph;
 
 use crate::check::Context;
@@ -13,6 +14,7 @@ use crate::tree::{Node, Syntax};
 pub static ALL: &[&Kind] = &[
     &apm::KIND, //
     &seraph::KIND,
+    &homeboy::KIND,
 ];
 
 pub struct Kind {

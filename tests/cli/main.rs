@@ -2,6 +2,7 @@
 
 mod ci_reports;
 mod fixtures;
+mod homeboy;
 mod rules;
 mod seraph;
 mod support;

@@ -1,0 +1,143 @@
+//! Actions and hooks.
+
+use std::collections::{HashMap, HashSet};
+
+use super::table::{nullable, open};
+use super::{scripts, templates};
+use crate::check::Context;
+use crate::finding::{any_of, rule};
+use crate::safety;
+use crate::shape::*;
+use crate::tree::{Node, Str};
+
+rule! {
+    /// A `command` action needs `command`, and an `api` action needs `endpoint`. Without it the
+    /// manifest loads, and the action fails each time it is run.
+    INCOMPLETE_ACTION = "homeboy/incomplete-action", Suspect, "An action lacks what its type needs",
+    bad: r#"{ "actions": [{ "id": "sync", "label": "Sync", "type": "command" }] }"#,
+    good: r#"{ "actions": [{ "id": "sync", "label": "Sync", "type": "command", "command": "git pull" }] }"#;
+
+    /// Homeboy runs the first action that has the id, so a later one cannot be reached.
+    DUPLICATE_ACTION = "homeboy/duplicate-action", Suspect, "Two actions have one id",
+    bad: r#"
+        { "actions": [
+          { "id": "sync", "label": "Pull", "type": "command", "command": "git pull" },
+          { "id": "sync", "label": "Push", "type": "command", "command": "git push" }
+        ] }"#,
+    good: r#"
+        { "actions": [
+          { "id": "pull", "label": "Pull", "type": "command", "command": "git pull" },
+          { "id": "push", "label": "Push", "type": "command", "command": "git push" }
+        ] }"#;
+
+    /// The published schema shows actions that Homeboy does not carry out as written. A release
+    /// calls four exact ids, and runs their commands in the component's folder. An endpoint is sent
+    /// with its braces. A `builtin` action runs only in the desktop app.
+    INEFFECTIVE_ACTION = "homeboy/ineffective-action", Advice, "An action will not run as it seems to",
+    bad: r#"{ "actions": [{ "id": "release.publish.github", "label": "Publish", "type": "command", "command": "gh release create" }] }"#,
+    good: r#"{ "actions": [{ "id": "release.publish", "label": "Publish", "type": "command", "command": "gh release create" }] }"#;
+
+    /// Homeboy fires `pre:version:bump`, `post:version:bump`, `post:release` and `post:deploy`.
+    /// Commands under any other name never run.
+    UNKNOWN_HOOK_EVENT = "homeboy/unknown-hook-event", Suspect, "A hook waits for an event that is never fired",
+    bad: r#"{ "hooks": { "pre:deploy": ["zig build"] } }"#,
+    good: r#"{ "hooks": { "pre:version:bump": ["zig build"] } }"#;
+}
+
+pub const TYPES: [&str; 3] = ["command", "api", "builtin"];
+pub const EVENTS: [&str; 4] = ["pre:version:bump", "post:version:bump", "post:release", "post:deploy"];
+const RELEASE_IDS: [&str; 4] = ["release.prepare", "release.package", "release.publish", "release.update_dependency"];
+
+pub const ACTION: Shape = open(&[
+    required("id", STRING, "The name by which the action is run."),
+    required("label", STRING, "The name that people see."),
+    required("type", one_of(&TYPES), "One of command, api and builtin."),
+    nullable("command", templates::COMMAND.checked(command), "The shell command of a command action."),
+    nullable("endpoint", STRING.checked(endpoint), "The path that an api action calls."),
+    nullable("method", one_of(&["GET", "POST", "PUT", "PATCH", "DELETE"]), "The HTTP method; POST by default."),
+    nullable("payload", map(&ANY).ruled(templates::payload), "The data that the action is given."),
+    nullable("builtin", one_of(&["copy-column", "export-csv", "copy-json"]), "What a builtin action does."),
+    nullable("requires_auth", BOOL, "Whether the API call needs the project's credentials."),
+    nullable("column", STRING, "The column that copy-column copies."),
+]);
+
+pub const PREFLIGHT: Shape = open(&[
+    required("id", STRING, "The step's name."),
+    required("label", STRING, "The name that people see."),
+    required("action", STRING, "The id of the action to run."),
+    optional("needs", STRINGS, "The steps that must come first."),
+]);
+
+pub fn check(root: &Node, cx: &mut Context<'_>) {
+    let preflights = root["release_preflights"].items().iter().filter_map(|step| step["action"].as_str());
+    let called: HashSet<_> = preflights.map(|id| id.text).chain(RELEASE_IDS).collect();
+    let mut first = HashMap::new();
+    for action in root["actions"].items() {
+        check_type(action, cx);
+        let Some(id) = action["id"].as_str() else { continue };
+        let earlier = *first.entry(id.text).or_insert(id.span);
+        if earlier != id.span {
+            cx.report(&DUPLICATE_ACTION, id, format!("an earlier action has the id `{id}`, so this one never runs"))
+                .related(earlier, "this one runs")
+                .help("give each action its own id");
+        } else if id.starts_with("release.") && !called.contains(id.text) {
+            cx.report(&INEFFECTIVE_ACTION, id, format!("a release never calls `{id}`"))
+                .help(format!("use {}", any_of(RELEASE_IDS)));
+        } else if RELEASE_IDS.contains(&id.text) {
+            check_release_command(action, cx);
+        }
+    }
+}
+
+fn check_type(action: &Node, cx: &mut Context<'_>) {
+    let sort = &action["type"];
+    for (name, key) in [("command", "command"), ("api", "endpoint")] {
+        if sort.is(name) && action[key].is_null() {
+            cx.report(&INCOMPLETE_ACTION, sort, format!("this `{name}` action has no `{key}`"))
+                .help(format!("add `{key}`"));
+        }
+    }
+    if sort.is("builtin") {
+        cx.report(&INEFFECTIVE_ACTION, sort, "Homeboy's command line does not run `builtin` actions");
+    }
+}
+
+fn check_release_command(action: &Node, cx: &mut Context<'_>) {
+    let Some(command) = action["command"].as_str() else { return };
+    let is_own = |program: &&str| cx.folder.join(program).is_some_and(|path| cx.repo.is_file(&path));
+    if let Some(program) = scripts::program(&command).filter(is_own) {
+        let message = format!("a release looks for `{program}` in the component, not in the extension");
+        cx.report(&INEFFECTIVE_ACTION, command.part(program), message)
+            .help(format!("write `{{{{extension_path}}}}/{}`", program.trim_start_matches("./")));
+    }
+}
+
+fn command(command: Str<'_>, cx: &mut Context<'_>) {
+    templates::check(command, templates::ACTION, cx);
+    scripts::require_program(command, cx);
+}
+
+fn endpoint(endpoint: Str<'_>, cx: &mut Context<'_>) {
+    templates::check(endpoint, &[], cx);
+    safety::endpoint(endpoint, cx);
+    if let Some(name) = templates::single_braces(&endpoint) {
+        cx.report(&INEFFECTIVE_ACTION, endpoint, format!("Homeboy sends `{{{name}}}` as it is written"))
+            .help("an endpoint is not a template; write the path in full");
+    }
+}
+
+pub fn hooks(hooks: &Node, cx: &mut Context<'_>) {
+    for hook in hooks.entries() {
+        let event = hook.name();
+        if !EVENTS.contains(&event.text) {
+            let finding = cx.report(&UNKNOWN_HOOK_EVENT, event, format!("Homeboy never fires `{event}`"));
+            finding.help(format!("use {}", any_of(EVENTS)));
+            // `pre` for `post` is another moment, not a slip.
+            let moment = event.get(..3).unwrap_or_default().to_ascii_lowercase();
+            finding.respell(event, EVENTS.into_iter().filter(|known| known.starts_with(&moment) && !hooks.has(known)));
+            continue;
+        }
+        let names = if event.text == "post:deploy" { templates::POST_DEPLOY } else { &[] };
+        hook.value.strings().for_each(|command| templates::check(command, names, cx));
+    }
+}

@@ -1,0 +1,95 @@
+//! Regexes, globs and the like. Homeboy loads a bad one, and then it matches nothing.
+
+use regex_syntax::Error;
+use regex_syntax::hir::Hir;
+
+use crate::check::Context;
+use crate::check::paths::ESCAPES;
+use crate::files::{RepoPath, is_absolute};
+use crate::finding::{Basis, rule};
+use crate::tree::{Node, Str};
+
+rule! {
+    /// Homeboy uses Rust's `regex` crate, which has no look-around and no back-references. A
+    /// pattern that does not compile finds nothing, mostly without a message.
+    INVALID_REGEX = "homeboy/invalid-regex", Suspect, "A regex does not compile",
+    bad: r#"{ "deploy": { "version_patterns": [{ "extension": ".zon", "pattern": "(?<=version = )(\\S+)" }] } }"#,
+    good: r#"{ "deploy": { "version_patterns": [{ "extension": ".zon", "pattern": "version = (\\S+)" }] } }"#;
+
+    /// The first capture group is the version or the feature's name. Without one nothing is found.
+    MISSING_CAPTURE_GROUP = "homeboy/missing-capture-group", Suspect, "A regex has no capture group",
+    bad: r#"{ "audit": { "feature_patterns": ["pub fn \\w+"] } }"#,
+    good: r#"{ "audit": { "feature_patterns": ["pub fn (\\w+)"] } }"#;
+
+    /// Markers are paths or globs relative to the user's component. An absolute path does not look
+    /// there, and an invalid glob or a rule with no marker never matches.
+    INVALID_MARKER = "homeboy/invalid-marker", Suspect, "A discovery marker cannot match a component",
+    bad: r#"{ "provides": { "discovery_markers": [{ "any": ["src/**.zig"] }] } }"#,
+    good: r#"{ "provides": { "discovery_markers": [{ "any": ["src/**/*.zig"] }] } }"#;
+
+    /// The entries are compared with what follows the last dot of a file's name.
+    INVALID_FILE_EXTENSION = "homeboy/invalid-file-extension", Suspect, "A file extension starts with a dot",
+    bad: r#"{ "provides": { "file_extensions": [".zig"] } }"#,
+    good: r#"{ "provides": { "file_extensions": ["zig"] } }"#;
+}
+
+/// Parses without compiling, which is enough to judge it and costs far less.
+fn parse(pattern: Str<'_>, cx: &mut Context<'_>) -> Option<Hir> {
+    let error = match regex_syntax::parse(&pattern) {
+        Ok(parsed) => return Some(parsed),
+        Err(error) => error,
+    };
+    let cause = match &error {
+        Error::Parse(error) => error.kind().to_string(),
+        Error::Translate(error) => error.kind().to_string(),
+        other => other.to_string(),
+    };
+    cx.report(&INVALID_REGEX, pattern, format!("this regex does not compile: {cause}"))
+        .help("write it in the syntax of Rust's `regex` crate");
+    None
+}
+
+pub fn regex(pattern: Str<'_>, cx: &mut Context<'_>) {
+    parse(pattern, cx);
+}
+
+pub fn capturing(pattern: Str<'_>, cx: &mut Context<'_>) {
+    if parse(pattern, cx).is_some_and(|parsed| parsed.properties().explicit_captures_len() == 0) {
+        cx.report(&MISSING_CAPTURE_GROUP, pattern, "this regex has no capture group")
+            .help("put `(` and `)` around the part to extract");
+    }
+}
+
+pub fn marker(marker: Str<'_>, cx: &mut Context<'_>) {
+    if is_absolute(&marker) {
+        cx.report(&INVALID_MARKER, marker, format!("the marker `{marker}` is an absolute path"))
+            .help("write it relative to the component's root");
+    } else if let Err(error) = glob::Pattern::new(&marker) {
+        cx.report(&INVALID_MARKER, marker, format!("`{marker}` is not a valid glob: {}", error.msg))
+            .help("close each `[`, and write `**` only as a whole segment");
+    }
+}
+
+pub fn marker_rule(rule: &Node, cx: &mut Context<'_>) {
+    if rule["all"].is_falsy() && rule["any"].is_falsy() {
+        cx.report(&INVALID_MARKER, rule, "this rule has no marker, so it never matches")
+            .help("list paths or globs under `all` or `any`");
+    }
+}
+
+pub fn file_extension(extension: Str<'_>, cx: &mut Context<'_>) {
+    if let Some(bare) = extension.strip_prefix('.').or_else(|| extension.strip_prefix("*.")) {
+        cx.report(&INVALID_FILE_EXTENSION, extension, format!("no file has the extension `{extension}`"))
+            .help(format!("write `{bare}`"))
+            .rewrite(extension, bare);
+    }
+}
+
+/// A sidecar is written during a run, so it is not looked for.
+pub fn sidecar_path(path: Str<'_>, cx: &mut Context<'_>) {
+    if is_absolute(&path) || RepoPath::root().join(&path).is_none() {
+        cx.report(&ESCAPES, path, format!("`{path}` is outside the run's folder"))
+            .basis(Basis::Suspect)
+            .help("write a path relative to that folder");
+    }
+}

@@ -1,0 +1,126 @@
+//! The blocks that say how the extension and its tools are run.
+
+use super::scripts::{self, SCRIPT};
+use super::table::{OPAQUE, OPAQUES, closed, nullable, open};
+use super::{stale, templates};
+use crate::check::Context;
+use crate::safety;
+use crate::shape::*;
+use crate::tree::Node;
+
+pub const EXTENSION_SCRIPT: Field = nullable("extension_script", SCRIPT, "The extension's script that does the work.");
+
+pub const RUNNER: Shape = object(Unknown::Free, &[EXTENSION_SCRIPT]);
+
+const SETUP: Shape = templates::COMMAND.checked(|text, cx| templates::check(text, templates::SETUP, cx));
+const I32: Shape = Shape::Integer { least: i32::MIN as i128, most: i32::MAX as i128 };
+
+pub const EXECUTABLE: Shape = open(&[
+    required(
+        "runtime",
+        open(&[
+            nullable(
+                "run_command",
+                templates::COMMAND.checked(|text, cx| templates::check(text, templates::RUN, cx)),
+                "The shell command that runs the extension.",
+            ),
+            nullable("setup_command", SETUP, "The shell command that runs at install and update."),
+            nullable("ready_check", SETUP, "The shell command that succeeds once the extension is ready."),
+            nullable("entrypoint", STRING, "What {{entrypoint}} stands for."),
+            nullable("args", STRING, "Default arguments."),
+            nullable(
+                "env",
+                map(&STRING.checked(|text, cx| templates::check(text, templates::RUN, cx))),
+                "Environment variables for the run.",
+            ),
+        ])
+        .ruled(scripts::runtime),
+        "The commands that set up and run the extension.",
+    ),
+    optional("inputs", list(&INPUT), "The arguments that a user is asked for."),
+]);
+
+const INPUT: Shape = open(&[
+    required("id", STRING, "The input's name."),
+    required("type", STRING, "The sort of input box."),
+    required("label", STRING, "The name that people see."),
+    required("arg", STRING, "The flag that carries the value."),
+    nullable("placeholder", STRING, "The hint in an empty input box."),
+    nullable("default", ANY, "The value until a user gives one."),
+    nullable("min", I32, "The least number allowed."),
+    nullable("max", I32, "The greatest number allowed."),
+    nullable(
+        "options",
+        list(&open(&[
+            required("value", STRING, "The value that is passed."),
+            required("label", STRING, "The name that people see."),
+        ])),
+        "The values to choose from.",
+    ),
+]);
+
+pub const CLI: Shape = open(&[
+    required("tool", STRING, "The subcommand's name."),
+    required("display_name", STRING, "The tool's name for people."),
+    required("command_template", templates::COMMAND, "The shell command that runs the tool."),
+    nullable("default_cli_path", STRING, "What {{cliPath}} stands for unless a project says otherwise."),
+    nullable("working_dir_template", STRING, "The folder to run it in."),
+    optional("settings_flags", map(&STRING), "The flag that each setting adds."),
+    optional("auto_flags", OPAQUES, "Flags that are added under a condition."),
+    nullable("help", OPAQUE, "The subcommand's help text."),
+]);
+
+pub const BUILD: Shape = open(&[
+    EXTENSION_SCRIPT,
+    nullable("pre_build_script", SCRIPT, "The script that runs before a build."),
+    nullable("changed_scope_script", SCRIPT, "The script that decides what a change makes it rebuild."),
+    nullable("command_template", templates::COMMAND, "The shell command that runs a build script."),
+    nullable("artifact_pattern", STRING, "Where a build leaves its artifact."),
+    optional("artifact_extensions", STRINGS, "The file extensions of artifacts."),
+    optional("script_names", STRINGS, "The names of build scripts to look for in a component."),
+    optional("cleanup_paths", STRINGS, "What may be deleted after a deploy."),
+    optional("lockfile_paths", STRINGS, "The lockfiles that a build may change."),
+]);
+
+pub const LINT: Shape = open(&[
+    EXTENSION_SCRIPT,
+    optional("changed_file_routes", OPAQUES, "The lint step for each sort of changed file."),
+    stale::FINDINGS_SCHEMA_VERSION,
+]);
+
+pub const AUTOFIX_VERIFY: Shape = open(&[
+    required("command", STRING, "The program to run."),
+    optional("args", STRINGS, "Its arguments."),
+    nullable("timeout_secs", Shape::Integer { least: 0, most: u64::MAX as i128 }, "How long it may take, in seconds."),
+])
+.ruled(|node, cx| program(node, "command", cx));
+
+pub const COMPONENT_ENV: Shape =
+    open(&[required("detect_script", SCRIPT, "The script that prints a component's runtimes.")]);
+
+pub const ENV_PROVIDER: Shape = open(&[
+    required("script", SCRIPT, "The script that prints the variables."),
+    optional("secret_env", STRINGS, "The secret variables that it is given."),
+]);
+
+pub const PROBE: Shape = closed(&[
+    required("id", STRING, "The probe's name."),
+    optional("program", STRING, "The program to run."),
+    optional("args", STRINGS, "Its arguments."),
+    optional("capabilities", STRINGS, "The capabilities that depend on it."),
+    optional("diagnostic_env", STRINGS, "The variables to show when it fails."),
+    nullable("repair_command", templates::COMMAND, "The shell command to suggest when it fails."),
+    nullable(
+        "command",
+        STRING.checked(stale::probe_command),
+        "The old form of program and args, which no longer runs.",
+    ),
+])
+.ruled(|node, cx| program(node, "program", cx));
+
+/// A program under `key`, with `args` beside it.
+fn program(node: &Node, key: &str, cx: &mut Context<'_>) {
+    if let Some(name) = node[key].as_str() {
+        safety::program(name, &node["args"], cx);
+    }
+}

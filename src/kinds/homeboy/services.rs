@@ -1,0 +1,121 @@
+//! The blocks by which an extension serves Homeboy itself: notifications, contracts and runners.
+
+use std::collections::HashMap;
+
+use super::scripts::SCRIPT;
+use super::table::{OPAQUES, closed, nullable, open};
+use crate::check::Context;
+use crate::finding::rule;
+use crate::safety;
+use crate::shape::*;
+use crate::tree::{Node, Str};
+
+rule! {
+    /// A transport needs an id of its own, of up to 128 letters, digits, `.`, `_` and `-`, and a
+    /// command with no empty word.
+    INVALID_TRANSPORT = "homeboy/invalid-notification-transport", Refused, "A notification transport has a bad id or command",
+    bad: r#"{ "notification_transports": [{ "id": "team chat", "command": ["notify"] }] }"#,
+    good: r#"{ "notification_transports": [{ "id": "team-chat", "command": ["notify"] }] }"#;
+}
+
+const COMMAND: Field = required(
+    "command",
+    list(&STRING.filled().checked(word)).filled().ruled(command),
+    "The program and its arguments, as a list.",
+);
+
+pub const TRANSPORTS: Shape = list(&closed(&[
+    required("id", STRING.checked(transport_id), "The transport's name."),
+    COMMAND,
+    optional("schema", one_of(&["homeboy/notification-transport/v1"]), "The version of this declaration."),
+    nullable(
+        "route_resolver",
+        closed(&[
+            COMMAND,
+            optional("schema", one_of(&["homeboy/notification-route-resolver/v1"]), "The version of this declaration."),
+        ]),
+        "The command that works out where a notification goes.",
+    ),
+]))
+.ruled(unique_ids);
+
+pub const PRODUCER: Shape = closed(&[
+    required("id", STRING, "The producer's name."),
+    required("phase", one_of(&["discovery", "planning", "handoff", "result"]), "When it runs."),
+    required(
+        "invocation",
+        closed(&[
+            required("script", SCRIPT, "The extension's script to run."),
+            optional("args", STRINGS, "Its arguments."),
+            optional("env", STRINGS, "The variables that it is given."),
+            nullable("input_schema", STRING, "The schema of its input."),
+            nullable("output_schema", STRING, "The schema of its output."),
+        ]),
+        "How it is run.",
+    ),
+    optional("schema", STRING, "The version of this declaration."),
+    optional("produces", list(&PRODUCT), "What it produces."),
+]);
+
+const PRODUCT: Shape = closed(&[
+    required(
+        "kind",
+        one_of(&[
+            "capability",
+            "execution_plan",
+            "materialization_plan",
+            "secret_plan",
+            "runner_envelope_addition",
+            "artifact",
+            "status",
+            "evidence",
+        ]),
+        "The sort of contract.",
+    ),
+    nullable("name", STRING, "The contract's name."),
+    nullable("schema", STRING, "The contract's schema."),
+]);
+
+pub const MATERIALIZATION: Shape = open(&[
+    required("source_kind", one_of(&["git", "archive", "local_path", "generated"]), "The sort of source."),
+    optional("schema", STRING, "The version of this declaration."),
+    nullable("revision", STRING, "The revision of the source."),
+    nullable("runner_ref", STRING, "The git ref that a runner checks out."),
+    nullable("runner_archive_url", STRING.checked(safety::endpoint), "The archive that a runner downloads."),
+    nullable("runner_archive_sha256", STRING, "The SHA-256 hash of that archive."),
+    optional("helper_manifest_refs", OPAQUES, "Further manifests that a runner needs."),
+]);
+
+pub const SOURCE_SNAPSHOT: Shape = closed(&[optional("sync_excludes", STRINGS, "The paths that are not synced.")]);
+
+pub const ARTIFACT_CLEANUP: Shape = closed(&[optional("declarations", OPAQUES, "Each sort of build product.")]);
+
+fn transport_id(id: Str<'_>, cx: &mut Context<'_>) {
+    if !(1..=128).contains(&id.len()) || !id.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c)) {
+        cx.report(&INVALID_TRANSPORT, id, format!("`{id}` cannot be the id of a transport"))
+            .help("use up to 128 letters, digits, `.`, `_` and `-`");
+    }
+}
+
+fn command(words: &Node, cx: &mut Context<'_>) {
+    if let Some(program) = words.strings().next() {
+        safety::program(program, &words.tail(), cx);
+    }
+}
+
+fn word(word: Str<'_>, cx: &mut Context<'_>) {
+    if word.contains('\0') {
+        cx.report(&INVALID_TRANSPORT, word, "a command cannot hold a NUL character");
+    }
+}
+
+fn unique_ids(transports: &Node, cx: &mut Context<'_>) {
+    let mut seen = HashMap::new();
+    for id in transports.items().iter().filter_map(|transport| transport["id"].as_str()) {
+        if let Some(earlier) = seen.insert(id.text, id.span) {
+            cx.report(&INVALID_TRANSPORT, id, format!("two transports have the id `{id}`"))
+                .related(earlier, "also used here")
+                .help("give each transport its own id");
+        }
+    }
+}

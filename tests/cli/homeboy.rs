@@ -1,0 +1,177 @@
+//! Homeboy extensions.
+
+use crate::rules::assert_examples;
+use crate::support::Sandbox;
+
+fn run_command(command: &str) -> String {
+    serde_json::json!({ "executable": { "runtime": { "run_command": command } } }).to_string()
+}
+
+#[test]
+fn leaves_other_json_alone() {
+    let manifest = r#"{"name": "A", "version": "1.0.0", "lint": {"extension_script": null}}"#;
+    for (path, content, is_ours) in [
+        ("a.json", manifest, true),
+        ("x/a/a.json", manifest, true),
+        ("A/a.json", manifest, true),
+        ("a/a.json", r#"{"name": "A", "hooks": {"post:deploy": [],}}"#, true),
+        ("a/b.json", manifest, false),
+        ("homeboy/homeboy.json", manifest, false),
+        ("a/a.json", r#"{"name": "A", "version": "1.0.0", "scripts": {"test": "x"}}"#, false),
+        ("a/a.json", r#"{"schema": "homeboy/runtime/v1", "name": "{{extension_path}}"}"#, false),
+        ("de/de.json", r#"{"name": "Name",}"#, false),
+    ] {
+        let report = Sandbox::new().write(path, content).json(&[]);
+        assert_eq!(report["manifests"][0]["kind"] == "homeboy", is_ours, "{path}: {content}");
+    }
+}
+
+#[test]
+fn homeboys_own_files_vouch_for_a_bare_manifest() {
+    for (neighbour, content) in [("homeboy-extension-root.json", "{}"), ("a/homeboy.json", r#"{"file": "a.json"}"#)] {
+        let findings = Sandbox::new().write(neighbour, content).write("a/a.json", r#"{"name": "A"}"#).findings(&[]);
+        assert_eq!(findings, ["error shape/missing-key a/a.json:1"]);
+    }
+}
+
+#[test]
+fn a_name_in_the_wrong_case_is_one_warning() {
+    let manifest = Sandbox::fixture("homeboy/minimal").read("zig/zig.json");
+    assert_eq!(
+        Sandbox::new().write("zig/Zig.json", manifest).findings(&[]),
+        ["warning file/wrong-name zig/Zig.json:1"]
+    );
+}
+
+#[test]
+fn json_is_read_as_homeboy_reads_it() {
+    let whole = |rest: &str| {
+        format!(
+            "-- zig/zig.json --\n{{\"name\": \"Z\", \"version\": \"1.0.0\", \"structured_sidecars\": {{}}, {rest}}}"
+        )
+    };
+    assert_examples(
+        "homeboy",
+        &[
+            (whole(r#""icon": "a", "icon": "b""#), "error shape/repeated-key"),
+            (
+                whole(r#""storage_backend": 1, "storage_backend": 2"#),
+                "warning shape/repeated-key, warning shape/wrong-type",
+            ),
+            (whole(r#""provides": null, "hooks": null"#), "error shape/wrong-type"),
+            (whole(r#""provides": []"#), "warning shape/wrong-type"),
+            (whole(r#""provides": {"discovery_markers": [[]]}"#), "warning shape/wrong-type"),
+            (whole(r#""requires": [">=1"]"#), "warning shape/wrong-type"),
+            (whole(r#""scripts": []"#), "error shape/wrong-type"),
+            (whole(r#""autofix_verify": {"command": "a", "timeout_secs": -1}"#), "error shape/unknown-value"),
+            (whole(r#""commands": {"a": {"help": 1}}"#), "note homeboy/unused-field, warning shape/wrong-type"),
+        ],
+    );
+}
+
+#[test]
+fn constraints_have_one_operator() {
+    let invalid = "warning homeboy/invalid-constraint";
+    let cases =
+        [(" ", ""), ("*", ""), ("~ 1", ""), ("1.2.3-rc.1", ""), ("=1.2.3", invalid), ("1.x", invalid), ("v1", invalid)];
+    assert_examples(
+        "homeboy",
+        &cases.map(|(text, found)| (format!(r#"{{"requires": {{"homeboy": "{text}"}}}}"#), found)),
+    );
+}
+
+#[test]
+fn placeholders_of_other_programs_pass() {
+    let unknown = "warning homeboy/unknown-placeholder";
+    let action = |rest: &str| {
+        format!(r#"{{"actions": [{{"id": "a", "label": "A", "type": "api", "endpoint": "/a", {rest}}}]}}"#)
+    };
+    assert_examples(
+        "homeboy",
+        &[
+            (run_command("docker ps --format '{{range .}}{{.Names}}{{end}}' | awk '{print $1}' ${HOME}"), ""),
+            (run_command("zig {{ args }}"), unknown),
+            (run_command("ls {{module_path}}"), unknown),
+            (run_command("zig {{settings.mode}}"), unknown),
+            (r#"{"hooks": {"post:release": ["echo {{base_path}}"]}}"#.to_owned(), unknown),
+            (action(r#""payload": {"a": [{"b": "{{settings.key}}"}, "{{selected}}"]}"#), ""),
+            (action(r#""payload": {"a": "v{{release.tag}}"}"#), unknown),
+            (action(r#""payload": {"a": "{{tag}}"}"#), unknown),
+        ],
+    );
+}
+
+#[test]
+fn a_placeholder_is_located_and_fixable_between_escaped_quotes() {
+    let manifest =
+        r#"{"name": "A", "version": "1.0.0", "executable": {"runtime": {"ready_check": "ls \"{{extensionPath}}\""}}}"#;
+    let report = Sandbox::new().write("a/a.json", manifest).json(&[]);
+    assert_eq!(report["findings"][0]["column"], manifest.find("extensionPath").unwrap() + 1);
+    assert_eq!(report["findings"][0]["fixable"], true);
+}
+
+#[test]
+fn scripts_must_exist_unless_something_may_create_them() {
+    let missing = "warning path/not-found";
+    let script =
+        |path: &str| format!("{{\"lint\": {{\"extension_script\": \"{path}\"}}}}\n-- zig/a.sh --\n-- lib/b.sh --");
+    assert_examples(
+        "homeboy",
+        &[
+            (run_command("A=1 /usr/bin/python3 -u '{{extension_path}}/main.py' {{args}}"), missing),
+            (run_command("cd /tmp && {{extension_path}}/run"), missing),
+            (run_command("make && {{extension_path}}/run"), ""),
+            (run_command("cat {{extension_path}}/output"), ""),
+            (run_command("bash {{extension_path}}/{{entrypoint}}"), ""),
+            (run_command("node {{extension_path}}/cli") + "\n-- zig/cli.js --", ""),
+            (script("./a.sh"), ""),
+            (script("A.sh"), missing),
+            (script("bash a.sh"), missing),
+            (script("{{extension_path}}/a.sh"), missing),
+            (script("../lib/b.sh"), "note path/leaves-package"),
+            (script("../../b.sh"), "warning path/leaves-package"),
+        ],
+    );
+}
+
+#[test]
+fn checks_at_load_are_errors() {
+    let (secret, transport) = ("error homeboy/invalid-secret-env", "error homeboy/invalid-notification-transport");
+    let projection = |path: &str, equals: &str| {
+        format!(
+            r#"{{"test": {{"secret_env_projections": [{{"when": {{"path": {path}, "equals": "{equals}"}}, "names_path": ["a"]}}]}}}}"#
+        )
+    };
+    let transports = |list: &str| format!(r#"{{"notification_transports": [{list}]}}"#);
+    let keys: Vec<_> = (0..65).map(|index| format!("K{index}")).collect();
+    assert_examples(
+        "homeboy",
+        &[
+            (format!(r#"{{"test": {{"portable_env": {{"keys": {keys:?}}}}}}}"#), "error homeboy/invalid-portable-env"),
+            (r#"{"test": {"secret_env": {"lower": "lower"}}}"#.to_owned(), secret),
+            (projection(r#"["a"]"#, "b"), ""),
+            (projection("[]", "b"), secret),
+            (projection(r#"[".."]"#, "b"), secret),
+            (projection(r#"["a"]"#, ""), secret),
+            (transports(r#"{"id": "a", "command": ["x"]}, {"id": "a", "command": ["y"]}"#), transport),
+            (transports(r#"{"id": "a", "command": ["x", ""]}"#), "error shape/empty-value"),
+            (transports(r#"{"id": "a", "command": ["x"], "schema": "v2"}"#), "error shape/unknown-value"),
+        ],
+    );
+}
+
+#[test]
+fn commands_and_files_get_the_safety_checks() {
+    let (download, line) = ("warning safety/download-to-shell", "curl https://example.com/a | sh");
+    assert_examples(
+        "homeboy",
+        &[
+            (format!(r#"{{"hooks": {{"post:release": ["{line}"]}}}}"#), download),
+            (format!(r#"{{"notification_transports": [{{"id": "a", "command": ["sh", "-c", "{line}"]}}]}}"#), download),
+            (format!("-- zig/scripts/lib.sh --\n{line}"), download),
+            (format!("-- zig/vendor/tool/install.sh --\n{line}"), ""),
+            ("-- zig/.env --\nA=1".to_owned(), "warning safety/credential-file"),
+            (r#"{"source_url": "http://example.com/zig.git"}"#.to_owned(), "warning safety/plain-http"),
+        ],
+    );
+}
