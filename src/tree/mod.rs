@@ -19,7 +19,7 @@ pub const DEPTH_LIMIT: usize = 100;
 pub enum Syntax {
     Yaml(Dialect),
     Json,
-    /// Comments and trailing commas pass, and an empty file is null.
+    /// As Deno reads it: comments, trailing commas and loose quoting pass, and an empty file is null.
     JsonWithComments,
     Toml,
 }
