@@ -88,6 +88,16 @@ fn lay_out(sandbox: Sandbox, example: &str) -> Option<Sandbox> {
                 format!("\u{FEFF}{content}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
             ),
             (_, ["repeated", count, "times"]) => sandbox.write(path, content.repeat(count.parse().unwrap())),
+            (_, ["joined", count, "times"]) => {
+                sandbox.write(path, content.trim_end().repeat(count.parse().unwrap()) + "\n")
+            }
+            (_, ["appended", count, "times"]) => {
+                sandbox.write(path, sandbox.read(path) + &content.repeat(count.parse().unwrap()))
+            }
+            (_, ["for", "n", "up", "to", last]) => (1..=last.parse().unwrap()).fold(&sandbox, |sandbox, n: u32| {
+                let fill = |text: &str| text.replace("{n}", &n.to_string()).replace("{n+1}", &(n + 1).to_string());
+                sandbox.write(&fill(path), fill(&content))
+            }),
             #[cfg(unix)]
             (_, ["->", target]) => sandbox.link(path, target),
             #[cfg(not(unix))]
