@@ -15,7 +15,8 @@ mod scan;
 mod shape;
 mod tree;
 mod triage;
+mod typescript;
 
 fn main() -> std::process::ExitCode {
-    cli::run()
+    typescript::serve_if_asked().unwrap_or_else(cli::run)
 }

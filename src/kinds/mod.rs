@@ -3,6 +3,7 @@
 mod apm;
 mod homeboy;
 mod seraph;
+mod swamp;
 
 use crate::check::Context;
 use crate::files::{Repo, RepoPath, Source};
@@ -15,6 +16,7 @@ pub static ALL: &[&Kind] = &[
     &apm::KIND, //
     &seraph::KIND,
     &homeboy::KIND,
+    &swamp::KIND,
 ];
 
 pub struct Kind {

@@ -1,0 +1,210 @@
+//! What the bundler meets when it follows the real imports from the entry points. That is more than
+//! swamp's own pattern collects, and swamp scans only what it collected.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::code::{self, Code};
+use crate::check::Context;
+use crate::files::{Found, LARGE_FILE_LIMIT, Repo, RepoPath, Span};
+use crate::finding::{Basis, rule};
+use crate::safety;
+use crate::typescript::{Analyser, Config, Import, Mapping, Power, Task, Verdict};
+
+const SCRIPTS: [&str; 8] = ["ts", "tsx", "mts", "cts", "js", "jsx", "mjs", "cjs"];
+
+rule! {
+    /// The bundler refuses a bare specifier such as `"zod"` unless `imports` in `deno.json`, or a
+    /// `package.json`, supplies it. Even then swamp warns, because the registry cannot score the
+    /// extension.
+    BARE_IMPORT = "swamp/bare-import", Refused, "An import names a package without `npm:` or `jsr:`",
+    bad: "-- extensions/models/echo.ts --\nexport { z } from \"zod\";",
+    good: "-- extensions/models/echo.ts --\nexport { z } from \"npm:zod@4\";";
+
+    /// swamp's safety scan stops at the folder of the entry point's kind, and misses `import "./x.ts"`
+    /// and names from an import map. The bundler follows all of these, so such a file is published
+    /// with the very things that swamp would refuse or warn of: `eval`, `new Function`, `import()`
+    /// and `Deno.Command`.
+    UNSCANNED_CODE = "swamp/unscanned-code", Security, "Bundled code that swamp never scans can run other code",
+    bad: r#"
+        -- extensions/models/echo.ts --
+        export { run } from "../lib/run.ts";
+        -- extensions/lib/run.ts --
+        export const run = (text: string) => eval(text);"#,
+    good: r#"
+        -- extensions/models/echo.ts --
+        export { run } from "../lib/run.ts";
+        -- extensions/lib/run.ts --
+        export const run = (text: string) => JSON.parse(text);"#;
+
+    /// The file ends up in the bundle, but its source is not in the archive, so neither swamp nor a
+    /// user who reviews the extension sees it. An import from outside the repository is a
+    /// `security` warning, since we cannot look either.
+    UNSCANNED_IMPORT = "swamp/unscanned-import", Advice, "An imported file is bundled, but neither scanned nor shipped",
+    bad: r#"
+        -- extensions/models/echo.ts --
+        export { limit } from "../lib/limit.ts";
+        -- extensions/lib/limit.ts --
+        export const limit = 10;"#,
+    good: r#"
+        -- extensions/models/echo.ts --
+        export { limit } from "./lib/limit.ts";
+        -- extensions/models/lib/limit.ts --
+        export const limit = 10;"#;
+}
+
+pub struct Bundle<'a> {
+    pub config: &'a Config,
+    pub has_package_json: bool,
+    pub code: &'a Code,
+    /// The files that swamp's own checks see.
+    pub scanned: HashSet<&'a RepoPath>,
+    pub verdicts: HashMap<RepoPath, Arc<Verdict>>,
+    pub analyser: &'a Analyser<'a>,
+}
+
+/// What is to be said of one import.
+enum Remark {
+    Bare { is_refused: bool, target: Option<String> },
+    Missing(RepoPath),
+    Unscanned(RepoPath),
+    Outside,
+}
+
+impl Bundle<'_> {
+    pub fn check(&self, cx: &mut Context<'_>) {
+        let mut bundled: HashSet<_> = self.code.entry_points.iter().cloned().collect();
+        let mut pending = self.code.entry_points.clone();
+        while let Some(path) = pending.pop() {
+            pending.extend(self.check_file(&path, true, cx).into_iter().filter(|next| bundled.insert(next.clone())));
+        }
+        // A file that only types are taken from is shipped and reviewed, but not bundled.
+        for path in self.code.files.iter().filter(|path| !bundled.contains(path)) {
+            self.check_file(path, false, cx);
+        }
+    }
+
+    /// Returns the local files that it loads.
+    fn check_file(&self, path: &RepoPath, is_bundled: bool, cx: &mut Context<'_>) -> Vec<RepoPath> {
+        let is_scanned = self.scanned.contains(path);
+        let is_script = path.extension().is_some_and(|extension| SCRIPTS.contains(&extension));
+        let verdict = match self.verdicts.get(path) {
+            None if !is_scanned && is_script => self.analyser.check(&Task::parse_only(path.clone()), cx),
+            known => known.cloned(),
+        };
+        if !is_scanned {
+            safety::shipped(&cx.repo.resolve(path).1, Span::FILE, cx);
+        }
+        let Some(verdict) = verdict else { return Vec::new() };
+        let (mut loaded, mut remarks) = (Vec::new(), Vec::new());
+        for import in &verdict.imports {
+            let remark = |remark| remarks.push((import, remark));
+            loaded.extend(self.resolve(path, import, is_bundled && import.is_loaded, cx.repo, remark));
+        }
+        let powers = if is_scanned { &[] } else { verdict.powers.as_slice() };
+        if (!remarks.is_empty() || !powers.is_empty())
+            && let Some(source) = cx.read(path, LARGE_FILE_LIMIT, Span::FILE)
+        {
+            cx.in_file(&source, |cx| {
+                remarks.into_iter().for_each(|(import, remark)| report_import(import, remark, cx));
+                powers.iter().for_each(|(power, at)| report_power(*power, at.clone(), cx));
+            });
+        }
+        loaded
+    }
+
+    fn resolve(
+        &self,
+        importer: &RepoPath,
+        import: &Import,
+        is_loaded: bool,
+        repo: &Repo,
+        mut remark: impl FnMut(Remark),
+    ) -> Option<RepoPath> {
+        let specifier = import.specifier.as_str();
+        let named = if specifier.starts_with('.') {
+            let plain = specifier.split(['?', '#']).next().unwrap_or_default();
+            importer.folder().join(&percent_encoding::percent_decode_str(plain).decode_utf8_lossy())
+        } else if ["npm:", "jsr:", "http:", "https:", "node:"].iter().any(|scheme| specifier.starts_with(scheme)) {
+            return None;
+        } else {
+            let (mapping, is_path) =
+                (self.config.map(specifier), specifier.starts_with('/') || specifier.starts_with("file:"));
+            let is_supplied = self.has_package_json || is_path || specifier.starts_with("data:");
+            let is_refused = is_loaded && !is_supplied && matches!(mapping, Mapping::Unmapped);
+            if is_refused || self.code.files.contains(importer) {
+                let target = if let Mapping::Remote(target) = &mapping { Some(target.clone()) } else { None };
+                remark(Remark::Bare { is_refused, target });
+            }
+            match mapping {
+                Mapping::Local(path) => Some(path),
+                _ if is_path => None,
+                _ => return None,
+            }
+        };
+        if !is_loaded || self.code.missing.contains(&(importer.clone(), import.range.start)) {
+            return None;
+        }
+        match named.map(|named| locate(&named, repo).ok_or(named)) {
+            Some(Ok(path)) if self.scanned.contains(&path) => return Some(path),
+            Some(Ok(path)) if repo.is_file(&path) => {
+                if self.scanned.contains(importer) {
+                    remark(Remark::Unscanned(path.clone()));
+                }
+                return Some(path);
+            }
+            Some(Err(named)) => remark(Remark::Missing(named)),
+            _ => remark(Remark::Outside),
+        }
+        None
+    }
+}
+
+/// The bundler also tries other endings, and a folder's index.
+fn locate(named: &RepoPath, repo: &Repo) -> Option<RepoPath> {
+    let endings = SCRIPTS.iter().map(|ending| named.folder().child(&format!("{}.{ending}", named.name())));
+    let indexes = SCRIPTS.iter().map(|ending| named.child(&format!("index.{ending}")));
+    let mut tried = std::iter::once(named.clone()).chain(endings).chain(indexes);
+    tried
+        .find(|path| matches!(repo.find(path), Found::File | Found::Outside))
+        .or_else(|| code::typescript_twin(named, repo))
+}
+
+fn report_import(import: &Import, remark: Remark, cx: &mut Context<'_>) {
+    let (at, specifier) = (Span::from(import.range.clone()), &import.specifier);
+    match remark {
+        Remark::Bare { is_refused: true, .. } => cx
+            .report(&BARE_IMPORT, at, format!("the bundler cannot resolve `{specifier}`"))
+            .help("write it with `npm:` or `jsr:` and a version, or with `node:`; or map it in `deno.json`"),
+        Remark::Bare { target, .. } => cx
+            .report(&BARE_IMPORT, at, format!("swamp warns of the bare specifier `{specifier}`"))
+            .basis(Basis::Suspect)
+            .help(target.map_or_else(
+                || "the registry cannot score such an extension; write the specifier in full".to_owned(),
+                |target| format!("the registry cannot score such an extension; write `{target}`"),
+            )),
+        Remark::Missing(target) => code::report_missing(&target, at, cx),
+        Remark::Unscanned(target) => cx
+            .report(
+                &UNSCANNED_IMPORT,
+                at,
+                format!("`{target}` is bundled, but swamp neither scans it nor ships its source"),
+            )
+            .help("keep it in the entry point's base folder, and import it with `from` and a relative path"),
+        Remark::Outside => cx
+            .report(&UNSCANNED_IMPORT, at, format!("`{specifier}` bundles code from outside the repository, unscanned"))
+            .basis(Basis::Security)
+            .help("move the file into the extension"),
+    };
+}
+
+fn report_power(power: Power, at: Range<usize>, cx: &mut Context<'_>) {
+    let deed = match power {
+        Power::Eval => "runs code that is built from text",
+        Power::Subprocess => "starts a subprocess",
+        Power::DynamicImport => "loads a module at run time",
+    };
+    cx.report(&UNSCANNED_CODE, at, format!("this {deed}, in a file that is bundled but escapes swamp's scan"))
+        .help("move the file into the entry point's base folder, where swamp and its users see it");
+}

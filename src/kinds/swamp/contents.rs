@@ -1,0 +1,192 @@
+//! swamp's scans of the raw text of shipped files.
+
+use std::net::Ipv4Addr;
+use std::sync::{Arc, LazyLock};
+
+use memchr::memmem;
+use regex::Regex;
+
+use super::lexer;
+use crate::check::Context;
+use crate::files::{RepoPath, Source, Span};
+use crate::finding::rule;
+
+const LONGEST_LINE: usize = 500;
+const SHORTEST_BASE64: usize = 100;
+
+rule! {
+    /// swamp refuses a `.ts` file whose text holds `eval(` or `new Function(` anywhere: in a
+    /// comment, in a string, or at the end of a name such as `retrieval(`.
+    CODE_INJECTION = "swamp/code-injection", Refused, "TypeScript holds the text `eval(` or `new Function(`",
+    bad: "-- extensions/models/echo.ts --\nexport function retrieval() {}",
+    good: "-- extensions/models/echo.ts --\nexport function retrieve() {}";
+
+    /// The bundler cannot follow `import()`, so swamp refuses it. It looks for the word and a
+    /// bracket outside comments and strings, which also catches the type `import("./x.ts").T`.
+    DYNAMIC_IMPORT = "swamp/dynamic-import", Refused, "TypeScript has an `import()`",
+    bad: "-- extensions/models/echo.ts --\nexport const { join } = await import(\"node:path\");",
+    good: "-- extensions/models/echo.ts --\nexport { join } from \"node:path\";";
+
+    /// swamp warns of `Deno.Command(` and asks before it publishes, since the extension can run
+    /// any program on its users' machines. If that is its job, ignore the finding.
+    SUBPROCESS = "swamp/subprocess", Suspect, "TypeScript starts a subprocess",
+    bad: "-- extensions/models/echo.ts --\nexport const list = () => new Deno.Command(\"ls\").output();",
+    good: "-- extensions/models/echo.ts --\nexport const list = () => Deno.readDir(\".\");";
+
+    /// swamp takes a line with more than 500 characters, not counting blank space, for minified or
+    /// obfuscated code, and asks before it publishes.
+    LONG_LINE = "swamp/long-line", Suspect, "A line of TypeScript has more than 500 characters",
+    bad: "-- extensions/models/echo.ts (joined 100 times) --\n/* note */",
+    good: "-- extensions/models/echo.ts (repeated 100 times) --\n/* note */";
+
+    /// swamp takes 100 letters, digits, `+`, `/` or `=` in a row for an encoded payload, and asks
+    /// before it publishes. A comment ruled with `=` or `/` trips it too.
+    BASE64_TEXT = "swamp/base64-text", Suspect, "TypeScript holds what looks like base64",
+    bad: "-- extensions/models/echo.ts (joined 25 times) --\n////",
+    good: "-- extensions/models/echo.ts --\n// ----";
+
+    /// An address in a `.md` or `.txt` file may give away real infrastructure, so swamp asks before
+    /// it publishes. Loopback, link-local and the ranges for documentation are exempt; private
+    /// ranges are not.
+    IP_ADDRESS = "swamp/ip-address", Suspect, "Shipped documentation holds an IPv4 address",
+    bad: "additionalFiles: [README.md]\n-- README.md --\nConnect to 10.0.4.17 first.",
+    good: "additionalFiles: [README.md]\n-- README.md --\nConnect to 192.0.2.17 first.";
+}
+
+/// In lower case and with its dot; empty if there is none.
+pub fn extension(path: &RepoPath) -> String {
+    path.extension().map_or_else(String::new, |extension| format!(".{}", extension.to_lowercase()))
+}
+
+pub fn is_scanned(path: &RepoPath) -> bool {
+    matches!(extension(path).as_str(), ".ts" | ".md" | ".txt")
+}
+
+/// Checks the current file.
+pub fn check(cx: &mut Context<'_>) {
+    let source = Arc::clone(&cx.source);
+    match extension(&source.path).as_str() {
+        ".ts" => {
+            check_calls(&source, cx);
+            check_long_lines(&source, cx);
+            for run in base64_runs(source.text.as_bytes()) {
+                cx.report(&BASE64_TEXT, run, format!("{} characters in a row look like base64", run.range().len()))
+                    .help("swamp warns of 100 or more; break the text up, or ship the data as a file");
+            }
+        }
+        ".md" | ".txt" => check_addresses(&source.text, cx),
+        _ => {}
+    }
+}
+
+fn check_calls(source: &Source, cx: &mut Context<'_>) {
+    let text = source.text.as_bytes();
+    let code = LazyLock::new(|| lexer::only_code(text));
+    let find = |needle: &'static str| memmem::find_iter(text, needle).map(|at| Span::at(at, needle.len()));
+    for span in find("eval(").chain(find("new Function(")) {
+        let help = match span.start.checked_sub(1).map(|before| text[before]) {
+            _ if code[span.start] == b' ' => "swamp searches the raw text, comments and strings included; reword it",
+            Some(before) if lexer::is_word(before) => {
+                "swamp searches the raw text, so the end of a name counts; rename it"
+            }
+            _ => "an extension may not run code that it builds from text",
+        };
+        cx.report(&CODE_INJECTION, span, format!("swamp refuses a file that holds `{}`", source.slice(span)))
+            .help(help);
+    }
+    for span in find("Deno.Command(") {
+        cx.report(&SUBPROCESS, span, "swamp warns of `Deno.Command(` and asks before it publishes").help(
+            if code[span.start] == b' ' {
+                "swamp searches the raw text, comments and strings included; reword it"
+            } else {
+                "if the extension has to run a program, ignore this finding and confirm the push"
+            },
+        );
+    }
+}
+
+fn check_long_lines(source: &Source, cx: &mut Context<'_>) {
+    let mut start = 0;
+    for end in memchr::memchr_iter(b'\n', source.text.as_bytes()).chain([source.text.len()]) {
+        let line = Span::from(std::mem::replace(&mut start, end + 1)..end);
+        if line.range().len() <= LONGEST_LINE {
+            continue;
+        }
+        let length: usize = source.slice(line).chars().filter(|c| !c.is_whitespace()).map(char::len_utf16).sum();
+        if length > LONGEST_LINE {
+            cx.report(&LONG_LINE, line, format!("this line has {length} characters apart from blank space"))
+                .help(format!("swamp warns of more than {LONGEST_LINE}; split it"));
+        }
+    }
+}
+
+/// Looks only at every hundredth byte, since a long enough run must cover one of them.
+fn base64_runs(text: &[u8]) -> Vec<Span> {
+    let fits = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+/=".contains(byte);
+    let (mut runs, mut probe) = (Vec::new(), SHORTEST_BASE64 - 1);
+    while probe < text.len() {
+        let end = probe + text[probe..].iter().take_while(fits).count();
+        let start = probe - text[..probe].iter().rev().take_while(fits).count();
+        if end - start >= SHORTEST_BASE64 {
+            runs.push((start..end).into());
+        }
+        probe = end + SHORTEST_BASE64;
+    }
+    runs
+}
+
+fn check_addresses(text: &str, cx: &mut Context<'_>) {
+    let is_part = |byte: &&u8| lexer::is_word(**byte) || **byte == b'.';
+    let (bytes, mut end) = (text.as_bytes(), 0);
+    for dot in memchr::memchr_iter(b'.', bytes) {
+        if dot < end {
+            continue;
+        }
+        let start = dot - bytes[..dot].iter().rev().take_while(is_part).count();
+        end = dot + bytes[dot..].iter().take_while(is_part).count();
+        if let Ok(address) = text[start..end].parse::<Ipv4Addr>()
+            && !(address.is_documentation()
+                || address.is_loopback()
+                || address.is_link_local()
+                || address.is_unspecified())
+        {
+            cx.report(&IP_ADDRESS, start..end, format!("`{address}` may be the address of a real machine"))
+                .help("in examples use `192.0.2.x`, `198.51.100.x`, `203.0.113.x` or `example.com`");
+        }
+    }
+}
+
+pub fn check_dynamic_imports(cx: &mut Context<'_>) {
+    // A comment between the word and the bracket is blank space to swamp.
+    static LIKELY: LazyLock<Regex> = LazyLock::new(|| lexer::pattern(r"import[ \t]*[(/]"));
+    let source = Arc::clone(&cx.source);
+    let code = LazyLock::new(|| lexer::only_code(source.text.as_bytes()));
+    for at in LIKELY.find_iter(&source.text).map(|found| found.start()) {
+        let (before, rest) = code.split_at(at);
+        let Some(after) = rest.strip_prefix(b"import") else { continue };
+        let gap = after.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+        if after.get(gap) != Some(&b'(') || before.last().is_some_and(|byte| lexer::is_word(*byte)) {
+            continue;
+        }
+        let help = match before.trim_ascii_end() {
+            [.., b'.'] => "swamp matches the text, so a method named `import` counts too; rename it",
+            start if start.ends_with(b"await") => "import the module at the top of the file",
+            _ => "import it at the top of the file; swamp matches the text, so a type or a method counts too",
+        };
+        cx.report(&DYNAMIC_IMPORT, Span::at(at, "import(".len() + gap), "swamp refuses `import()`").help(help);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn probing_finds_the_runs_that_a_pattern_does(lengths in proptest::collection::vec(0..230_usize, 0..6)) {
+            let text = lengths.iter().map(|length| "A".repeat(*length)).collect::<Vec<_>>().join("é");
+            let runs = lexer::pattern("A{100,}").find_iter(&text).map(|run| run.range().into()).collect::<Vec<Span>>();
+            assert_eq!(base64_runs(text.as_bytes()), runs);
+        }
+    }
+}

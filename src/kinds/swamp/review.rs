@@ -1,0 +1,153 @@
+//! The warnings of the review that swamp runs before a push.
+
+use std::sync::{Arc, LazyLock};
+
+use regex::bytes::Regex;
+
+use super::code::Sort;
+use crate::check::Context;
+use crate::files::{RepoPath, Source, Span};
+use crate::finding::rule;
+
+const TEST_ENDING: &str = "_test.ts";
+
+rule! {
+    /// swamp warns of an entry point `NAME.ts` that has no `NAME_test.ts` beside it. Tests under
+    /// another name or in another folder do not count.
+    MISSING_TEST = "swamp/missing-test", Suspect, "An entry point has no test beside it",
+    bad: "models: [shout.ts]\n-- extensions/models/shout.ts --\nexport {};",
+    good: r#"
+        models: [shout.ts]
+        -- extensions/models/shout.ts --
+        export {};
+        -- extensions/models/shout_test.ts --
+        Deno.test("shouts", () => {});"#;
+
+    /// Expressions that refer to a model's data are checked against its schema, which cannot be
+    /// done when the schema declares nothing.
+    EMPTY_SCHEMA = "swamp/empty-schema", Suspect, "A model's schema declares no properties",
+    bad: r#"
+        -- extensions/models/echo.ts --
+        import { z } from "npm:zod@4";
+        export const Reply = z.object({}).passthrough();"#,
+    good: r#"
+        -- extensions/models/echo.ts --
+        import { z } from "npm:zod@4";
+        export const Reply = z.object({ text: z.string() }).passthrough();"#;
+
+    /// swamp keeps a field in a vault, and out of logs, only if it is marked as sensitive. Its
+    /// review warns of any line that has `z.` and a word such as `token` or `password`, even in a
+    /// description, unless `sensitive` is on that line or on the chained lines below.
+    UNMARKED_SECRET = "swamp/unmarked-secret", Suspect, "A field looks like a secret and is not marked as one",
+    bad: r#"
+        -- extensions/models/echo.ts --
+        import { z } from "npm:zod@4";
+        export const apiKey = z.string();"#,
+    good: r#"
+        -- extensions/models/echo.ts --
+        import { z } from "npm:zod@4";
+        export const apiKey = z.string().meta({ sensitive: true });"#;
+
+    /// What a driver runs is invisible to the host unless it passes the output to `onLog`.
+    MISSING_DRIVER_LOG = "swamp/missing-driver-log", Suspect, "A driver never calls `onLog`",
+    bad: "drivers: [box.ts]\n-- extensions/drivers/box.ts --\nexport const run = () => console.log(\"done\");",
+    good: r#"
+        drivers: [box.ts]
+        -- extensions/drivers/box.ts --
+        export const run = (onLog: (line: string) => void) => onLog("done");"#;
+}
+
+/// Reports at the manifest's entry, which is `at`.
+pub fn check_entry_point(path: &RepoPath, source: Option<&Source>, sort: Sort, at: Span, cx: &mut Context<'_>) {
+    let Some(stem) = path.name().strip_suffix(".ts").filter(|_| !path.name().ends_with(TEST_ENDING)) else { return };
+    let test = path.folder().child(&format!("{stem}{TEST_ENDING}"));
+    if !cx.repo.is_file(&test) {
+        cx.report(&MISSING_TEST, at, format!("`{}` has no test beside it", path.name())).help(format!("add `{test}`"));
+    }
+    if sort == Sort::Driver && source.is_some_and(|source| !source.text.contains("onLog")) {
+        cx.report(&MISSING_DRIVER_LOG, at, format!("the driver `{}` does not forward its logs", path.name()))
+            .help("pass each line of output to `callbacks.onLog()`");
+    }
+}
+
+/// Checks the current file.
+pub fn check_lines(sort: Sort, cx: &mut Context<'_>) {
+    static EMPTY: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"z\s*\.\s*object\s*\(\s*\{\s*\}\s*\)\s*\.\s*passthrough\s*\("));
+    static SECRET: LazyLock<Regex> = LazyLock::new(|| {
+        pattern("(?i)password|passwd|secret|token|api[_-]?key|access[_-]?key|credential|private[_-]?key")
+    });
+    static FIELD: LazyLock<Regex> = LazyLock::new(|| pattern(r"z\s*\."));
+    static NOT_TEXT: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"z\s*\.\s*(?:number|boolean|literal|object|array|enum)\s*\("));
+    static MARK: LazyLock<Regex> = LazyLock::new(|| pattern("(?i)sensitive"));
+
+    let source = Arc::clone(&cx.source);
+    if !matches!(sort, Sort::Model | Sort::Vault)
+        || !source.path.name().ends_with(".ts")
+        || source.path.name().ends_with(TEST_ENDING)
+    {
+        return;
+    }
+    let text = source.text.as_bytes();
+    if sort == Sort::Model {
+        for (start, line) in lines_at(text, memchr::memmem::find_iter(text, "passthrough")) {
+            if let Some(found) = EMPTY.find(line) {
+                cx.report(
+                    &EMPTY_SCHEMA,
+                    Span::at(start + found.start(), found.len()),
+                    "this schema declares no properties",
+                )
+                .help("declare those that expressions refer to");
+            }
+        }
+    }
+    // The end of the chain last looked at, and where its last mark stands, so that it is read once.
+    let (mut chain_end, mut marked_until) = (0, 0);
+    for (start, line) in lines_at(text, SECRET.find_iter(text).map(|word| word.start())) {
+        let Some(word) = SECRET.find(line).filter(|_| FIELD.is_match(line) && !NOT_TEXT.is_match(line)) else {
+            continue;
+        };
+        if start >= chain_end {
+            chain_end = start;
+            for (index, whole) in text[start..].split_inclusive(|byte| *byte == b'\n').enumerate() {
+                let code = before_comment(whole);
+                if index > 0 && !(code.trim_ascii_start().starts_with(b".") && code[0] != b'.') {
+                    break;
+                }
+                chain_end += whole.len();
+                if MARK.is_match(code) {
+                    marked_until = chain_end;
+                }
+            }
+        }
+        if start >= marked_until {
+            let at = Span::at(start + word.start(), word.len());
+            cx.report(&UNMARKED_SECRET, at, "this field looks like a secret, and is not marked as one")
+                .label("swamp goes by this word")
+                .help("add `.meta({ sensitive: true })` on this line or the chained ones below, if it is a secret");
+        }
+    }
+}
+
+/// ASCII only, as JavaScript's patterns nearly are, and faster to compile.
+fn pattern(text: &str) -> Regex {
+    Regex::new(&format!("(?-u){text}")).expect("the patterns are constants, and the tests use each")
+}
+
+/// Each line that holds one of the rising `offsets`, once: where it starts, and its code.
+fn lines_at(text: &[u8], offsets: impl Iterator<Item = usize>) -> impl Iterator<Item = (usize, &[u8])> {
+    let mut end = 0;
+    offsets.filter_map(move |at| {
+        (at >= end).then(|| {
+            let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |before| before + 1);
+            end = memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |length| at + length);
+            (start, before_comment(&text[start..end]))
+        })
+    })
+}
+
+/// swamp cuts at the first `//`, even one in a URL.
+fn before_comment(line: &[u8]) -> &[u8] {
+    &line[..memchr::memmem::find(line, b"//").unwrap_or(line.len())]
+}

@@ -1,0 +1,60 @@
+//! The fields of `manifest.yaml`.
+
+use super::values;
+use crate::finding::Basis;
+use crate::shape::*;
+
+/// At least one of these lists must have an entry.
+pub const CONTENT: [&str; 7] = ["models", "workflows", "vaults", "drivers", "datastores", "reports", "skills"];
+
+const PATHS: Shape = list(&STRING.checked(values::check_path));
+const WORDS: Shape = list(&STRING.filled());
+
+/// How swamp reads any YAML file: a repeated key is an error, and null is not "left out".
+pub const fn yaml_file(root: Shape, basis: Basis) -> Table {
+    Table { tool: "swamp", root, basis, null: Null::Value, repeated_field: basis, repeated_key: basis }
+}
+
+pub static MANIFEST: Table = yaml_file(object(Unknown::Ignored, FIELDS), Basis::Refused);
+
+const FIELDS: &[Field] = &[
+    required("manifestVersion", NUMBER.ruled(values::check_manifest_version), "The version of this format, always 1."),
+    required("name", STRING.checked(values::check_name), "The extension's name, as in \"@collective/name\"."),
+    required("version", STRING.checked(values::check_version), "The version, as in \"2026.04.07.1\"."),
+    optional("description", STRING, "What the extension does."),
+    optional("repository", STRING.checked(values::check_repository), "The URL of the extension's source."),
+    optional(
+        "releaseNotes",
+        STRING.checked(values::check_release_notes),
+        "What changed in this version, in at most 5000 characters.",
+    ),
+    optional(
+        "paths",
+        object(
+            Unknown::Refused,
+            &[optional(
+                "base",
+                one_of(&["typedDir", "manifest"]),
+                "Whether entries are relative to the folder for their kind, the default, or to the manifest.",
+            )],
+        ),
+        "Where the listed files are looked for.",
+    ),
+    optional("models", PATHS, "TypeScript entry points of models; their local imports come along."),
+    optional("workflows", PATHS, "YAML workflow files."),
+    optional("vaults", PATHS, "TypeScript entry points of vaults."),
+    optional("drivers", PATHS, "TypeScript entry points of drivers."),
+    optional("datastores", PATHS, "TypeScript entry points of datastores."),
+    optional("reports", PATHS, "TypeScript entry points of reports."),
+    optional("skills", PATHS, "Names of skill folders, each with a SKILL.md."),
+    optional("include", PATHS, "Helper scripts that ship beside the models without being bundled."),
+    optional("additionalFiles", PATHS, "Other files to ship, relative to the manifest."),
+    optional("binaries", PATHS, "Executables of any file type to ship, relative to the manifest."),
+    optional("platforms", WORDS, "The platforms it works on, such as linux-x86_64; for information only."),
+    optional("labels", WORDS.ruled(values::check_labels), "At most 20 words by which the registry finds it."),
+    optional(
+        "dependencies",
+        list(&STRING.checked(values::check_dependency)),
+        "Extensions that are installed with this one, each as \"@collective/name\".",
+    ),
+];

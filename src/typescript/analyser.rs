@@ -1,0 +1,103 @@
+//! Gets each file's verdict once: from this run, from the cache, or from a worker.
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use deno_ast::MediaType;
+use rayon::prelude::*;
+
+use super::cache::{self, Cache, Key};
+use super::pool::{Failure, Pool};
+use super::protocol::{Request, Settings, Verdict};
+use crate::check::Run;
+use crate::files::{LARGE_FILE_LIMIT, RepoPath};
+
+/// A file and what to do with it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Task {
+    pub path: RepoPath,
+    pub(super) settings: Settings,
+}
+
+impl Task {
+    /// Neither formats nor lints: for a file's syntax and imports alone.
+    pub fn parse_only(path: RepoPath) -> Self {
+        Self { path, settings: Settings::default() }
+    }
+}
+
+pub(super) type Outcome = Result<Arc<Verdict>, Failure>;
+
+pub struct Analyser<'a> {
+    run: Run<'a>,
+    pool: Pool,
+    cache: OnceLock<Option<Cache>>,
+    /// `None` for a file that cannot be read.
+    by_task: Memo<Task, Option<Outcome>>,
+    /// Generated packages often hold copies of one helper.
+    by_content: Memo<Key, Outcome>,
+}
+
+impl<'a> Analyser<'a> {
+    pub fn new(run: Run<'a>) -> Self {
+        Self { run, pool: Pool::default(), cache: OnceLock::new(), by_task: Memo::new(), by_content: Memo::new() }
+    }
+
+    /// Does `tasks` on all threads, the largest first so that none is left to run alone at the end.
+    pub fn prepare<'t>(&self, tasks: impl IntoIterator<Item = &'t Task>) {
+        let mut tasks: Vec<_> = tasks.into_iter().collect::<HashSet<_>>().into_iter().collect();
+        tasks.sort_by_cached_key(|task| Reverse(self.run.repo.size(&task.path)));
+        self.run.progress.expect(tasks.len());
+        tasks.into_iter().par_bridge().for_each(|task| {
+            self.outcome(task);
+            self.run.progress.advance();
+        });
+    }
+
+    pub(super) fn outcome(&self, task: &Task) -> Option<Outcome> {
+        self.by_task.get_or(task, || {
+            let source = self.run.repo.read(&task.path, LARGE_FILE_LIMIT).ok()?;
+            let request = Request { name: stand_in(&task.path), settings: task.settings.clone(), text: &*source.text };
+            let key = cache::key(&request);
+            Some(self.by_content.get_or(&key, || self.obtain(&key, &request)))
+        })
+    }
+
+    fn obtain(&self, key: &Key, request: &Request<&str>) -> Outcome {
+        let cache = self.cache.get_or_init(|| self.run.use_cache.then(|| Cache::open(self.run.repo)).flatten());
+        let decode = |answer: &[u8]| serde_json::from_slice(answer).ok().map(Arc::new);
+        if let Some(verdict) = cache.as_ref().and_then(|cache| decode(&cache.get(key)?)) {
+            return Ok(verdict);
+        }
+        let answer = self.pool.ask(&serde_json::to_vec(request).unwrap_or_default())?;
+        let verdict = decode(&answer).ok_or(Failure::Crashed)?;
+        if let Some(cache) = cache {
+            // A cache that cannot be written only makes the next run slower.
+            let _ = cache.put(key, &answer);
+        }
+        Ok(verdict)
+    }
+}
+
+/// The language, and the one folder name that a lint rule asks about.
+fn stand_in(path: &RepoPath) -> String {
+    let folder = if path.segments().any(|segment| segment == "routes") { "routes/" } else { "" };
+    format!("{folder}module{}", MediaType::from_path(Path::new(path.name())).as_ts_extension())
+}
+
+/// Makes each value once, even when several threads ask for it at the same time.
+struct Memo<K, V>(Mutex<HashMap<K, Arc<OnceLock<V>>>>);
+
+impl<K: Clone + Eq + Hash, V: Clone> Memo<K, V> {
+    fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    fn get_or(&self, key: &K, make: impl FnOnce() -> V) -> V {
+        let cell = Arc::clone(self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key.clone()).or_default());
+        cell.get_or_init(make).clone()
+    }
+}

@@ -1,0 +1,18 @@
+//! `deno fmt --check` and `deno lint`, built in with Deno's own crates.
+//!
+//! A small file can make them use any amount of time, memory or stack, so they run in child
+//! processes of this binary. `engine` is the child's side; the rest runs in the parent.
+
+mod analyser;
+mod cache;
+mod config;
+mod engine;
+mod pool;
+mod protocol;
+mod report;
+mod schema;
+
+pub use analyser::{Analyser, Task};
+pub use config::{Config, Mapping};
+pub use engine::serve_if_asked;
+pub use protocol::{Import, Power, Verdict};

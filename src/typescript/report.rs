@@ -1,0 +1,140 @@
+//! Turns a verdict into findings.
+
+use std::sync::Arc;
+
+use super::analyser::{Analyser, Task};
+use super::pool::Failure;
+use super::protocol::{self, Exhausted, Problem, Unformatted, Verdict};
+use crate::check::Context;
+use crate::check::reading::{PAST_LIMIT, UNREADABLE};
+use crate::files::{LARGE_FILE_LIMIT, Span};
+use crate::finding::{Basis, counted, rule};
+
+rule! {
+    /// Published TypeScript must pass `deno fmt --check`. Deno's own formatter is built in, with the
+    /// `fmt` options of the package's `deno.json`. The finding stands on the first line that
+    /// differs, and `--fix` formats the whole file.
+    UNFORMATTED = "deno/unformatted", Refused, "A TypeScript file is not formatted as `deno fmt` does it",
+    bad: "-- extensions/models/echo.ts --\nexport const greeting = 'hello'",
+    good: "-- extensions/models/echo.ts --\nexport const greeting = \"hello\";";
+
+    /// Published TypeScript must pass `deno lint`. Deno's own linter is built in, and the message
+    /// names its rule. To switch one rule off, use a `// deno-lint-ignore` comment or `lint.rules`
+    /// in `deno.json`: the publishing tool sees those too.
+    LINT_PROBLEM = "deno/lint-problem", Refused, "A TypeScript file breaks a rule of `deno lint`",
+    bad: "-- extensions/models/echo.ts --\nexport const echo = (value: any) => value;",
+    good: "-- extensions/models/echo.ts --\nexport const echo = (value: unknown) => value;";
+
+    /// Deno can neither format nor lint a file that does not parse. Where its parser recovers and
+    /// only warns, this is a warning.
+    INVALID_SYNTAX = "deno/invalid-syntax", Refused, "A TypeScript file does not parse",
+    bad: "-- extensions/models/echo.ts --\nexport const sizes = [1, 2;",
+    good: "-- extensions/models/echo.ts --\nexport const sizes = [1, 2];";
+}
+
+impl Analyser<'_> {
+    /// Reports what Deno would say of the task's file. `None` if there is no verdict, which is a
+    /// finding too.
+    pub fn check(&self, task: &Task, cx: &mut Context<'_>) -> Option<Arc<Verdict>> {
+        let outcome = self.outcome(task);
+        if let Some(Ok(verdict)) = &outcome
+            && verdict.syntax.is_empty()
+            && verdict.unformatted.is_none()
+            && verdict.problems.is_empty()
+        {
+            return Some(Arc::clone(verdict));
+        }
+        let source = cx.read(&task.path, LARGE_FILE_LIMIT, Span::FILE)?;
+        cx.in_file(&source, |cx| {
+            let verdict = outcome?.map_err(|failure| report_failure(&failure, cx)).ok()?;
+            for error in &verdict.syntax {
+                cx.report(&INVALID_SYNTAX, error.range.clone(), format!("invalid TypeScript: {}", error.message))
+                    .basis(if error.is_fatal { Basis::Refused } else { Basis::Suspect });
+            }
+            verdict.unformatted.iter().for_each(|unformatted| report_unformatted(unformatted, cx));
+            verdict.problems.iter().for_each(|problem| report_problem(problem, cx));
+            Some(verdict)
+        })
+    }
+}
+
+impl Task {
+    /// Reports an encoding of the current file, which is the task's, that Deno would refuse.
+    pub fn check_encoding(&self, cx: &mut Context<'_>) {
+        if self.settings.format.is_some() {
+            cx.refuse_bom(Basis::Refused);
+        }
+        cx.require_utf8(if self.settings.lint.is_some() { Basis::Refused } else { Basis::Suspect });
+    }
+}
+
+fn report_failure(failure: &Failure, cx: &mut Context<'_>) {
+    const SIMPLIFY: &str = "look for deeply nested brackets, objects or type arguments, and flatten them";
+    let past = |limit: String| (&PAST_LIMIT, format!("Deno's parser, formatter and linter need {limit}"), SIMPLIFY);
+    let (rule, cause, help) = match failure {
+        Failure::Exhausted(Exhausted::Time) => {
+            past(format!("more than the limit of {} seconds", protocol::time_limit(cx.source.text.len()).as_secs()))
+        }
+        Failure::Exhausted(Exhausted::Memory) => {
+            past(format!("more than the limit of {} MB of memory", protocol::MEMORY_LIMIT / 1_000_000))
+        }
+        Failure::Exhausted(Exhausted::Stack) => past("more stack than the limit allows".to_owned()),
+        Failure::Crashed => {
+            (&PAST_LIMIT, "Deno's parser, formatter or linter ran out of stack or crashed".to_owned(), SIMPLIFY)
+        }
+        Failure::NotStarted(error) => (
+            &UNREADABLE,
+            format!("the process for Deno's checks did not start: {error}"),
+            "manifest-lint must be allowed to run its own binary as a child process",
+        ),
+    };
+    cx.report(rule, Span::FILE, format!("this file was not checked: {cause}")).help(help);
+}
+
+fn report_problem(problem: &Problem, cx: &mut Context<'_>) {
+    let Problem { range, code, message, hint } = problem;
+    let finding = cx.report(&LINT_PROBLEM, range.clone(), format!("{} ({code})", message.trim_end_matches('.')));
+    finding.subject(code).help = match (code.as_str(), hint) {
+        ("no-import-prefix", _) => Some(
+            "any `deno.json` switches this rule on; list it under `lint.rules.exclude` there, or import by a name \
+             from `imports`"
+                .to_owned(),
+        ),
+        (_, hint) => hint.clone(),
+    };
+}
+
+fn report_unformatted(unformatted: &Unformatted, cx: &mut Context<'_>) {
+    let source = Arc::clone(&cx.source);
+    let at = source.text.floor_char_boundary(unformatted.at);
+    let line = source.line_at(at);
+    let (written, wanted) = (source.slice(line), unformatted.line.trim_end_matches(['\r', '\n']));
+    let indent = |text: &str| text.len() - text.trim_start().len();
+    let label = match (written.trim(), wanted.trim()) {
+        ("", _) if at == source.text.len() || unformatted.line.is_empty() => "the file should end before this".into(),
+        _ if written == wanted && line.end == source.text.len() => "the file should end with a line break".into(),
+        _ if written == wanted && unformatted.line.ends_with("\r\n") => "lines should end in CRLF".into(),
+        _ if written == wanted => "lines should end in LF, not CRLF".into(),
+        _ if written.trim_end() == wanted => "the blank space at the end should go".into(),
+        ("", _) => "this blank line should go".into(),
+        (_, "") => "a blank line should stand before this".into(),
+        (is, should) if is == should => {
+            let unit = if wanted.starts_with('\t') { "tab" } else { "space" };
+            format!("should be indented by {}", counted(indent(wanted), unit))
+        }
+        (_, should) => format!("should read `{should}`"),
+    };
+    let help = match unformatted.edits.len() {
+        0 | 1 => "run `deno fmt` on the file".to_owned(),
+        places => format!("run `deno fmt` on the file; {places} places differ"),
+    };
+    // Where only the line's end differs there would be nothing to underline.
+    let span = if at < line.end { (at..line.end).into() } else { line };
+    let finding = cx.report(&UNFORMATTED, span, "this file does not pass `deno fmt --check`").label(label).help(help);
+    // The text of any other file has lost bytes in decoding, or would be saved in the wrong form.
+    if source.encoding.is_utf8() {
+        for (range, text) in &unformatted.edits {
+            finding.edit(range.clone(), text);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The parts of `deno.json` that can make `deno fmt` or `deno lint` refuse to start.
+
+use crate::finding::Basis;
+use crate::shape::*;
+
+const fn table(fields: &'static [Field]) -> Table {
+    Table {
+        tool: "Deno",
+        root: object(Unknown::Free, fields),
+        basis: Basis::Refused,
+        null: Null::Absent,
+        repeated_field: Basis::Advice,
+        repeated_key: Basis::Advice,
+    }
+}
+
+/// A fault here stops both commands.
+pub static COMMON: Table = table(&[optional("name", STRING, ""), optional("exclude", STRINGS, "")]);
+
+pub static FORMAT: Table = table(&[optional("fmt", object(Unknown::Refused, FORMAT_FIELDS), "")]);
+
+pub static LINT: Table = table(&[optional("lint", object(Unknown::Refused, LINT_FIELDS), "")]);
+
+const POSITION: Shape = one_of(&["maintain", "sameLine", "nextLine"]);
+const JSON_COMMAS: Shape = one_of(&["always", "jsonc", "maintain", "never"]);
+const JSX_PARENTHESES: Shape = one_of(&["never", "prefer", "always"]);
+const SEPARATOR: Shape = one_of(&["semiColon", "comma"]);
+
+/// The options of style, then the fields given. Only the dotted names differ under `options`.
+macro_rules! with_style {
+    ($($field:expr,)*) => {
+        &[
+            optional("useTabs", BOOL, ""),
+            optional("lineWidth", Shape::Integer { least: 0, most: u32::MAX as i128 }, ""),
+            optional("indentWidth", Shape::Integer { least: 0, most: 255 }, ""),
+            optional("singleQuote", BOOL, ""),
+            optional("proseWrap", one_of(&["always", "never", "preserve"]), ""),
+            optional("semiColons", BOOL, ""),
+            optional("quoteProps", one_of(&["asNeeded", "consistent", "preserve"]), ""),
+            optional("newLineKind", one_of(&["auto", "lf", "crlf", "system"]), ""),
+            optional("useBraces", one_of(&["maintain", "whenNotSingleLine", "always", "preferNone"]), ""),
+            optional("bracePosition", one_of(&["maintain", "sameLine", "nextLine", "sameLineUnlessHanging"]), ""),
+            optional("singleBodyPosition", POSITION, ""),
+            optional("nextControlFlowPosition", POSITION, ""),
+            optional("trailingCommas", one_of(&["always", "never", "onlyMultiLine"]), ""),
+            optional("operatorPosition", POSITION, ""),
+            optional("spaceAround", BOOL, ""),
+            optional("spaceSurroundingProperties", BOOL, ""),
+            optional("vueComponentCase", STRING, ""),
+            optional("angularNextControlFlowSameLine", BOOL, ""),
+            $($field,)*
+        ]
+    };
+}
+
+const FORMAT_FIELDS: &[Field] = with_style![
+    optional("json.trailingCommas", JSON_COMMAS, ""),
+    optional("jsx.bracketPosition", POSITION, ""),
+    optional("jsx.forceNewLinesSurroundingContent", BOOL, ""),
+    optional("jsx.multiLineParens", JSX_PARENTHESES, ""),
+    optional("typeLiteral.separatorKind", SEPARATOR, ""),
+    optional("options", object(Unknown::Refused, NESTED_FORMAT_FIELDS), "").null(Null::Value),
+    optional("include", STRINGS, ""),
+    optional("exclude", STRINGS, "").null(Null::Value),
+    optional("files", ANY, ""),
+];
+
+const NESTED_FORMAT_FIELDS: &[Field] = with_style![
+    optional("jsonTrailingCommas", JSON_COMMAS, ""),
+    optional("jsxBracketPosition", POSITION, ""),
+    optional("jsxForceNewLinesSurroundingContent", BOOL, ""),
+    optional("jsxMultiLineParens", JSX_PARENTHESES, ""),
+    optional("typeLiteralSeparatorKind", SEPARATOR, ""),
+];
+
+const LINT_FIELDS: &[Field] = &[
+    optional("rules", object(Unknown::Refused, RULE_FIELDS), "").null(Null::Value),
+    optional("include", STRINGS, ""),
+    optional("exclude", STRINGS, "").null(Null::Value),
+    optional("files", ANY, ""),
+    optional("report", one_of(&["pretty", "json", "compact"]), ""),
+    optional("plugins", STRINGS, "").null(Null::Value),
+];
+
+const RULE_FIELDS: &[Field] =
+    &[optional("tags", STRINGS, ""), optional("include", STRINGS, ""), optional("exclude", STRINGS, "")];
