@@ -87,7 +87,7 @@ fn expansion_and_nesting_are_limited() {
     let bomb: String = (1..30).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1)).collect();
     assert!(yaml(&format!("a0: &a0 x\n{bomb}"), Dialect::PyYaml).unwrap_err().past_limit);
     for depth in [150, 100_000] {
-        let deep = "[".repeat(depth) + &"]".repeat(depth);
+        let deep = "[".repeat(depth) + "]".repeat(depth).as_str();
         assert!(yaml(&deep, Dialect::Core).unwrap_err().past_limit);
         assert!(parse(&deep, Syntax::Json).unwrap_err().past_limit);
     }
