@@ -162,7 +162,7 @@ fn checks_at_load_are_errors() {
 
 #[test]
 fn commands_and_files_get_the_safety_checks() {
-    let (download, line) = ("warning safety/download-to-shell", "curl https://example.com/a | sh");
+    let (download, line) = ("warning safety/download-run-by-shell", "curl https://example.com/a | sh");
     assert_examples(
         "homeboy",
         &[
