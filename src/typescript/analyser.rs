@@ -27,6 +27,11 @@ impl Task {
     pub fn parse_only(path: RepoPath) -> Self {
         Self { path, settings: Settings::default() }
     }
+
+    /// True for a file that `deno.json` keeps from both tools.
+    pub fn is_parse_only(&self) -> bool {
+        self.settings == Settings::default()
+    }
 }
 
 pub(super) type Outcome = Result<Arc<Verdict>, Failure>;

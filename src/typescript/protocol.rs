@@ -13,7 +13,7 @@ pub const MEMORY_LIMIT: usize = 1_000_000_000;
 
 /// Some ten times what real files need, so that a busy machine gives the same verdict.
 pub fn time_limit(length: usize) -> Duration {
-    Duration::from_secs(10 + length as u64 / 50_000)
+    Duration::from_secs((10 + length as u64 / 50_000).min(30))
 }
 
 /// Why a worker ends in the middle of a file. The value is its exit code.

@@ -6,3 +6,5 @@ mod homeboy;
 mod rules;
 mod seraph;
 mod support;
+mod swamp;
+mod typescript;

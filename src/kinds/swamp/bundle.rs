@@ -60,6 +60,8 @@ pub struct Bundle<'a> {
     pub code: &'a Code,
     /// The files that swamp's own checks see.
     pub scanned: HashSet<&'a RepoPath>,
+    /// Those of them that Deno was told to leave alone. The bundler parses them all the same.
+    pub excluded: &'a HashSet<RepoPath>,
     pub verdicts: HashMap<RepoPath, Arc<Verdict>>,
     pub analyser: &'a Analyser<'a>,
 }
@@ -90,7 +92,9 @@ impl Bundle<'_> {
         let is_scanned = self.scanned.contains(path);
         let is_script = path.extension().is_some_and(|extension| SCRIPTS.contains(&extension));
         let verdict = match self.verdicts.get(path) {
-            None if !is_scanned && is_script => self.analyser.check(&Task::parse_only(path.clone()), cx),
+            None if is_bundled && is_script && (!is_scanned || self.excluded.contains(path)) => {
+                self.analyser.check(&Task::parse_only(path.clone()), cx)
+            }
             known => known.cloned(),
         };
         if !is_scanned {

@@ -28,6 +28,8 @@ pub struct Package {
     code: Code,
     /// What swamp gives to `deno fmt` and `deno lint`.
     tasks: Vec<Task>,
+    /// What `deno.json` keeps from both.
+    excluded: HashSet<RepoPath>,
 }
 
 impl Package {
@@ -64,12 +66,13 @@ impl Package {
                 Config::none()
             }
         };
-        let tasks: Vec<_> = typescript.iter().map(|(path, _)| config.task(path.clone())).collect();
+        let mut tasks: Vec<_> = typescript.iter().map(|(path, _)| config.task(path.clone())).collect();
         config.require_work(&tasks, cx);
         for (task, source) in tasks.iter().zip(typescript).filter_map(|(task, (_, odd))| Some((task, odd?))) {
             cx.in_file(&source, |cx| task.check_encoding(cx));
         }
-        Some(Self { config, has_package_json, code, tasks })
+        let excluded = tasks.extract_if(.., |task| task.is_parse_only()).map(|task| task.path).collect();
+        Some(Self { config, has_package_json, code, tasks, excluded })
     }
 
     pub fn tasks(&self) -> &[Task] {
@@ -79,9 +82,9 @@ impl Package {
     pub fn check_typescript(self, analyser: &Analyser<'_>, cx: &mut Context<'_>) {
         let verdicts = self.tasks.iter().filter_map(|task| Some((task.path.clone(), analyser.check(task, cx)?)));
         let verdicts = verdicts.collect();
-        let scanned: HashSet<_> = self.tasks.iter().map(|task| &task.path).chain(&self.code.files).collect();
-        let Self { config, has_package_json, code, .. } = &self;
-        Bundle { config, has_package_json: *has_package_json, code, scanned, verdicts, analyser }.check(cx);
+        let Self { config, has_package_json, code, tasks, excluded } = &self;
+        let scanned = tasks.iter().map(|task| &task.path).chain(excluded).chain(&code.files).collect();
+        Bundle { config, has_package_json: *has_package_json, code, scanned, excluded, verdicts, analyser }.check(cx);
     }
 }
 
