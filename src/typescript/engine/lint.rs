@@ -16,7 +16,7 @@ pub fn check(parsed: &ParsedSource, options: &LintOptions) -> Vec<Problem> {
     let all_rule_codes = rules.iter().map(|rule| rule.code()).chain(NOT_BUILT_IN).map(Cow::from).collect();
     rules.retain(|rule| options.rules.iter().any(|code| code == rule.code()));
     let linter = Linter::new(LinterOptions {
-        rules,
+        rules: super::gates::install(rules),
         all_rule_codes,
         custom_ignore_file_directive: None,
         custom_ignore_diagnostic_directive: None,

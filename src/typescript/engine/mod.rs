@@ -1,6 +1,7 @@
 //! The worker: reads a request, parses the text once, formats and lints it, and answers.
 
 mod format;
+mod gates;
 mod limits;
 mod lint;
 mod outline;
