@@ -3,6 +3,7 @@
 pub mod front_matter;
 pub mod paths;
 pub mod reading;
+pub mod versions;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

@@ -59,11 +59,10 @@ pub fn require(base: &RepoPath, written: Str<'_>, want: Want, basis: Basis, cx: 
     None
 }
 
-/// Whether links take `path` out of the package at `root`.
+/// Whether links take `path`, which is written inside the package at `root`, out of it.
 pub fn links_out(path: &RepoPath, root: &RepoPath, repo: &Repo) -> bool {
     match repo.resolve(path) {
         (Found::Outside, _) => true,
-        (Found::Missing, _) => false,
         (_, real) => !real.is_within(&repo.resolve(root).1),
     }
 }

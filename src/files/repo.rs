@@ -122,7 +122,7 @@ impl Repo {
         found == Found::Folder && self.listing(&folder).entries.get(path.name()).is_some_and(FileType::is_symlink)
     }
 
-    /// What `path` leads to, and where that really is. The second is void if missing or outside.
+    /// What `path` leads to, and where that really is. If missing or outside: how far it got.
     pub fn resolve(&self, path: &RepoPath) -> (Found, RepoPath) {
         if self.overlay.contains_key(path) {
             return (Found::File, path.clone());

@@ -40,6 +40,13 @@ pub fn program(name: Str<'_>, args: &Node, cx: &mut Context<'_>) {
     pinning::check_runner(&words, cx);
 }
 
+/// A mapping of environment variables or headers, outside the manifest.
+pub fn variables(values: &Node, cx: &mut Context<'_>) {
+    for entry in values.entries() {
+        entry.value.as_str().into_iter().for_each(|value| variable(&entry.name(), value, cx));
+    }
+}
+
 /// The manifest's own text, whether or not it parsed.
 pub fn manifest(hidden_text: HiddenText, cx: &mut Context<'_>) {
     secrets::check_file(cx);

@@ -1,9 +1,8 @@
 //! The extension's id and versions. Homeboy loads any of these, and fails later.
 
-use semver::Version;
-
 use super::recognise::stem;
 use crate::check::Context;
+use crate::check::versions::{is_semver, require_semver};
 use crate::files::Span;
 use crate::finding::rule;
 use crate::tree::{Node, Str};
@@ -66,13 +65,7 @@ fn slug(id: &str) -> String {
 }
 
 pub fn version(version: Str<'_>, cx: &mut Context<'_>) {
-    if Version::parse(&version).is_err() {
-        let finding = cx.report(&INVALID_VERSION, version, format!("`{version}` is not a semantic version"));
-        match version.strip_prefix('v').filter(|bare| Version::parse(bare).is_ok()) {
-            Some(bare) => finding.help("delete the `v`").rewrite(version, bare),
-            None => finding.help("write three numbers, as in `1.4.0`"),
-        };
-    }
+    require_semver(&INVALID_VERSION, version, cx);
 }
 
 pub fn constraint(constraint: Str<'_>, cx: &mut Context<'_>) {
@@ -80,7 +73,7 @@ pub fn constraint(constraint: Str<'_>, cx: &mut Context<'_>) {
     let version = [">=", "<=", ">", "<", "^", "~"].iter().find_map(|operator| text.strip_prefix(operator));
     let version = version.unwrap_or(text).trim();
     let padding = ".0".repeat(2_usize.saturating_sub(version.matches('.').count()));
-    if !matches!(text, "" | "*") && Version::parse(&format!("{version}{padding}")).is_err() {
+    if !matches!(text, "" | "*") && !is_semver(&format!("{version}{padding}")) {
         cx.report(&INVALID_CONSTRAINT, constraint, format!("Homeboy cannot read the constraint `{constraint}`"))
             .help("write one version after at most one of `>=`, `>`, `<=`, `<`, `^` and `~`");
     }

@@ -193,9 +193,7 @@ impl Pack<'_> {
     }
 
     fn add_server(&mut self, server: &Node, cx: &mut Context<'_>) {
-        for header in server["headers"].entries() {
-            header.value.as_str().into_iter().for_each(|value| safety::variable(&header.name(), value, cx));
-        }
+        safety::variables(&server["headers"], cx);
         if let Some(name) = server["name"].as_text() {
             self.servers.push(name.to_string());
             self.permissions.want_mcp_boundary(name, cx);
