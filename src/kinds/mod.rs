@@ -4,6 +4,7 @@ mod apm;
 mod homeboy;
 mod seraph;
 mod swamp;
+mod uaaps;
 
 use crate::check::Context;
 use crate::files::{Repo, RepoPath, Source};
@@ -16,6 +17,7 @@ pub static ALL: &[&Kind] = &[
     &apm::KIND, //
     &seraph::KIND,
     &homeboy::KIND,
+    &uaaps::KIND,
     &swamp::KIND,
 ];
 

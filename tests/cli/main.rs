@@ -8,3 +8,4 @@ mod seraph;
 mod support;
 mod swamp;
 mod typescript;
+mod uaaps;

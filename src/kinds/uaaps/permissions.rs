@@ -1,0 +1,146 @@
+//! Permissions: their form, and the audit that the specification demands of a validator.
+
+use super::names;
+use super::table::{open, open_enum};
+use crate::check::Context;
+use crate::files::{Span, is_absolute};
+use crate::finding::{Basis, rule};
+use crate::shape::*;
+use crate::tree::{Node, Str};
+
+rule! {
+    /// Without `permissions` the package gets whatever the platform allows by default. With it, all
+    /// that is not declared is denied, so `{}` is the least privilege.
+    MISSING_PERMISSIONS = "uaaps/missing-permissions", Spec, "The package declares no permissions",
+    bad: "-- tools/package.agent.yaml --\nname: tools\nversion: 1.0.0",
+    good: "-- tools/package.agent.yaml --\nname: tools\nversion: 1.0.0\npermissions: {}";
+
+    /// File patterns are relative to the user's project and use `/`. A host is a host name, or `*.`
+    /// and a host name: no scheme, port, address or range.
+    INVALID_PERMISSION = "uaaps/invalid-permission", Refused, "A file pattern or a host is not in the allowed form",
+    bad: r#"{ "permissions": { "network": { "hosts": ["https://api.example.com"] } } }"#,
+    good: r#"{ "permissions": { "network": { "hosts": ["api.example.com"] } } }"#;
+
+    /// Installers must warn of a package that may write anywhere, reach any host, use plain HTTP or
+    /// run any program. The same holds for what an extra adds and what a dependency is granted.
+    BROAD_PERMISSION = "uaaps/broad-permission", Security, "A permission is very broad",
+    bad: r#"{ "permissions": { "shell": { "allow": true } } }"#,
+    good: r#"{ "permissions": { "shell": { "allow": true, "binaries": ["git"] } } }"#;
+
+    /// Permissions can be granted only to packages in `dependencies` itself, not to peers or to
+    /// optional dependencies.
+    UNKNOWN_GRANTEE = "uaaps/unknown-grantee", Refused, "Permissions are granted to a package that is not a dependency",
+    bad: r#"{ "permissionGrants": { "code-review": {} } }"#,
+    good: r#"{ "dependencies": { "code-review": "^1.0.0" }, "permissionGrants": { "code-review": {} } }"#;
+}
+
+const PATTERN: Shape = STRING.checked(pattern);
+
+pub const PERMISSIONS: Shape = open(&[
+    optional(
+        "fs",
+        open(&[
+            optional("read", list(&PATTERN), "Globs of the project's files that it may read."),
+            optional(
+                "write",
+                list(&PATTERN.checked(write)),
+                "Globs of the project's files that it may write or delete.",
+            ),
+        ]),
+        "Access to files.",
+    ),
+    optional(
+        "network",
+        open(&[
+            optional("hosts", list(&STRING.checked(host)), "The hosts that it may reach, exact or as *.example.com."),
+            optional(
+                "schemes",
+                list(&open_enum!("https", "http", "wss", "ws").checked(scheme)),
+                "The URL schemes that it may use; https by default.",
+            ),
+        ]),
+        "Access to the network.",
+    ),
+    optional(
+        "shell",
+        open(&[
+            optional("allow", BOOL, "Whether it may run programs."),
+            optional("binaries", STRINGS, "The only programs that it may run."),
+        ])
+        .ruled(shell),
+        "Access to a shell.",
+    ),
+]);
+
+pub fn check(root: &Node, cx: &mut Context<'_>) {
+    if !root.has("permissions") {
+        cx.report(&MISSING_PERMISSIONS, Span::FILE, "there are no `permissions`, so the platform's defaults apply")
+            .help("declare what the package needs; an empty `permissions` asks for nothing");
+    }
+    let dependencies = &root["dependencies"];
+    if dependencies.is_map() || !root.has("dependencies") {
+        for name in names::keys(&root["permissionGrants"]).filter(|name| !dependencies.has(name)) {
+            cx.report(&UNKNOWN_GRANTEE, name, format!("`{name}` is granted permissions, but is not in `dependencies`"))
+                .help("add it there, or delete the grant")
+                .suggest(&name, dependencies.keys());
+        }
+    }
+}
+
+fn pattern(pattern: Str<'_>, cx: &mut Context<'_>) {
+    if is_absolute(&pattern) {
+        cx.report(&INVALID_PERMISSION, pattern, format!("`{pattern}` is an absolute path"))
+            .help("write it relative to the project's root");
+    } else if pattern.contains('\\') {
+        cx.report(&INVALID_PERMISSION, pattern, format!("`{pattern}` has a backslash"))
+            .help("separate folders with `/`");
+    }
+}
+
+fn write(pattern: Str<'_>, cx: &mut Context<'_>) {
+    if matches!(pattern.text, "**" | ".") {
+        cx.report(&BROAD_PERMISSION, pattern, format!("`{pattern}` allows writing anywhere in the project"))
+            .help("list only the folders that the package writes, as in `output/**`");
+    }
+}
+
+fn host(host: Str<'_>, cx: &mut Context<'_>) {
+    if host.text == "*" {
+        cx.report(&BROAD_PERMISSION, host, "`*` allows every host")
+            .help("list the hosts, or a domain as in `*.example.com`");
+        return;
+    }
+    let name = host.strip_prefix("*.").unwrap_or(&host);
+    let mut labels = name.strip_suffix('.').unwrap_or(name).split('.');
+    let is_label = |label: &str| {
+        !label.is_empty()
+            && label.trim_matches('-') == label
+            && label.chars().all(|c| c.is_alphanumeric() || matches!(c, '-' | '_'))
+    };
+    let is_address = name.trim_matches(['[', ']']).parse::<std::net::IpAddr>().is_ok();
+    let help = if is_address {
+        "addresses are not supported; write a host name"
+    } else if name.contains('*') {
+        "a wildcard can only be the whole first label, as in `*.example.com`"
+    } else if !labels.all(is_label) {
+        "write only the name, with no scheme, port, path or address range"
+    } else {
+        return;
+    };
+    cx.report(&INVALID_PERMISSION, host, format!("`{host}` is not a host name")).help(help);
+}
+
+fn scheme(scheme: Str<'_>, cx: &mut Context<'_>) {
+    if scheme.text == "http" {
+        cx.report(&BROAD_PERMISSION, scheme, "`http` allows traffic without encryption")
+            .help("allow only `https`, unless an endpoint needs plain HTTP");
+    }
+}
+
+fn shell(shell: &Node, cx: &mut Context<'_>) {
+    let binaries = &shell["binaries"];
+    if shell["allow"].as_bool() == Some(true) && (!shell.has("binaries") || binaries.is_list() && binaries.is_falsy()) {
+        cx.report(&BROAD_PERMISSION, &shell["allow"], "this allows running any program")
+            .help("list the programs under `binaries`");
+    }
+}
