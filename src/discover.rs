@@ -13,6 +13,8 @@ pub struct Selection {
     /// `--kind`.
     pub kind: Option<&'static Kind>,
     pub exclude: Gitignore,
+    /// The config's `kinds`: files that are of a kind whatever their name and content.
+    pub declared: Vec<(Gitignore, &'static Kind)>,
     pub use_ignore_files: bool,
 }
 
@@ -49,9 +51,25 @@ impl Selection {
             || self.use_ignore_files && repo.is_entry_ignored(path, is_folder)
     }
 
+    pub fn declared_kind(&self, path: &RepoPath) -> Option<&'static Kind> {
+        self.declared
+            .iter()
+            .rfind(|(pattern, _)| pattern.matched(path.as_str(), false).is_ignore())
+            .map(|&(_, kind)| kind)
+    }
+
     fn pick(&self, path: RepoPath) -> Option<Pick> {
-        let is_candidate = self.kinds().any(|kind| (kind.candidate)(&path).is_some());
-        is_candidate.then_some(Pick { path, is_named: false, declared: None })
+        let declared = self.declared_kind(&path);
+        let is_candidate = self.kinds().any(|kind| {
+            declared.map_or_else(|| (kind.candidate)(&path).is_some(), |declared| declared.name == kind.name)
+        });
+        is_candidate.then_some(Pick { path, is_named: false, declared })
+    }
+
+    /// What a walk from the root would make of a file, which need not be on disk yet.
+    pub fn pick_unsaved(&self, repo: &Repo, path: &RepoPath) -> Option<Pick> {
+        let is_skipped = || path.ancestors().any(|step| !step.is_root() && self.skips(repo, &step, step != *path));
+        self.pick(path.clone()).filter(|_| !is_skipped())
     }
 }
 
@@ -60,7 +78,7 @@ pub fn discover(targets: &Targets, selection: &Selection) -> Discovered {
     found.picks.extend(targets.files.iter().map(|path| Pick {
         path: path.clone(),
         is_named: true,
-        declared: selection.kind,
+        declared: selection.kind.or_else(|| selection.declared_kind(path)),
     }));
     found.picks.sort_by(|a, b| a.path.cmp(&b.path).then(b.is_named.cmp(&a.is_named)));
     found.picks.dedup_by(|a, b| a.path == b.path);

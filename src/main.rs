@@ -5,6 +5,8 @@ mod cli;
 mod discover;
 mod files;
 mod finding;
+mod fix;
+mod job;
 mod kinds;
 mod load;
 mod manual;

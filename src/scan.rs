@@ -1,22 +1,26 @@
 //! The pipeline: discover, load, check. Triage and the reports take it from there.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use crate::check::{Context, Run};
 use crate::discover::{Pick, Selection};
-use crate::files::Source;
+use crate::files::{Encoding, RepoPath, Source};
 use crate::finding::Finding;
 use crate::kinds::{self, Kind};
 use crate::load::{Manifest, load};
 use crate::safety;
 
 /// A manifest and all that was found by way of it.
+#[derive(Clone)]
 pub struct Checked {
     pub kind: &'static Kind,
     pub manifest: Arc<Source>,
     pub findings: Vec<Finding>,
+    /// The files that were checked, each with its text if it may hold an ignore comment.
+    pub visited: BTreeMap<RepoPath, Option<Arc<Source>>>,
 }
 
 #[derive(Default)]
@@ -57,5 +61,14 @@ pub fn scan(picks: &[Pick], selection: &Selection, run: Run<'_>) -> Scan {
 fn finish(kind: &'static Kind, mut cx: Context<'_>) -> Checked {
     cx.guarded(|cx| safety::manifest(kind.hidden_text, cx));
     safety::hide_secrets(&mut cx.findings);
-    Checked { kind, manifest: cx.manifest, findings: cx.findings }
+    for source in cx.visited.values().flatten() {
+        safety::mask(source, std::iter::empty());
+    }
+    // We write neither through a link nor in a code page that we would have to guess.
+    for finding in cx.findings.iter_mut().filter(|finding| finding.fix.is_some()) {
+        if matches!(finding.source.encoding, Encoding::Unknown(_)) || !cx.repo.is_plain_file(&finding.source.path) {
+            finding.fix = None;
+        }
+    }
+    Checked { kind, manifest: cx.manifest, findings: cx.findings, visited: cx.visited }
 }

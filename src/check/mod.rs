@@ -5,6 +5,7 @@ pub mod paths;
 pub mod reading;
 pub mod versions;
 
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -14,6 +15,9 @@ use crate::files::{Repo, RepoPath, Source, Span};
 use crate::finding::{Finding, Rule};
 use crate::progress::Progress;
 use crate::tree::Document;
+
+/// What every ignore comment holds.
+pub const IGNORE_MARKER: &str = "manifest-lint:";
 
 /// What all checks of one run share.
 #[derive(Clone, Copy)]
@@ -36,12 +40,33 @@ pub struct Context<'a> {
     /// The file that [`Self::report`] points into: the manifest, except within [`Self::in_file`].
     pub source: Arc<Source>,
     pub findings: Vec<Finding>,
+    /// Every file that was checked, and its text if it may hold an ignore comment.
+    pub visited: BTreeMap<RepoPath, Option<Arc<Source>>>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(run: Run<'a>, manifest: Arc<Source>, document: Arc<Document>) -> Self {
         let (folder, source) = (manifest.path.folder(), Arc::clone(&manifest));
-        Self { run, repo: run.repo, manifest, folder, document, source, findings: Vec::new() }
+        let mut cx = Self {
+            run,
+            repo: run.repo,
+            manifest,
+            folder,
+            document,
+            source,
+            findings: Vec::new(),
+            visited: BTreeMap::new(),
+        };
+        cx.visit();
+        cx
+    }
+
+    fn visit(&mut self) {
+        let source = &self.source;
+        if !source.text.is_empty() && !self.visited.contains_key(&source.path) {
+            let has_marker = memchr::memmem::find(source.text.as_bytes(), IGNORE_MARKER.as_bytes()).is_some();
+            self.visited.insert(source.path.clone(), has_marker.then(|| Arc::clone(source)));
+        }
     }
 
     /// Quote values in backticks and in full: secrets are hidden and long ones cut later.
@@ -60,6 +85,7 @@ impl<'a> Context<'a> {
     /// Runs `check` with its findings going to another file of the package.
     pub fn in_file<T>(&mut self, source: &Arc<Source>, check: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.source, Arc::clone(source));
+        self.visit();
         let result = check(self);
         self.source = outer;
         result

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
-use crate::finding::Severity;
 use crate::kinds::{self, Kind};
 use crate::report::Format;
+use crate::triage::config::FailOn;
 
 #[derive(Parser)]
 #[command(version, about, args_conflicts_with_subcommands = true, args_override_self = true, max_term_width = 100)]
@@ -65,6 +65,22 @@ pub struct Lint {
     /// Make breaches of a specification, and security findings, errors
     #[arg(long, help_heading = "Severity")]
     pub strict: bool,
+    /// The config to use [default: .manifest-lint.yaml at the repository root]
+    #[arg(long, value_name = "FILE", help_heading = "Severity")]
+    pub config: Option<PathBuf>,
+    /// Hide the findings that this file records
+    #[arg(long, value_name = "FILE", help_heading = "Severity")]
+    pub baseline: Option<PathBuf>,
+    /// Record today's findings in this file, as a baseline
+    #[arg(long, value_name = "FILE", conflicts_with = "diff", help_heading = "Severity")]
+    pub write_baseline: Option<PathBuf>,
+
+    /// Mend what has exactly one plain repair, then report the rest
+    #[arg(long, help_heading = "Fixes")]
+    pub fix: bool,
+    /// Print what --fix would change, in place of the report, and change nothing
+    #[arg(long, help_heading = "Fixes")]
+    pub diff: bool,
 
     /// Look for this kind only, and take named files as this kind
     #[arg(long, value_parser = kind_parser(), help_heading = "Files")]
@@ -84,29 +100,10 @@ pub struct Lint {
     pub no_cache: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum FailOn {
-    Error,
-    Warning,
-    Note,
-    Never,
-}
-
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ListFormat {
     Text,
     Json,
-}
-
-impl FailOn {
-    pub fn is_met_by(self, severity: Severity) -> bool {
-        match self {
-            Self::Error => severity >= Severity::Error,
-            Self::Warning => severity >= Severity::Warning,
-            Self::Note => true,
-            Self::Never => false,
-        }
-    }
 }
 
 fn kind_parser() -> impl TypedValueParser<Value = &'static Kind> {

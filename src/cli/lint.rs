@@ -1,4 +1,4 @@
-//! The main job: scan, report, and choose the exit code.
+//! The main job: scan, mend if asked, report, and choose the exit code.
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -7,17 +7,19 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::ColorChoice;
-use ignore::gitignore::GitignoreBuilder;
 
-use super::args::{FailOn, Lint};
+use super::args::Lint;
 use super::{print, tell};
-use crate::check::Run;
-use crate::discover::{Selection, discover};
-use crate::files::Targets;
+use crate::discover::discover;
+use crate::files::{RepoPath, Targets, write_atomically};
+use crate::finding::counted;
+use crate::fix::{self, Plan};
+use crate::job::{BaselineFlag, Flags, Job};
 use crate::progress::Progress;
 use crate::report::{self, Format, View};
-use crate::scan::scan;
-use crate::triage::{Outcome, triage};
+use crate::scan::Scan;
+use crate::triage::config::{self, FailOn};
+use crate::triage::{Baseline, Outcome};
 
 /// More threads than this only cost memory.
 const MOST_THREADS: usize = 256;
@@ -31,41 +33,88 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
         .context("cannot start threads")?;
     let current = Path::new(".").canonicalize().context("cannot find the current folder")?;
     let targets = Targets::locate(&args.paths, &current)?;
-    let mut exclude = GitignoreBuilder::new(".");
-    for glob in &args.exclude {
-        exclude.add_line(None, glob).context("bad --exclude")?;
+    if args.config.is_none() && targets.repo.is_file(&RepoPath::root().child(".manifest-lint.yml")) {
+        tell("warning", &format!(".manifest-lint.yml is not read; name it {}", config::FILE_NAME));
     }
-    let selection = Selection { kind: args.kind, exclude: exclude.build()?, use_ignore_files: !args.no_ignore };
+    let flags = flags(args, current.strip_prefix(targets.repo.root()).ok());
+    let mut job = Job::new(targets, &flags)?;
 
-    let (mut notices, scan) = Progress::during(!args.quiet, |progress| {
-        let found = discover(&targets, &selection);
-        (
-            found.notices,
-            scan(&found.picks, &selection, Run { repo: &targets.repo, progress, use_cache: !args.no_cache }),
-        )
-    });
-    notices.extend(scan.notices);
+    let (scan, plan) = Progress::during(!args.quiet, |progress| scan_and_mend(args, &mut job, progress))?;
+    scan.notices.iter().for_each(|notice| tell("warning", notice));
     if scan.manifests.is_empty() {
-        notices.push("no manifest found".to_owned());
+        tell("warning", "no manifest found");
     }
-    notices.iter().for_each(|notice| tell("warning", notice));
-    let outcome = triage(scan.manifests, args.strict);
+    let mut outcome = job.triage(scan.manifests);
+    outcome.fixed = if args.diff { 0 } else { plan.fixed };
+    if let Some(path) = &args.write_baseline {
+        let baseline = Baseline::of(&outcome);
+        write_atomically(path, baseline.to_text()?.as_bytes())
+            .with_context(|| format!("cannot write {}", path.display()))?;
+        tell("note", &format!("recorded {} in {}", counted(outcome.distinct().count(), "finding"), path.display()));
+        baseline.apply(&mut outcome, |_| false);
+    }
 
-    let fail_on = args.fail_on.unwrap_or(FailOn::Error);
-    let view = View {
-        notes: args.verbose || fail_on == FailOn::Note,
-        quiet: false,
-        color: false,
-        root: targets.repo.root(),
-        current: &current,
-    };
-    print(|out| {
-        report::write(args.format, &outcome, View { quiet: args.quiet, color: wants_color(args.color), ..view }, out)
-    })?;
+    let notes = args.verbose || job.fail_on == FailOn::Note;
+    let view = View { notes, quiet: false, color: false, root: job.targets.repo.root(), current: &current };
+    if args.diff {
+        print(|out| fix::write_diff(&plan, out))?;
+        tell(
+            "note",
+            &format!("--fix would mend {} in {}", counted(plan.fixed, "finding"), counted(plan.changes.len(), "file")),
+        );
+    } else {
+        print(|out| {
+            report::write(
+                args.format,
+                &outcome,
+                View { quiet: args.quiet, color: wants_color(args.color), ..view },
+                out,
+            )
+        })?;
+    }
     for (format, path) in &args.output {
         write_file(*format, &outcome, view, path).with_context(|| format!("cannot write {}", path.display()))?;
     }
-    Ok(ExitCode::from(u8::from(outcome.findings.iter().any(|reported| fail_on.is_met_by(reported.severity)))))
+    Ok(ExitCode::from(u8::from(outcome.findings.iter().any(|reported| job.fail_on.is_met_by(reported.severity)))))
+}
+
+/// `current` is the current folder from the repository root.
+fn flags(args: &Lint, current: Option<&Path>) -> Flags {
+    // A pattern with a folder in it may be meant from here, as the shell would complete it.
+    let here = current.map(RepoPath::from_native).filter(|here| !here.is_root());
+    let from_here = args.exclude.iter().filter_map(|glob| {
+        Some(format!("/{}/{}", globset::escape(here.as_ref()?.as_str()), glob.trim_start_matches("./")))
+    });
+    Flags {
+        config: args.config.clone(),
+        baseline: match (&args.write_baseline, &args.baseline) {
+            (Some(_), _) => BaselineFlag::Unused,
+            (None, Some(path)) => BaselineFlag::File(path.clone()),
+            (None, None) => BaselineFlag::AsConfigured,
+        },
+        kind: args.kind,
+        exclude: from_here.chain(args.exclude.iter().cloned()).collect(),
+        fail_on: args.fail_on,
+        strict: args.strict,
+        no_ignore: args.no_ignore,
+        no_cache: args.no_cache,
+    }
+}
+
+/// The scan is of the files as they are on disk afterwards.
+fn scan_and_mend(args: &Lint, job: &mut Job, progress: &Progress) -> Result<(Scan, Plan)> {
+    let found = discover(&job.targets, &job.selection);
+    let mut scan = job.scan(&found.picks, progress);
+    let plan =
+        if args.fix || args.diff { fix::plan(job, &found.picks, &scan.manifests, progress) } else { Plan::default() };
+    if !args.diff && !plan.changes.is_empty() {
+        for (path, change) in &plan.changes {
+            job.targets.repo.replace(&change.before, &change.after).with_context(|| format!("cannot fix {path}"))?;
+        }
+        scan = job.scan(&found.picks, progress);
+    }
+    scan.notices.extend(found.notices);
+    Ok((scan, plan))
 }
 
 fn wants_color(choice: ColorChoice) -> bool {

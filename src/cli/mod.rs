@@ -11,6 +11,7 @@ use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser};
 
 use crate::report::escape;
+use crate::triage::config::Faults;
 use args::{Cli, Command};
 
 /// The job could not be done. Findings are 1.
@@ -23,7 +24,10 @@ pub fn run() -> ExitCode {
         Some(command) => run_command(command).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {
-        tell("error", &format!("{error:#}"));
+        match error.downcast_ref::<Faults>() {
+            Some(Faults(faults)) => faults.iter().for_each(|fault| tell("error", fault)),
+            None => tell("error", &format!("{error:#}")),
+        }
         ExitCode::from(TROUBLE)
     })
 }

@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use serde_json::json;
 
 use super::args::ListFormat;
-use crate::finding::{Rule, spelling};
+use crate::finding::Rule;
 use crate::manual;
 use crate::report::escape;
 
@@ -33,12 +33,10 @@ pub fn list(format: ListFormat, out: &mut dyn Write) -> io::Result<()> {
 
 pub fn explain(id: &str) -> Result<()> {
     let Some(rule) = Rule::find(id) else {
-        let ids = || Rule::all().into_iter().map(|rule| rule.id);
-        let without_group = || ids().find(|known| known.split_once('/').is_some_and(|(_, name)| name == id));
-        match spelling::nearest(id, ids()).map(|near| near.name).or_else(without_group) {
-            Some(meant) => bail!("there is no rule `{id}`; did you mean `{meant}`?"),
-            None => bail!("there is no rule `{id}`; `manifest-lint rules` lists them"),
-        }
+        bail!(
+            "there is no rule `{id}`; {}",
+            Rule::misnamed(id).unwrap_or_else(|| "name one rule of the group".to_owned())
+        );
     };
     super::print(|out| write!(out, "## {}\n\n{}", rule.id, manual::explanation(rule)))
 }

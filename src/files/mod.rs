@@ -6,12 +6,14 @@ mod path;
 mod repo;
 mod roots;
 mod source;
+mod writing;
 
 pub use lines::Position;
 pub use path::{RepoPath, climbs, is_absolute};
 pub use repo::{Found, ReadError, Repo};
 pub use roots::Targets;
 pub use source::{Encoding, Source, Span};
+pub use writing::write_atomically;
 
 /// The most we read of a manifest or of a structured file that it refers to.
 pub const MANIFEST_LIMIT: u64 = 2_000_000;

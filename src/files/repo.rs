@@ -52,6 +52,8 @@ impl fmt::Display for ReadError {
     }
 }
 
+impl std::error::Error for ReadError {}
+
 #[derive(Default)]
 struct Listing {
     entries: BTreeMap<String, FileType>,
@@ -104,6 +106,11 @@ impl Repo {
         self.overlay.insert(path, content);
     }
 
+    /// Drops the overlay: every path reads as it is on disk again.
+    pub fn forget(&mut self) {
+        self.overlay.clear();
+    }
+
     pub fn find(&self, path: &RepoPath) -> Found {
         self.resolve(path).0
     }
@@ -124,7 +131,7 @@ impl Repo {
 
     /// What `path` leads to, and where that really is. If missing or outside: how far it got.
     pub fn resolve(&self, path: &RepoPath) -> (Found, RepoPath) {
-        if self.overlay.contains_key(path) {
+        if self.overlay.contains_key(path) && !self.is_link(path) {
             return (Found::File, path.clone());
         }
         let mut pending: Vec<String> = path.segments().rev().map(str::to_owned).collect();

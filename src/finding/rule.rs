@@ -89,6 +89,30 @@ impl Rule {
         inventory::iter::<&Self>().copied().find(|rule| rule.id == id)
     }
 
+    /// Advice, if `selector` is neither a rule's id nor a `group/*`.
+    pub fn misnamed(selector: &str) -> Option<String> {
+        let rules = || inventory::iter::<&Self>();
+        if rules().any(|rule| rule.id == selector || selector.strip_suffix("/*") == Some(rule.group())) {
+            return None;
+        }
+        let mut groups: Vec<String> = rules().map(|rule| format!("{}/*", rule.group())).collect();
+        groups.sort();
+        groups.dedup();
+        let name = selector.rsplit('/').next().unwrap_or(selector);
+        let meant = super::spelling::nearest(selector, groups.iter().map(String::as_str))
+            .or_else(|| super::spelling::nearest(selector, Self::all().iter().map(|rule| rule.id)))
+            .map(|near| near.name)
+            .or_else(|| {
+                Self::all().into_iter().find(|rule| rule.id.rsplit('/').next() == Some(name)).map(|rule| rule.id)
+            });
+        Some(
+            meant.map_or_else(
+                || "`manifest-lint rules` lists them".to_owned(),
+                |meant| format!("did you mean `{meant}`?"),
+            ),
+        )
+    }
+
     pub fn group(&self) -> &'static str {
         self.id.split('/').next().unwrap_or_default()
     }

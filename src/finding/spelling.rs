@@ -1,7 +1,7 @@
 //! "Did you mean": the known name that a written one was meant to be.
 
 /// Names from a scanned file can be many, and each comparison is quadratic in their length.
-const MOST_NAMES: usize = 200;
+const MOST_NAMES: usize = 400;
 const LONGEST_NAME: usize = 64;
 
 pub struct Near<'n> {

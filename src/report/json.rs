@@ -44,6 +44,8 @@ struct Summary {
     #[serde(flatten)]
     counts: Counts,
     suppressed: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stale: Option<usize>,
 }
 
 pub fn write(outcome: &Outcome, out: &mut dyn Write) -> io::Result<()> {
@@ -51,7 +53,11 @@ pub fn write(outcome: &Outcome, out: &mut dyn Write) -> io::Result<()> {
         version: 1,
         manifests: outcome.manifests.iter().map(|(path, kind)| Manifest { path: path.to_string(), kind }).collect(),
         findings: &outcome.findings,
-        summary: Summary { counts: Counts::of(&outcome.findings), suppressed: outcome.suppressed },
+        summary: Summary {
+            counts: Counts::of(&outcome.findings),
+            suppressed: outcome.suppressed,
+            stale: outcome.stale,
+        },
     };
     escape::write_json(&report, out)
 }

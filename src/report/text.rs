@@ -91,5 +91,20 @@ fn summary(outcome: &Outcome, view: View<'_>) -> String {
         Some(last) if notes > 0 && !view.notes => last.push_str(" (--verbose shows notes)"),
         Some(_) => {}
     }
-    format!("Checked {}: {}.", counted(outcome.manifests.len(), "manifest"), parts.join(", "))
+    let count_if_any = |count: usize, what: &str| (count > 0).then(|| format!("{count} {what}"));
+    parts.extend(count_if_any(outcome.suppressed, "suppressed"));
+    let stale = outcome.stale.unwrap_or_default();
+    let extras = [
+        count_if_any(outcome.fixed, "fixed"),
+        count_if_any(
+            outcome.distinct().filter(|reported| reported.finding.fix.is_some()).count(),
+            "fixable with --fix",
+        ),
+        count_if_any(
+            stale,
+            if stale == 1 { "baseline entry no longer matches" } else { "baseline entries no longer match" },
+        ),
+    ];
+    let extras: String = extras.into_iter().flatten().map(|extra| format!("; {extra}")).collect();
+    format!("Checked {}: {}{extras}.", counted(outcome.manifests.len(), "manifest"), parts.join(", "))
 }

@@ -13,7 +13,7 @@ mod shipped;
 pub use endpoints::{PLAIN_HTTP, endpoint};
 pub use hidden::HiddenText;
 pub use pinning::git_ref;
-pub use redact::{hide_secrets, mask};
+pub use redact::{hide_secrets, mask, mask_like};
 pub use secrets::variable;
 pub use shipped::{shipped, shipped_as, shipped_folder, shipped_text};
 

@@ -67,6 +67,24 @@ pub fn mask(source: &Source, known: impl Iterator<Item = Span>) -> Vec<&str> {
     values
 }
 
+/// Masks the secrets of `edited`, and whatever is masked in the `original` that it was made from.
+pub fn mask_like(edited: &Source, original: &Source) {
+    let mut values = Vec::new();
+    let mut at = 0;
+    let pairs: Vec<bool> =
+        original.text.bytes().zip(original.shown().bytes()).map(|(real, shown)| real != shown).collect();
+    for run in pairs.chunk_by(|a, b| a == b) {
+        values.extend(run[0].then(|| &original.text[at..at + run.len()]));
+        at += run.len();
+    }
+    let known: Vec<Span> = searcher(&values)
+        .iter()
+        .flat_map(|values| values.find_iter(&edited.text))
+        .map(|found| found.range().into())
+        .collect();
+    mask(edited, known.into_iter());
+}
+
 fn searcher(values: &[&str]) -> Option<AhoCorasick> {
     if values.is_empty() {
         return None;

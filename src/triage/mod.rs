@@ -1,5 +1,18 @@
 //! Decides which findings are reported, how severe each is, and in what order.
 
+mod baseline;
+mod comments;
+pub mod config;
+pub mod ignores;
+mod policy;
+
+use std::collections::{BTreeMap, HashSet};
+
+pub use baseline::Baseline;
+use ignores::Ignores;
+pub use policy::Policy;
+
+use crate::check::reading::{INVALID_SYNTAX, PAST_LIMIT};
 use crate::files::{Position, RepoPath, Span};
 use crate::finding::{Finding, Severity};
 use crate::scan::Checked;
@@ -14,7 +27,12 @@ pub struct Outcome {
     pub manifests: Vec<(RepoPath, &'static str)>,
     /// Sorted by place.
     pub findings: Vec<Reported>,
+    /// Findings that an ignore comment or the baseline hides.
     pub suppressed: usize,
+    /// With a baseline: how many of its findings no longer occur.
+    pub stale: Option<usize>,
+    /// Findings that `--fix` mended.
+    pub fixed: usize,
 }
 
 pub struct Reported {
@@ -63,21 +81,56 @@ impl Reported {
     }
 }
 
-pub fn triage(manifests: Vec<Checked>, strict: bool) -> Outcome {
+/// Applies the config and the ignore comments. A baseline is applied to the result.
+pub fn triage(manifests: Vec<Checked>, policy: &Policy) -> Outcome {
     let mut outcome = Outcome::default();
-    for Checked { kind, manifest, findings } in manifests {
+    // Each file's comments, with the first manifest that led to it.
+    let mut ignores: BTreeMap<RepoPath, (Ignores, RepoPath)> = BTreeMap::new();
+    let mut found: Vec<(Finding, RepoPath)> = Vec::new();
+    for Checked { kind, manifest, findings, visited } in manifests {
         outcome.manifests.push((manifest.path.clone(), kind.name));
-        for finding in findings {
-            let severity = finding.basis.severity(strict);
-            outcome.findings.push(Reported { finding, severity, manifest: manifest.path.clone(), is_repeat: false });
+        for source in visited.values().flatten() {
+            ignores.entry(source.path.clone()).or_insert_with(|| (Ignores::read(source), manifest.path.clone()));
+        }
+        found.extend(findings.into_iter().map(|finding| (finding, manifest.path.clone())));
+    }
+
+    let is_fatal = |finding: &Finding| [INVALID_SYNTAX.id, PAST_LIMIT.id].contains(&finding.rule.id);
+    let unread: HashSet<RepoPath> =
+        found.iter().filter(|(finding, _)| is_fatal(finding)).map(|(finding, _)| finding.source.path.clone()).collect();
+    let mut silenced = Vec::new();
+    let mut sort = |finding: Finding, manifest: RepoPath, ignores: Option<&mut Ignores>| {
+        let is_silenced = ignores.is_some_and(|ignores| ignores.silences(&finding));
+        if let Some(severity) = policy.severity(&finding, &manifest) {
+            if is_silenced { &mut silenced } else { &mut outcome.findings }.push(Reported {
+                finding,
+                severity,
+                manifest,
+                is_repeat: false,
+            });
+        }
+    };
+    for (finding, manifest) in found {
+        let ignores = ignores.get_mut(&finding.source.path).map(|(ignores, _)| ignores);
+        sort(finding, manifest, ignores);
+    }
+    for (path, (ignores, manifest)) in &mut ignores {
+        for fault in ignores.faults(!unread.contains(path)) {
+            sort(fault, manifest.clone(), Some(ignores));
         }
     }
-    let findings = &mut outcome.findings;
+
+    put_in_order(&mut outcome.findings);
+    put_in_order(&mut silenced);
+    outcome.suppressed = silenced.iter().filter(|reported| !reported.is_repeat).count();
+    outcome
+}
+
+fn put_in_order(findings: &mut Vec<Reported>) {
     findings.sort_by(|a, b| (a.key(), b.severity, &a.manifest).cmp(&(b.key(), a.severity, &b.manifest)));
     // A value that is reached twice, by an alias or from two lists, has one fault.
     findings.dedup_by(|a, b| a.key() == b.key() && a.manifest == b.manifest);
     for index in 1..findings.len() {
         findings[index].is_repeat = findings[index].key() == findings[index - 1].key();
     }
-    outcome
 }

@@ -48,9 +48,9 @@ const DEPENDENCY: Shape = object(
     Unknown::Free,
     &[
         required("repo_url", STRING, ""),
-        optional("host", STRING, ""),
-        optional("deployed_files", STRINGS, "").null(Null::Value),
-        optional("deployed_file_hashes", map(&ANY), ""),
+        optional("host", STRING.graded(Basis::Suspect), ""),
+        optional("deployed_files", list(&STRING.graded(Basis::Refused)).graded(Basis::Suspect), ""),
+        optional("deployed_file_hashes", map(&ANY).graded(Basis::Suspect), ""),
         optional("alias", STRING.checked(check_alias), ""),
         optional("host_type", choices(Matching::TrimmedAnyCase, &["gitlab"]), ""),
         optional("exec_status", one_of(&["deployed", "gated_pending_approval", "denied", "absent"]), ""),

@@ -260,6 +260,11 @@ fn shorthand(text: &str) -> Parsed<'_, Remote<'_>> {
     if let Some(name) = repository.iter().find(|name| name.trim_end_matches(['.', 'g', 'i', 't']).is_empty()) {
         return fault(name, format!("APM cannot read `{name}` in the short form"), "write the full `https://` URL");
     }
+    if let ([owner, _], [_, ..]) = (repository, inside)
+        && owner.contains('.')
+    {
+        return fault(owner, format!("before a path, APM cannot read the dotted owner `{owner}`"), USE_OBJECT);
+    }
     check_inside(inside, named_host.is_none())?;
     let name = full_name(&host, repository);
     let repository = name.strip_suffix(".git").unwrap_or(&name).to_owned();

@@ -1,0 +1,5 @@
+version: 1
+exclude:
+  # Faulty on purpose.
+  - /fixtures/
+  - /tests/

@@ -1,0 +1,197 @@
+//! `.manifest-lint.yaml`. Version 1 is kept for good: add keys, never change one.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result, anyhow};
+use clap::ValueEnum;
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+use crate::check::{Context, Run};
+use crate::files::{Found, MANIFEST_LIMIT, Repo, RepoPath, Source};
+use crate::finding::{Basis, Rule, Severity, any_of};
+use crate::kinds;
+use crate::progress::Progress;
+use crate::shape::*;
+use crate::tree::{Dialect, Node, Str, Syntax};
+
+pub const FILE_NAME: &str = ".manifest-lint.yaml";
+
+pub static TABLE: Table = Table {
+    tool: "manifest-lint",
+    root: object(
+        Unknown::Refused,
+        &[
+            optional("version", Shape::Integer { least: 1, most: 1 }, "The version of this file's format."),
+            optional("exclude", GLOBS, "Files and folders not to scan, as .gitignore patterns."),
+            optional("strict", BOOL, "Make breaches of a specification, and security findings, errors."),
+            optional(
+                "fail-on",
+                one_of(&["error", "warning", "note", "never"]),
+                "The least severity that gives exit code 1.",
+            ),
+            optional("baseline", TEXT, "The file of known findings to hide, from the repository root."),
+            optional("rules", RULES, "A severity, or `off`, for a rule id or a whole `group/*`."),
+            optional("overrides", list(&OVERRIDE), "Other severities for some paths; a later entry wins."),
+            optional(
+                "kinds",
+                map(&STRING.checked(check_kind)).ruled(check_glob_keys),
+                "Patterns, each with the kind of the files it matches.",
+            ),
+        ],
+    ),
+    basis: Basis::Refused,
+    null: Null::Absent,
+    repeated_field: Basis::Refused,
+    repeated_key: Basis::Refused,
+};
+
+const GLOBS: Shape = list(&TEXT.checked(check_glob));
+const RULES: Shape = map(&one_of(&["off", "note", "warning", "error"])).ruled(check_rule_keys);
+const OVERRIDE: Shape = object(
+    Unknown::Refused,
+    &[
+        required("paths", GLOBS, "The files it applies to, as .gitignore patterns."),
+        required("rules", RULES, "A severity, or `off`, for a rule id or a whole `group/*`."),
+    ],
+);
+
+/// Every path and pattern is relative to the repository root.
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Config {
+    pub exclude: Option<Vec<String>>,
+    pub strict: Option<bool>,
+    pub fail_on: Option<FailOn>,
+    pub baseline: Option<String>,
+    pub rules: Option<Levels>,
+    pub overrides: Option<Vec<Override>>,
+    pub kinds: Option<IndexMap<String, String>>,
+}
+
+#[derive(Deserialize)]
+pub struct Override {
+    pub paths: Vec<String>,
+    pub rules: Levels,
+}
+
+pub type Levels = BTreeMap<String, Level>;
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Level {
+    Off,
+    #[serde(untagged)]
+    At(Severity),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum FailOn {
+    Error,
+    Warning,
+    Note,
+    Never,
+}
+
+impl FailOn {
+    pub fn is_met_by(self, severity: Severity) -> bool {
+        match self {
+            Self::Error => severity >= Severity::Error,
+            Self::Warning => severity >= Severity::Warning,
+            Self::Note => true,
+            Self::Never => false,
+        }
+    }
+}
+
+impl Config {
+    /// `named` is `--config`. The repository's own file is as untrusted as the rest of it.
+    pub fn load(repo: &Repo, named: Option<&Path>) -> Result<Self> {
+        let own = RepoPath::root().child(FILE_NAME);
+        let (name, bytes) = match named {
+            Some(path) => (path.display().to_string(), std::fs::read(path).map_err(anyhow::Error::from)),
+            None if matches!(repo.find(&own), Found::Missing | Found::Outside) && !repo.is_link(&own) => {
+                return Ok(Self::default());
+            }
+            None => (FILE_NAME.to_owned(), repo.read_bytes(&own, MANIFEST_LIMIT).map_err(anyhow::Error::from)),
+        };
+        let source = Arc::new(Source::decode(own, bytes.with_context(|| format!("cannot read {name}"))?));
+
+        let progress = Progress::default();
+        let mut cx =
+            Context::new(Run { repo, progress: &progress, use_cache: false }, Arc::clone(&source), Arc::default());
+        // UTF-16 is no fault here: it has been decoded, and nobody else reads this file.
+        let document = crate::tree::parse(&source.text, Syntax::Yaml(Dialect::Core))
+            .map_err(|error| cx.report_unparsed(error, Basis::Refused));
+        match &document {
+            Ok(document) if document.root.is_null() => return Ok(Self::default()),
+            Ok(document) => drop(TABLE.check(&document.root, &mut cx)),
+            Err(()) => {}
+        }
+        cx.findings.sort_by_key(|finding| finding.span);
+        let faults = cx.findings.iter().map(|finding| {
+            let help = finding.help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
+            format!("{name}:{}: {}{help}", source.position(finding.span.start).line, finding.message)
+        });
+        match faults.collect::<Vec<_>>() {
+            faults if faults.is_empty() => {
+                serde_yaml::from_str(&source.text).with_context(|| format!("cannot read {name}"))
+            }
+            faults => Err(anyhow!(Faults(faults))),
+        }
+    }
+}
+
+/// Everything that is wrong with a config, a line each.
+#[derive(Debug)]
+pub struct Faults(pub Vec<String>);
+
+impl std::fmt::Display for Faults {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0.join("\n"))
+    }
+}
+
+impl std::error::Error for Faults {}
+
+/// Patterns as in a `.gitignore` at the repository root.
+pub fn patterns(globs: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Gitignore, ignore::Error> {
+    let mut builder = GitignoreBuilder::new(".");
+    builder.allow_unclosed_class(false);
+    for glob in globs {
+        let glob = glob.as_ref();
+        builder.add_line(None, glob.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(glob))?;
+    }
+    builder.build()
+}
+
+fn check_glob(glob: Str<'_>, cx: &mut Context<'_>) {
+    if let Err(error) = patterns([glob.text]) {
+        cx.report(&UNKNOWN_VALUE, glob, error.to_string());
+    }
+}
+
+fn check_glob_keys(kinds: &Node, cx: &mut Context<'_>) {
+    kinds.entries().for_each(|entry| check_glob(entry.name(), cx));
+}
+
+fn check_kind(name: Str<'_>, cx: &mut Context<'_>) {
+    let names = kinds::ALL.iter().map(|kind| kind.name);
+    if kinds::named(&name).is_none() {
+        cx.report(&UNKNOWN_VALUE, name, format!("there is no kind `{name}`"))
+            .help(format!("use {}", any_of(names.clone())))
+            .suggest(&name, names);
+    }
+}
+
+fn check_rule_keys(rules: &Node, cx: &mut Context<'_>) {
+    for selector in rules.entries().map(|entry| entry.name()) {
+        if let Some(help) = Rule::misnamed(&selector) {
+            cx.report(&UNKNOWN_KEY, selector, format!("there is no rule `{selector}`")).help(help);
+        }
+    }
+}

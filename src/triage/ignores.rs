@@ -1,0 +1,196 @@
+//! `manifest-lint: ignore[rule, rule] reason`, and `ignore-file[…]`. The form is kept for good.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::comments::{self, Language};
+use crate::check::IGNORE_MARKER;
+use crate::files::{Source, Span};
+use crate::finding::{Edit, Finding, Rule, rule};
+use crate::tree::{self, Dialect};
+
+rule! {
+    /// The finding is gone, or was never on this line. Left in place, the comment would hide the
+    /// next one.
+    UNUSED_IGNORE = "ignore/unused-comment", Advice, "An ignore comment silences nothing",
+    bad: "license: MIT # manifest-lint: ignore[apm/unknown-license]",
+    good: "license: Ours # manifest-lint: ignore[apm/unknown-license] internal package";
+
+    /// A comment names, in square brackets, the ids that `manifest-lint rules` lists, or a whole
+    /// `group/*`. There is no form that silences everything.
+    INVALID_IGNORE = "ignore/invalid-comment", Suspect, "An ignore comment names no real rule",
+    bad: "license: Ours # manifest-lint: ignore[apm/unknown-licence]",
+    good: "license: Ours # manifest-lint: ignore[apm/unknown-license]";
+}
+
+/// The line under which whole-file comments are filed.
+const EVERY_LINE: usize = 0;
+
+/// The ignore comments of one file.
+pub struct Ignores {
+    source: Arc<Source>,
+    /// A line and a rule id or `group/*`, with where that is written.
+    by_line: HashMap<(usize, String), Span>,
+    written: Vec<Span>,
+    used: HashSet<Span>,
+    invalid: Vec<Finding>,
+}
+
+impl Ignores {
+    pub fn read(source: &Arc<Source>) -> Self {
+        let mut ignores = Self {
+            source: Arc::clone(source),
+            by_line: HashMap::new(),
+            written: Vec::new(),
+            used: HashSet::new(),
+            invalid: Vec::new(),
+        };
+        // From the last, so that a run of comment lines knows the line of code below it.
+        let mut below: Option<(usize, usize)> = None;
+        for comment in comments::find(source).into_iter().rev() {
+            let (line, number) = (source.line_at(comment.start), source.position(comment.start).line);
+            let mut target = number;
+            if source.slice(line.start..comment.start).trim().is_empty()
+                && source.slice(comment.end..line.end).trim().is_empty()
+            {
+                target = below.filter(|&(next, _)| next == number + 1).map_or(number + 1, |(_, target)| target);
+                below = Some((number, target));
+            }
+            ignores.take(comment, number, target);
+        }
+        ignores
+    }
+
+    fn take(&mut self, comment: Span, own_line: usize, target: usize) {
+        let source = Arc::clone(&self.source);
+        let text = source.slice(comment);
+        // It opens the comment, or follows another comment's text on the same line.
+        let is_opening =
+            |&(at, _): &(usize, &str)| ["#", "//", "<!--"].iter().any(|opener| text[..at].trim_end().ends_with(opener));
+        let Some((at, _)) = text.match_indices(IGNORE_MARKER).find(is_opening) else { return };
+        let directive = text[at + IGNORE_MARKER.len()..].trim_start();
+        let span_of =
+            |part: &str| Span::at(comment.start + (part.as_ptr() as usize - text.as_ptr() as usize), part.len());
+
+        let parts = directive.split_once('[').and_then(|(verb, rest)| Some((verb.trim_end(), rest.split_once(']')?.0)));
+        let (lines, selectors): (Vec<usize>, _) = match parts.filter(|(_, selectors)| !selectors.trim().is_empty()) {
+            Some(("ignore-file", selectors)) => (vec![EVERY_LINE], selectors),
+            Some(("ignore", selectors)) => (lines_of_value(&source, target).chain([own_line]).collect(), selectors),
+            _ if directive.starts_with("ignore") || directive.starts_with("disable") || parts.is_some() => {
+                let mut finding = Finding::new(
+                    &INVALID_IGNORE,
+                    &source,
+                    span_of(directive),
+                    "this comment silences nothing".to_owned(),
+                );
+                finding.help("write `ignore[RULE]` or `ignore-file[RULE]`");
+                return self.invalid.push(finding);
+            }
+            _ => return,
+        };
+        let mut seen = HashSet::new();
+        for selector in
+            selectors.split(',').map(str::trim).filter(|selector| !selector.is_empty() && seen.insert(*selector))
+        {
+            if let Some(help) = Rule::misnamed(selector) {
+                self.invalid
+                    .push_mut(Finding::new(
+                        &INVALID_IGNORE,
+                        &source,
+                        span_of(selector),
+                        format!("there is no rule `{selector}`"),
+                    ))
+                    .help(help);
+            } else {
+                self.written.push(span_of(selector));
+                self.by_line.extend(lines.iter().map(|&line| ((line, selector.to_owned()), span_of(selector))));
+            }
+        }
+    }
+
+    /// Whether a comment silences `finding`, which is in this file.
+    pub fn silences(&mut self, finding: &Finding) -> bool {
+        let lines = [self.source.position(finding.span.start).line, EVERY_LINE];
+        let keys = lines
+            .into_iter()
+            .flat_map(|line| [(line, finding.rule.id.to_owned()), (line, format!("{}/*", finding.rule.group()))]);
+        let matching: Vec<Span> = keys.filter_map(|key| self.by_line.get(&key).copied()).collect();
+        self.used.extend(&matching);
+        !matching.is_empty()
+    }
+
+    /// Faults of the comments themselves. Which are unused is known only if the rules all ran.
+    pub fn faults(&mut self, rules_ran: bool) -> Vec<Finding> {
+        let mut faults = std::mem::take(&mut self.invalid);
+        for &span in self
+            .written
+            .iter()
+            .filter(|span| rules_ran && !self.used.contains(span) && !self.source.slice(**span).starts_with("ignore/"))
+        {
+            let message = format!("there is no `{}` finding here to silence", self.source.slice(span));
+            faults
+                .push_mut(Finding::new(&UNUSED_IGNORE, &self.source, span, message))
+                .help("take it out of the comment");
+        }
+        faults
+    }
+}
+
+/// Line `number` and, if it opens a YAML block scalar, where no comment can stand, all of that.
+fn lines_of_value(source: &Source, number: usize) -> RangeInclusive<usize> {
+    let text_of = |number: usize| source.slice(source.line(number));
+    let indentation = |line: &str| line.len() - line.trim_start().len();
+    let code = text_of(number)
+        .split(" #")
+        .next()
+        .unwrap_or_default()
+        .trim_end()
+        .trim_end_matches(|c: char| c.is_ascii_digit() || c == '-' || c == '+');
+    if !(code.ends_with(" |") || code.ends_with(" >")) || Language::of(source) == Language::Slashes {
+        return number..=number;
+    }
+    let is_key_in_item = code.contains(':') && code.trim_start().starts_with("- ");
+    let own = if is_key_in_item { code.len() - code.trim_start_matches([' ', '-']).len() } else { indentation(code) };
+    let is_inside = |&next: &usize| {
+        source.line(next).start < source.text.len()
+            && (text_of(next).trim().is_empty() || indentation(text_of(next)) > own)
+    };
+    number..=(number + 1..).take_while(is_inside).last().unwrap_or(number)
+}
+
+/// A comment that silences `finding`, if its file can have one there.
+pub fn comment_for(finding: &Finding) -> Option<Edit> {
+    let source = &finding.source;
+    let header = comments::front_matter(source).filter(|_| Language::of(source) == Language::Markdown);
+    let language = if header.is_some_and(|header| finding.span.start < header.end) {
+        Language::Yaml
+    } else {
+        Language::of(source)
+    };
+    let (open, close) = language.delimiters()?;
+    let mut line = source.line_at(finding.span.start);
+    let mut verb = "ignore";
+    if finding.span == Span::FILE && (header.is_some() || source.text.starts_with("#!")) {
+        (line, verb) = (source.line(2), "ignore-file");
+    } else if let Ok(document) =
+        tree::parse_embedded_yaml(&source.text, header.unwrap_or(Span::at(0, source.text.len())), Dialect::Core)
+        && language == Language::Yaml
+    {
+        // Inside a string of several lines a comment would be text; it goes above the string.
+        document.root.walk(&mut |entry, node| {
+            if node.as_str().is_some()
+                && node.span.range().contains(&finding.span.start)
+                && (node.span.start < line.start || source.slice(node).contains('\n'))
+            {
+                line = source.line_at(entry.map_or(node.span, |entry| entry.key.span).start);
+            }
+        });
+    }
+    let text = source.slice(line);
+    let indentation = &text[..text.len() - text.trim_start().len()];
+    Some(Edit {
+        span: Span::at(line.start, 0),
+        text: format!("{indentation}{open} {IGNORE_MARKER} {verb}[{}]{close}{}", finding.rule.id, source.newline()),
+    })
+}
