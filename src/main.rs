@@ -9,6 +9,7 @@ mod fix;
 mod job;
 mod kinds;
 mod load;
+mod lsp;
 mod manual;
 mod progress;
 mod report;

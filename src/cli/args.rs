@@ -33,6 +33,17 @@ pub enum Command {
         /// A rule id, such as shape/unknown-key
         rule: String,
     },
+    /// Print the JSON Schema of a kind's manifest, or of our config
+    Schema {
+        #[arg(value_parser = PossibleValuesParser::new(kinds::ALL.iter().map(|kind| kind.name).chain(["config"])))]
+        kind: String,
+    },
+    /// Serve an editor over standard input and output
+    Lsp {
+        /// Changes nothing; some editors always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

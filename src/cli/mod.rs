@@ -10,8 +10,11 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser};
 
+use crate::files::RepoPath;
+use crate::kinds::{self, Kind};
+use crate::lsp;
 use crate::report::escape;
-use crate::triage::config::Faults;
+use crate::triage::config::{self, Faults};
 use args::{Cli, Command};
 
 /// The job could not be done. Findings are 1.
@@ -21,26 +24,37 @@ pub fn run() -> ExitCode {
     let cli = Cli::parse();
     let outcome = match cli.command {
         None => lint::run(&cli.lint),
-        Some(command) => run_command(command).map(|()| ExitCode::SUCCESS),
+        Some(command) => run_command(command),
     };
     outcome.unwrap_or_else(|error| {
         match error.downcast_ref::<Faults>() {
-            Some(Faults(faults)) => faults.iter().for_each(|fault| tell("error", fault)),
+            Some(faults) => faults.lines().for_each(|fault| tell("error", &fault)),
             None => tell("error", &format!("{error:#}")),
         }
         ExitCode::from(TROUBLE)
     })
 }
 
-fn run_command(command: Command) -> Result<()> {
+fn run_command(command: Command) -> Result<ExitCode> {
     match command {
-        Command::Rules { format } => print(|out| rules::list(format, out)),
-        Command::Explain { rule } => rules::explain(&rule),
+        Command::Rules { format } => print(|out| rules::list(format, out))?,
+        Command::Explain { rule } => rules::explain(&rule)?,
+        Command::Schema { kind } => print(|out| escape::write_json(&schema(kinds::named(&kind)), out))?,
+        Command::Lsp { .. } => return Ok(lsp::serve()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), env!("CARGO_PKG_NAME"), &mut script);
-            print(|out| out.write_all(&script))
+            print(|out| out.write_all(&script))?;
         }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Of a kind's manifest, or else of our config.
+fn schema(kind: Option<&Kind>) -> serde_json::Value {
+    match kind {
+        Some(kind) => kind.table.json_schema(&format!("{} manifest", kind.name), (kind.syntax)(&RepoPath::root())),
+        None => config::TABLE.json_schema("manifest-lint config", config::SYNTAX),
     }
 }
 

@@ -10,25 +10,31 @@ pub struct Position {
     pub column: usize,
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+struct Length {
+    characters: usize,
+    utf16: usize,
+}
+
 #[derive(Debug)]
 pub(super) struct LineIndex {
     /// Where each line starts. LF, CRLF and a lone CR all end a line.
     pub starts: Vec<usize>,
-    /// The characters before each multiple of [`STRIDE`].
-    characters: Vec<usize>,
+    /// The lengths of the text before each multiple of [`STRIDE`].
+    lengths: Vec<Length>,
 }
 
 impl LineIndex {
     pub fn new(text: &str) -> Self {
         let bytes = text.as_bytes();
         let ends = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n"));
-        let totals = bytes.chunks(STRIDE).scan(0, |total, chunk| {
-            *total += count_characters(chunk);
+        let totals = bytes.chunks(STRIDE).scan(Length::default(), |total, chunk| {
+            *total = total.plus(chunk);
             Some(*total)
         });
         Self {
             starts: std::iter::once(0).chain(ends.map(|at| at + 1)).collect(),
-            characters: std::iter::once(0).chain(totals).collect(),
+            lengths: std::iter::once(Length::default()).chain(totals).collect(),
         }
     }
 
@@ -37,15 +43,28 @@ impl LineIndex {
     }
 
     pub fn position(&self, text: &str, offset: usize) -> Position {
-        let before =
-            |at: usize| self.characters[at / STRIDE] + count_characters(&text.as_bytes()[at - at % STRIDE..at]);
         let line = self.line(offset);
-        Position { line, column: before(offset) - before(self.starts[line - 1]) + 1 }
+        Position {
+            line,
+            column: self.before(text, offset).characters - self.before(text, self.starts[line - 1]).characters + 1,
+        }
+    }
+
+    pub fn utf16_column(&self, text: &str, offset: usize) -> usize {
+        self.before(text, offset).utf16 - self.before(text, self.starts[self.line(offset) - 1]).utf16
+    }
+
+    fn before(&self, text: &str, offset: usize) -> Length {
+        self.lengths[offset / STRIDE].plus(&text.as_bytes()[offset - offset % STRIDE..offset])
     }
 }
 
-fn count_characters(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
+impl Length {
+    fn plus(self, bytes: &[u8]) -> Self {
+        let characters = bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
+        let pairs = bytes.iter().filter(|&&byte| byte >= 0xF0).count();
+        Self { characters: self.characters + characters, utf16: self.utf16 + characters + pairs }
+    }
 }
 
 #[cfg(test)]

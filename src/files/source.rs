@@ -82,6 +82,11 @@ impl Source {
         self.index().position(&self.text, offset.min(self.text.len()))
     }
 
+    /// The UTF-16 units before `offset` on its line, as editors count.
+    pub fn utf16_column(&self, offset: usize) -> usize {
+        self.index().utf16_column(&self.text, offset.min(self.text.len()))
+    }
+
     /// Line `number`, counted from 1, without its line end. Past the last line, the end of the text.
     pub fn line(&self, number: usize) -> Span {
         let start_of = |index: usize| self.index().starts.get(index).copied().unwrap_or(self.text.len());

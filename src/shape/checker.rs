@@ -3,7 +3,7 @@
 use super::{Choices, Matching, Object, Shape, Table};
 use crate::check::Context;
 use crate::files::Span;
-use crate::finding::{Basis, any_of, join_with, rule};
+use crate::finding::{Basis, any_of, rule};
 use crate::tree::{Entry, Node, Str, Value};
 
 rule! {
@@ -169,12 +169,12 @@ fn report_type(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_
     let written = if is_scalar { cx.source.slice(node).to_owned() } else { String::new() };
     let message = match (&node.value, place.key) {
         (Value::Null, None) if written.is_empty() && !place.is_item => {
-            format!("there is nothing here; expected {}", describe(shape))
+            format!("there is nothing here; expected {}", shape.describe())
         }
         (Value::Null, _) if written.is_empty() => {
-            format!("{} has no value; it must be {}", place.describe(), describe(shape))
+            format!("{} has no value; it must be {}", place.describe(), shape.describe())
         }
-        _ => format!("{} must be {}, not {}", place.describe(), describe(shape), node.type_name()),
+        _ => format!("{} must be {}, not {}", place.describe(), shape.describe(), node.type_name()),
     };
     let finding = cx.report(&WRONG_TYPE, at, message).basis(place.basis);
     finding.help = match (shape.bare(), &node.value) {
@@ -195,16 +195,4 @@ fn report_type(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_
         _ => None,
     };
     false
-}
-
-fn describe(shape: &Shape) -> String {
-    match shape.bare() {
-        Shape::String | Shape::Text | Shape::OneOf(_) => "a string".to_owned(),
-        Shape::Bool => "a boolean".to_owned(),
-        Shape::Integer { .. } => "a whole number".to_owned(),
-        Shape::Number => "a number".to_owned(),
-        Shape::List(_) => "a list".to_owned(),
-        Shape::Either(alternatives) => join_with("or", alternatives.iter().map(describe).collect()),
-        _ => "a mapping".to_owned(),
-    }
 }

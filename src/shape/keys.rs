@@ -25,8 +25,12 @@ pub(super) fn check_keyed(alternatives: &[(&str, Shape)], node: &Node, place: Pl
         return check(shape, node, place, cx);
     }
     let keys = any_of(alternatives.iter().map(|(key, _)| *key));
-    cx.report(&MISSING_KEY, place.head(node), format!("{} needs one of the keys {keys}", place.describe()))
-        .basis(place.basis);
+    let finding =
+        cx.report(&MISSING_KEY, place.head(node), format!("{} needs one of the keys {keys}", place.describe()));
+    for written in node.keys() {
+        finding.suggest(written, alternatives.iter().map(|(key, _)| *key));
+    }
+    finding.basis(place.basis);
     false
 }
 

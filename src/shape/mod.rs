@@ -3,12 +3,13 @@
 
 mod checker;
 mod keys;
+mod schema;
 
 pub use checker::{EMPTY_VALUE, REPEATED_KEY, UNKNOWN_VALUE, WRONG_TYPE};
 pub use keys::{MISSING_KEY, UNKNOWN_KEY};
 
 use crate::check::Context;
-use crate::finding::Basis;
+use crate::finding::{Basis, join_with};
 use crate::tree::{Node, Str, Value};
 
 /// The shape of a whole file, and how its tool treats departures from it.
@@ -191,6 +192,20 @@ impl Shape {
                 inner.bare()
             }
             _ => self,
+        }
+    }
+
+    /// Its type in words: "a string or a list".
+    pub fn describe(&self) -> String {
+        match self.bare() {
+            Self::Any => "any value".to_owned(),
+            Self::String | Self::Text | Self::OneOf(_) => "a string".to_owned(),
+            Self::Bool => "a boolean".to_owned(),
+            Self::Integer { .. } => "a whole number".to_owned(),
+            Self::Number => "a number".to_owned(),
+            Self::List(_) => "a list".to_owned(),
+            Self::Either(alternatives) => join_with("or", alternatives.iter().map(Self::describe).collect()),
+            _ => "a mapping".to_owned(),
         }
     }
 

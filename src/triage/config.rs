@@ -10,15 +10,18 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use indexmap::IndexMap;
 use serde::Deserialize;
 
+use super::{Outcome, Reported};
 use crate::check::{Context, Run};
 use crate::files::{Found, MANIFEST_LIMIT, Repo, RepoPath, Source};
-use crate::finding::{Basis, Rule, Severity, any_of};
+use crate::finding::{Basis, Finding, Rule, Severity, any_of};
 use crate::kinds;
 use crate::progress::Progress;
 use crate::shape::*;
 use crate::tree::{Dialect, Node, Str, Syntax};
 
 pub const FILE_NAME: &str = ".manifest-lint.yaml";
+
+pub const SYNTAX: Syntax = Syntax::Yaml(Dialect::Core);
 
 pub static TABLE: Table = Table {
     tool: "manifest-lint",
@@ -125,34 +128,49 @@ impl Config {
         let mut cx =
             Context::new(Run { repo, progress: &progress, use_cache: false }, Arc::clone(&source), Arc::default());
         // UTF-16 is no fault here: it has been decoded, and nobody else reads this file.
-        let document = crate::tree::parse(&source.text, Syntax::Yaml(Dialect::Core))
-            .map_err(|error| cx.report_unparsed(error, Basis::Refused));
+        let document =
+            crate::tree::parse(&source.text, SYNTAX).map_err(|error| cx.report_unparsed(error, Basis::Refused));
         match &document {
             Ok(document) if document.root.is_null() => return Ok(Self::default()),
             Ok(document) => drop(TABLE.check(&document.root, &mut cx)),
             Err(()) => {}
         }
-        cx.findings.sort_by_key(|finding| finding.span);
-        let faults = cx.findings.iter().map(|finding| {
-            let help = finding.help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
-            format!("{name}:{}: {}{help}", source.position(finding.span.start).line, finding.message)
-        });
-        match faults.collect::<Vec<_>>() {
-            faults if faults.is_empty() => {
-                serde_yaml::from_str(&source.text).with_context(|| format!("cannot read {name}"))
-            }
-            faults => Err(anyhow!(Faults(faults))),
+        if cx.findings.is_empty() {
+            return serde_yaml::from_str(&source.text).with_context(|| format!("cannot read {name}"));
         }
+        cx.findings.sort_by_key(|finding| finding.span);
+        Err(anyhow!(Faults { name, findings: cx.findings }))
     }
 }
 
-/// Everything that is wrong with a config, a line each.
+/// Everything that is wrong with a config.
 #[derive(Debug)]
-pub struct Faults(pub Vec<String>);
+pub struct Faults {
+    name: String,
+    findings: Vec<Finding>,
+}
+
+impl Faults {
+    pub fn lines(&self) -> impl Iterator<Item = String> {
+        self.findings.iter().map(|Finding { source, span, message, help, .. }| {
+            let help = help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
+            format!("{}:{}: {message}{help}", self.name, source.position(span.start).line)
+        })
+    }
+
+    /// For an editor, which shows them in the config.
+    pub fn into_outcome(self) -> Outcome {
+        let report = |finding: Finding| {
+            let manifest = finding.source.path.clone();
+            Reported { finding, severity: Severity::Error, manifest, is_repeat: false }
+        };
+        Outcome { findings: self.findings.into_iter().map(report).collect(), ..Outcome::default() }
+    }
+}
 
 impl std::fmt::Display for Faults {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0.join("\n"))
+        f.write_str(&self.lines().collect::<Vec<_>>().join("\n"))
     }
 }
 

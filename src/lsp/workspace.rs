@@ -1,0 +1,184 @@
+//! The open buffers, and the pipeline run over them.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use lsp_types::{TextDocumentContentChangeEvent, Uri};
+use url::Url;
+
+use super::cursor::Format;
+use super::positions;
+use crate::discover::{Pick, discover};
+use crate::files::{LARGE_FILE_LIMIT, MANIFEST_LIMIT, Repo, RepoPath, Source, Targets};
+use crate::job::{Flags, Job};
+use crate::kinds::{Kind, Naming};
+use crate::progress::Progress;
+use crate::scan::Checked;
+use crate::shape::Shape;
+use crate::triage::config::{self, Faults};
+use crate::triage::{Outcome, Reported};
+
+/// With more candidates than this, a keystroke checks only those near an open file.
+const MOST_CHECKED_WHOLE: usize = 64;
+
+pub struct Buffer {
+    pub source: Source,
+    pub version: i32,
+    /// What it was last recognised as. This outlasts a half-typed state that is recognised as nothing.
+    pub format: Option<Format>,
+    /// Its repository, spelt as the editor spells it.
+    root: PathBuf,
+}
+
+#[derive(Default)]
+pub struct Workspace {
+    folders: Vec<PathBuf>,
+    buffers: BTreeMap<String, Buffer>,
+    /// Each repository's candidates on disk, kept from one keystroke to the next.
+    picks: HashMap<PathBuf, Vec<Pick>>,
+}
+
+#[derive(Default)]
+pub struct Findings {
+    pub by_uri: BTreeMap<String, Vec<Reported>>,
+    /// The repository of each of those files.
+    pub roots: HashMap<String, PathBuf>,
+    /// Why a repository could not be checked.
+    pub troubles: BTreeSet<String>,
+}
+
+impl Workspace {
+    pub fn add_folders<'a>(&mut self, uris: impl Iterator<Item = &'a str>) {
+        self.folders.extend(uris.filter_map(native));
+    }
+
+    pub fn buffer(&self, uri: &Uri) -> Option<&Buffer> {
+        self.buffers.get(uri.as_str())
+    }
+
+    pub fn buffers(&self) -> impl Iterator<Item = (&String, &Buffer)> {
+        self.buffers.iter()
+    }
+
+    pub fn open(&mut self, uri: &Uri, text: String, version: i32) {
+        let Some(file) = native(uri.as_str()) else { return };
+        let above = || file.ancestors().skip(1);
+        let root = above()
+            .find(|folder| folder.join(".git").symlink_metadata().is_ok())
+            .or_else(|| above().find(|folder| self.folders.iter().any(|own| own == folder)))
+            .or_else(|| above().find(|folder| folder.is_dir()));
+        let Some((root, Ok(relative))) = root.map(|root| (root, file.strip_prefix(root))) else { return };
+        let source = Source::decode(RepoPath::from_native(relative), text.into_bytes());
+        self.buffers.insert(uri.to_string(), Buffer { source, version, format: None, root: root.to_owned() });
+        self.forget_disk();
+    }
+
+    pub fn change(&mut self, uri: &Uri, changes: Vec<TextDocumentContentChangeEvent>, version: i32) {
+        let Some(buffer) = self.buffers.get_mut(uri.as_str()) else { return };
+        buffer.version = version;
+        for TextDocumentContentChangeEvent { range, mut text, .. } in changes {
+            let old = &buffer.source;
+            if let Some(range) = range {
+                let (start, end) = (positions::offset(old, range.start), positions::offset(old, range.end));
+                text = [&old.text[..start], &text, &old.text[end.max(start)..]].concat();
+            }
+            buffer.source = Source::decode(old.path.clone(), text.into_bytes());
+        }
+    }
+
+    pub fn close(&mut self, uri: &Uri) {
+        self.buffers.remove(uri.as_str());
+    }
+
+    pub fn forget_disk(&mut self) {
+        self.picks.clear();
+    }
+
+    /// An open file keeps the URI that the editor gave it.
+    pub fn uri_of(&self, root: &Path, path: &RepoPath) -> Option<String> {
+        let open = self.buffers.iter().find(|(_, buffer)| buffer.root == root && buffer.source.path == *path);
+        open.map(|(uri, _)| uri.clone()).or_else(|| Some(Url::from_file_path(root.join(path.to_native())).ok()?.into()))
+    }
+
+    /// All findings of the manifests that are open or lead to an open file.
+    pub fn check(&mut self) -> Findings {
+        let mut findings = Findings::default();
+        for root in self.buffers.values().map(|buffer| buffer.root.clone()).collect::<BTreeSet<_>>() {
+            let outcome = self.check_repository(&root).or_else(|error| error.downcast().map(Faults::into_outcome));
+            let outcome = outcome.unwrap_or_else(|error| {
+                findings.troubles.insert(format!("manifest-lint: {error:#}"));
+                Outcome::default()
+            });
+            for reported in outcome.findings.into_iter().filter(|reported| !reported.is_repeat) {
+                let Some(uri) = self.uri_of(&root, reported.path()) else { continue };
+                findings.roots.insert(uri.clone(), root.clone());
+                findings.by_uri.entry(uri).or_default().push(reported);
+            }
+        }
+        findings
+    }
+
+    fn check_repository(&mut self, root: &Path) -> Result<Outcome> {
+        let mut buffers: Vec<&mut Buffer> = self.buffers.values_mut().filter(|buffer| buffer.root == root).collect();
+        let mut targets = Targets::locate(&[root.to_owned()], root)?;
+        for Buffer { source, format, .. } in &mut buffers {
+            // While it is as saved, the file is read: its encoding is not to be seen in the buffer.
+            if !targets.repo.read(&source.path, LARGE_FILE_LIMIT).is_ok_and(|saved| saved.text == source.text) {
+                targets.repo.overlay(source.path.clone(), source.text.clone().into_bytes());
+            }
+            if source.path.name() == config::FILE_NAME {
+                *format = Some(Format { table: &config::TABLE, syntax: config::SYNTAX });
+            }
+        }
+        let job = Job::new(targets, &Flags::default())?;
+        let repo = &job.targets.repo;
+        let open: Vec<RepoPath> = buffers.iter().map(|buffer| buffer.source.path.clone()).collect();
+
+        let on_disk = self.picks.entry(root.to_owned()).or_insert_with(|| discover(&job.targets, &job.selection).picks);
+        let is_wanted = |pick: &&Pick| {
+            !open.contains(&pick.path) && (on_disk.len() <= MOST_CHECKED_WHOLE || is_near(&pick.path, &open, repo))
+        };
+        let mut picks: Vec<Pick> = open.iter().filter_map(|path| job.selection.pick_unsaved(repo, path)).collect();
+        picks.extend(on_disk.iter().filter(is_wanted).cloned());
+
+        let mut manifests = job.scan(&picks, &Progress::default()).manifests;
+        for Buffer { source, format, .. } in buffers {
+            let recognised = manifests.iter().find(|checked| checked.manifest.path == source.path);
+            let is_picked = picks.iter().any(|pick| pick.path == source.path);
+            let kind = recognised.map(|checked| checked.kind).or_else(|| is_picked.then(|| begun_as(source, &job))?);
+            *format = kind.map(|kind| Format { table: kind.table, syntax: (kind.syntax)(&source.path) }).or(*format);
+        }
+        manifests.retain(|Checked { manifest, visited, .. }| {
+            open.iter().any(|path| manifest.path == *path || visited.contains_key(path))
+        });
+        Ok(job.triage(manifests))
+    }
+}
+
+/// Whether the manifest lies above an open file, or holds its name.
+fn is_near(manifest: &RepoPath, open: &[RepoPath], repo: &Repo) -> bool {
+    let names_one =
+        |source: &Source| open.iter().any(|path| path.name() != manifest.name() && source.text.contains(path.name()));
+    open.iter().any(|path| path.is_within(&manifest.folder()))
+        || repo.read(manifest, MANIFEST_LIMIT).is_ok_and(|source| names_one(&source))
+}
+
+/// The only kind that a file too new to be recognised can become: it has that kind's name, and no
+/// key that the kind lacks.
+fn begun_as(source: &Source, job: &Job) -> Option<&'static Kind> {
+    let top = source.text.lines().filter(|line| line.contains(':') && !line.trim_start().starts_with('#'));
+    let indentation = |line: &str| line.len() - line.trim_start().len();
+    let least = top.clone().map(indentation).min();
+    let keys = top.filter(|line| Some(indentation(line)) == least).filter_map(|line| line.split(':').next());
+    let mut kinds = job.selection.kinds().filter(|kind| {
+        let Shape::Object(object) = kind.table.root.bare() else { return false };
+        (kind.candidate)(&source.path) == Some(Naming::Usual)
+            && keys.clone().all(|key| object.field(key.trim_matches([' ', '\t', '{', '"'])).is_some())
+    });
+    kinds.next().filter(|_| kinds.next().is_none())
+}
+
+fn native(uri: &str) -> Option<PathBuf> {
+    Url::parse(uri).ok().filter(|url| url.scheme() == "file")?.to_file_path().ok()
+}

@@ -1,0 +1,77 @@
+"""The exported schemas under check-jsonschema."""
+
+import json
+
+import pytest
+from ruamel.yaml import YAML
+from support import BINARY, PROJECT, run
+
+# For each kind: a required key, a value of the wrong type, and a value that no enum has.
+FAULTS = {
+    "apm": ("name", {"dependencies": []}, {"type": "none"}),
+    "homeboy": (
+        "name",
+        {"actions": {}},
+        {"actions": [{"id": "a", "label": "A", "type": "none"}]},
+    ),
+    "seraph": ("id", {"publisher": "Acme"}, {"trust": "none"}),
+    "swamp": ("name", {"models": "a.ts"}, {"paths": {"base": "none"}}),
+    "uaaps": ("name", {"keywords": "a"}, {"permissions": {"shell": "none"}}),
+}
+assert sorted(FAULTS) == sorted(path.name for path in PROJECT.glob("fixtures/*"))
+
+
+def validate(repo, kind, *files):
+    schema = repo.root.parent / "schema.json"
+    exported = run(BINARY, "schema", kind, cwd=repo.root, env=repo.env, check=True)
+    schema.write_text(exported.stdout)
+    command = ["check-jsonschema", "--schemafile", schema, *files]
+    return run(*command, cwd=repo.root, env=repo.env)
+
+
+def manifests(repo):
+    report = json.loads(repo.report("json").read_text())
+    refused = {f["manifest"] for f in report["findings"] if f["severity"] == "error"}
+    return [m["path"] for m in report["manifests"] if m["path"] not in refused]
+
+
+@pytest.mark.parametrize("kind", FAULTS)
+def test_every_valid_fixture_passes(repo, kind):
+    for fixture in PROJECT.glob(f"fixtures/{kind}/*"):
+        repo.copy(fixture, fixture.name)
+        repo.write(f"{fixture.name}/.git", "")
+    accepted = manifests(repo)
+    assert len(accepted) >= 2
+    assert validate(repo, kind, *accepted).returncode == 0
+
+
+@pytest.mark.parametrize("kind", FAULTS)
+def test_a_missing_key_a_wrong_type_and_a_bad_enum_are_refused(repo, kind):
+    repo.copy(f"fixtures/{kind}/minimal")
+    valid = YAML(typ="safe").load(repo.root / manifests(repo)[0])
+    required, wrong_type, bad_enum = FAULTS[kind]
+    lacking = {key: value for key, value in valid.items() if key != required}
+    for manifest, cause in [
+        (lacking, "is a required property"),
+        (valid | wrong_type, "is not of type"),
+        (valid | bad_enum, "'none'"),
+    ]:
+        result = validate(repo, kind, repo.write("case.json", json.dumps(manifest)))
+        assert result.returncode == 1 and cause in result.stdout
+
+
+def test_what_the_tool_bends_the_schema_bends(repo):
+    repo.write(
+        "apm.yml",
+        "name: a\nversion: one\nauthor: [a]\ntype: ' Skill'\nscripts:\nextra: 1\n"
+        "target: Claude, codex\ndependencies:\n  apm:\n  - 7\n"
+        "  - {git: a/b, allow_insecure: no}\n",
+    )
+    assert validate(repo, "apm", *manifests(repo)).returncode == 0
+
+
+def test_the_config(repo):
+    kept = PROJECT / "tests/released/v1/.manifest-lint.yaml"
+    assert validate(repo, "config", kept, PROJECT / kept.name).returncode == 0
+    for fault in ["exlude: []", "strict: 1", "rules: {apm/*: loud}"]:
+        assert validate(repo, "config", repo.write("a.yaml", fault)).returncode == 1
