@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 
 use super::{Counts, View, escape};
-use crate::files::{RepoPath, Source, Span};
-use crate::finding::{Severity, counted};
+use crate::files::{Position, RepoPath, Source, Span};
+use crate::finding::{Related, Severity, counted};
 use crate::triage::{Outcome, Reported};
 
 /// Bytes shown on either side of a span, and of the span itself.
@@ -20,7 +20,7 @@ pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Resu
         .distinct()
         .filter(|reported| if view.quiet { reported.severity == Severity::Error } else { view.shows(reported) })
     {
-        writeln!(out, "{}\n", escape::defuse(renderer.render(&[group(reported, view)])))?;
+        writeln!(out, "{}\n", escape::defuse(render(reported, view, &renderer)))?;
     }
     if view.quiet || outcome.manifests.is_empty() {
         return Ok(());
@@ -28,32 +28,37 @@ pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Resu
     writeln!(out, "{}", summary(outcome, view))
 }
 
-fn group(reported: &Reported, view: View<'_>) -> Group<'static> {
+fn render(reported: &Reported, view: View<'_>, renderer: &Renderer) -> String {
     let finding = &reported.finding;
     let level = match reported.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
         Severity::Note => Level::NOTE,
     };
-    let mut group = Group::with_title(level.primary_title(escape::message(&finding.message)).id(finding.rule.id));
-    let related = finding
-        .related
-        .iter()
-        .map(|related| (&related.source, related.span, Some(&related.label), AnnotationKind::Context));
-    for (source, span, label, role) in
-        std::iter::once((&finding.source, finding.span, finding.label.as_ref(), AnnotationKind::Primary)).chain(related)
-    {
-        let position = source.position(span.start);
-        // The renderer would count the column in the excerpt, not in the file.
-        group =
-            group.element(Origin::path(relative(&source.path, view)).line(position.line).char_column(position.column));
-        if span != Span::FILE {
-            let (line, marked) = excerpt(source, span);
-            let annotation = role.span(marked).label(label.map(|label| escape::message(label)));
-            group = group.element(Snippet::source(line).line_start(position.line).annotation(annotation));
+    // The renderer counts a column in the excerpt: each place as it will write it, and as it is.
+    let mut places = Vec::new();
+    let mut place = |source: &Source, span: Span, label: Option<&str>| -> Element<'static> {
+        let (path, Position { line, column }) = (relative(&source.path, view), source.position(span.start));
+        if span == Span::FILE {
+            return Origin::path(path).line(line).char_column(column).into();
         }
-    }
-    group.elements(finding.help.as_deref().map(|help| Level::HELP.message(escape::message(help))))
+        let (text, marked) = excerpt(source, span);
+        let in_excerpt = text[..marked.start].chars().count() + 1;
+        if in_excerpt != column {
+            places.push((format!("{path}:{line}:{in_excerpt}\n"), format!("{path}:{line}:{column}\n")));
+        }
+        let annotation = AnnotationKind::Primary.span(marked).label(label.map(escape::message));
+        Snippet::source(text).path(path).line_start(line).annotation(annotation).into()
+    };
+
+    let title = level.primary_title(escape::message(&finding.message)).id(finding.rule.id);
+    let help = finding.help.as_deref().map(|help| Level::HELP.message(escape::message(help)));
+    let mut groups = vec![title.element(place(&finding.source, finding.span, finding.label.as_deref())).elements(help)];
+    // As groups of their own: a second place in one group starts its line with `::`, like a runner's command.
+    groups.extend(finding.related.iter().map(|Related { source, span, label }| {
+        Level::NOTE.secondary_title(escape::message(label)).element(place(source, *span, None))
+    }));
+    places.iter().fold(renderer.render(&groups), |text, (written, true_place)| text.replacen(written, true_place, 1))
 }
 
 /// The part of the line around `span`, safe to print, and where the span is in it.
