@@ -121,11 +121,13 @@ fn settle(job: &mut Job, picks: &[Pick], banned: &HashSet<FixId>, progress: &Pro
 
 /// The file with as many of `fixes` as do not overlap, and how many that is.
 fn apply<'a>(source: &Source, fixes: impl Iterator<Item = &'a Fix>) -> Option<(Vec<u8>, usize)> {
-    let (mut edits, mut encoding, mut applied) = (BTreeMap::<usize, &Edit>::new(), source.encoding, 0);
+    let (mut edits, mut encoding, mut applied) = (BTreeMap::<(usize, usize), &Edit>::new(), source.encoding, 0);
     for fix in fixes {
         let is_free = |edit: &Edit| {
-            let clashes =
-                edits.range(..=edit.span.end).next_back().is_some_and(|(_, other)| other.span.end >= edit.span.start);
+            let clashes = edits
+                .range(..=(edit.span.end, usize::MAX))
+                .next_back()
+                .is_some_and(|(_, other)| other.span.end >= edit.span.start);
             !clashes && source.text.get(edit.span.range()).is_some()
         };
         match fix {
@@ -133,8 +135,8 @@ fn apply<'a>(source: &Source, fixes: impl Iterator<Item = &'a Fix>) -> Option<(V
             // What clashes has its turn in the next round.
             Fix::Edits(own) if !own.iter().all(is_free) => continue,
             Fix::Edits(own) => {
-                // A fix's own edits may touch, so it is kept as it came.
-                edits.extend(own.iter().map(|edit| (edit.span.start, edit)));
+                // A fix's own edits may start at one place, and keep their order.
+                edits.extend(own.iter().enumerate().map(|(index, edit)| ((edit.span.start, index), edit)));
             }
         }
         applied += 1;

@@ -27,7 +27,17 @@ pub fn mentions_downloader(text: &str) -> bool {
 }
 
 pub fn check_value(line: Str<'_>, cx: &mut Context<'_>) {
-    find(&line).into_iter().for_each(|range| report(line.slice(range).span, cx));
+    let runs = find(&line);
+    if runs.is_empty() {
+        return;
+    }
+    // A script of several lines is not spelt in the file as it reads, but the names come in the same order.
+    let (read, written) = (names(&line), names(cx.source.slice(line)));
+    for run in runs {
+        let twin =
+            written.get(read.partition_point(|name| name.start < run.start)).filter(|_| read.len() == written.len());
+        report(twin.map_or(line.slice(run).span, |name| Span::at(line.span.start + name.start, name.len())), cx);
+    }
 }
 
 pub fn check_script(cx: &mut Context<'_>) {
@@ -41,7 +51,6 @@ fn report(at: Span, cx: &mut Context<'_>) {
 
 /// Each downloader's name whose output is run.
 fn find(text: &str) -> Vec<Range<usize>> {
-    let names = DOWNLOADERS.iter().flat_map(|name| text.match_indices(name)).map(|(at, name)| at..at + name.len());
     let is_run = |name: &Range<usize>| {
         let before = text[text.ceil_char_boundary(name.start.saturating_sub(BEFORE))..name.start]
             .rsplit('\n')
@@ -52,7 +61,15 @@ fn find(text: &str) -> Vec<Range<usize>> {
             && after.trim_start_matches(".exe").starts_with([' ', '\t', '(']);
         is_word && !is_only_mentioned(before) && (is_substituted(before) || is_piped(after))
     };
-    names.filter(is_run).collect()
+    names(text).into_iter().filter(is_run).collect()
+}
+
+/// In order.
+fn names(text: &str) -> Vec<Range<usize>> {
+    let found = DOWNLOADERS.iter().flat_map(|name| text.match_indices(name));
+    let mut names: Vec<_> = found.map(|(at, name)| at..at + name.len()).collect();
+    names.sort_by_key(|name| name.start);
+    names
 }
 
 /// In a comment, or in a message that tells the user what they could run.

@@ -1,9 +1,21 @@
 //! Tests through the real binary, in one crate so that it is linked once.
 
+mod apm;
+mod baseline;
 mod ci_reports;
+mod command_line;
+mod config;
+mod discovery;
+mod encodings;
+mod fixes;
 mod fixtures;
 mod homeboy;
+mod hostile;
+mod ignores;
+mod mutations;
+mod released;
 mod rules;
+mod safety;
 mod seraph;
 mod support;
 mod swamp;

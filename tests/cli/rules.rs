@@ -6,7 +6,7 @@ use std::fs;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use crate::support::{Sandbox, names_in, project, text};
+use crate::support::{Sandbox, names_in, project, text, utf16};
 
 fn rules() -> Vec<Value> {
     serde_json::from_str(&Sandbox::new().run(&["rules", "--format", "json"]).stdout).unwrap()
@@ -83,10 +83,7 @@ fn lay_out(sandbox: Sandbox, example: &str) -> Option<Sandbox> {
             }
             (_, [""]) => sandbox.write(path, content),
             (_, ["excerpt"]) => sandbox.write(path, merge(&sandbox.read(path), &content)),
-            (_, ["UTF-16"]) => sandbox.write(
-                path,
-                format!("\u{FEFF}{content}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
-            ),
+            (_, ["UTF-16"]) => sandbox.write(path, utf16(&content)),
             (_, ["repeated", count, "times"]) => sandbox.write(path, content.repeat(count.parse().unwrap())),
             (_, ["joined", count, "times"]) => {
                 sandbox.write(path, content.trim_end().repeat(count.parse().unwrap()) + "\n")

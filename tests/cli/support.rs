@@ -7,6 +7,11 @@ use std::process::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
+pub const CLEAN: &str = "name: kit\nversion: 1.0.0\n";
+pub const FORMATS: [&str; 7] = ["text", "json", "sarif", "github", "gitlab", "junit", "markdown"];
+/// Made up. It stands without a vendor's prefix, so that no scanner takes it for a leak.
+pub const SECRET: &str = "Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7Js0Ga8Ue3";
+
 pub struct Sandbox(TempDir);
 
 pub struct Run {
@@ -48,9 +53,20 @@ impl Sandbox {
         sandbox
     }
 
-    /// A copy of `fixtures/NAME`.
+    /// With this `apm.yml` and nothing else.
+    pub fn apm(manifest: &str) -> Self {
+        let sandbox = Self::new();
+        sandbox.write("apm.yml", manifest);
+        sandbox
+    }
+
     pub fn fixture(name: &str) -> Self {
-        let (sandbox, root) = (Self::new(), project(&format!("fixtures/{name}")));
+        Self::copy(&format!("fixtures/{name}"))
+    }
+
+    /// A copy of a folder of the project.
+    pub fn copy(folder: &str) -> Self {
+        let (sandbox, root) = (Self::new(), project(folder));
         for file in files_below(&root) {
             sandbox.write(&file, fs::read(root.join(&file)).unwrap());
         }
@@ -117,4 +133,9 @@ impl Run {
 
 pub fn text(value: &Value) -> &str {
     value.as_str().unwrap()
+}
+
+/// As Windows PowerShell saves it.
+pub fn utf16(text: &str) -> Vec<u8> {
+    format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
 }

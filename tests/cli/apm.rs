@@ -1,0 +1,133 @@
+//! APM beyond each rule's own example. The verdicts are those of apm-cli 0.35.0.
+
+use crate::rules::assert_examples;
+use crate::support::Sandbox;
+
+const REFUSED: &str = "error apm/invalid-dependency";
+
+fn entries(list: &str, cases: &[(&str, &str)]) {
+    let wrap = |entry: &str| format!("dependencies:\n  {list}:\n    - {entry}");
+    assert_examples("apm", &cases.iter().map(|&(entry, expected)| (wrap(entry), expected)).collect::<Vec<_>>());
+}
+
+#[test]
+fn dependency_strings() {
+    entries(
+        "apm",
+        &[
+            ("acme/kit/skills/my skill/#v1.0.0", ""),
+            ("acme/kit#kit@1.2.0", ""),
+            ("acme/kit#>=1.0.0 <2.0.0", ""),
+            ("git.example.com:8443/acme/kit#v1.0.0", ""),
+            ("gitlab.com/group/sub/kit#v1.0.0", ""),
+            ("dev.azure.com/org/My Project/_git/kit#v1.0.0", ""),
+            ("ssh://deploy@host:7999/acme/kit.git#v1.0.0", ""),
+            ("kit", REFUSED),
+            ("github:acme/kit", REFUSED),
+            ("acme/kit@v1.0.0", REFUSED),
+            ("acme/kit/../other#v1.0.0", REFUSED),
+            ("acme/kit/a.chatmode.md#v1.0.0", REFUSED),
+            ("git@host:7999/acme/kit.git", REFUSED),
+            ("https://github.com/acme/kit/#v1.0.0", REFUSED),
+            ("https://git.example.com/acme/kit/skills/review#v1.0.0", REFUSED),
+            ("dev.azure.com/org/kit#v1.0.0", REFUSED),
+            ("acme/kit#~1.4", "error apm/invalid-range"),
+            ("./gone", "error path/not-found"),
+            ("acme/kit #v1.0.0", "warning apm/ref-in-comment"),
+            ("7", "warning shape/wrong-type"),
+        ],
+    );
+}
+
+#[test]
+fn dependency_objects() {
+    entries(
+        "apm",
+        &[
+            ("{git: acme/kit, ref: v1.0.0, skills: [review], targets: [Claude]}", ""),
+            ("{git: acme/kit, ref: 1.0}", "error shape/wrong-type"),
+            ("{git: acme/kit, ref: v1.0.0, version: 1.0.0}", "error shape/unknown-key"),
+            ("{git: acme/kit, ref: v1.0.0, path: ./skills}", "error path/leaves-package"),
+            ("{git: parent, path: skills/shared}", REFUSED),
+            ("{git: 'http://git.example.com/a/b', ref: v1.0.0, allow_insecure: true}", "warning safety/plain-http"),
+            ("{name: kit, marketplace: acme}", ""),
+            ("{marketplace: acme}", "error shape/missing-key"),
+            ("{ref: v1.0.0}", "error shape/missing-key"),
+        ],
+    );
+}
+
+#[test]
+fn servers() {
+    entries(
+        "mcp",
+        &[
+            ("{name: a, registry: no, transport: stdio, command: /opt/My App/a, args: []}", ""),
+            ("{name: a, registry: false, transport: stdio}", "error shape/missing-key"),
+            ("{name: a, registry: false, transport: grpc, url: 'https://a.example'}", "error shape/unknown-value"),
+            ("{name: a, registry: false, transport: http, url: '${URL}'}", "error apm/invalid-server"),
+            ("{name: a, env: {PORT: 80}}", "warning shape/wrong-type"),
+            ("two words", "error apm/invalid-server"),
+        ],
+    );
+    entries("lsp", &[("gopls", ""), ("{name: a, command: a}", "error shape/missing-key")]);
+}
+
+#[test]
+fn yaml_is_read_as_pyyaml_reads_it() {
+    assert_examples(
+        "apm",
+        &[
+            ("name: no", "error shape/wrong-type"),
+            ("name: 1e3", ""),
+            ("version: 2026-01-05", "error shape/wrong-type"),
+            ("x-day: 2026-02-30", "error file/invalid-syntax"),
+            ("x-a: &a {author: me}\n<<: *a", ""),
+            ("author: me\t# a tab", "error file/invalid-syntax"),
+            ("author: me\n---\nauthor: you", "error file/invalid-syntax"),
+        ],
+    );
+}
+
+#[test]
+fn targets() {
+    assert_examples(
+        "apm",
+        &[
+            ("-- apm.yml --\nname: a\nversion: 1.0.0\ntarget: claude, copilot", ""),
+            ("-- apm.yml --\nname: a\nversion: 1.0.0\ntarget: Claude", "warning apm/deprecated-target"),
+            ("-- apm.yml --\nname: a\nversion: 1.0.0\ntarget: [all, claude]", "error apm/conflicting-targets"),
+            ("-- apm.yml --\nname: a\nversion: 1.0.0\ntarget:\ntargets: [claude]", "error apm/conflicting-targets"),
+            ("targets: [claude-code]", "error apm/unknown-target"),
+            ("targets: []", "error shape/empty-value"),
+        ],
+    );
+}
+
+#[test]
+fn a_syntax_error_names_its_likely_cause() {
+    for (line, cause) in [("author: @me", "quote"), ("scripts:\n\ta: b", "tab"), ("<<<<<<< HEAD\na: b", "conflict")] {
+        let finding = &Sandbox::apm(&format!("name: kit\nversion: 1.0.0\n{line}\n")).json(&[])["findings"][0];
+        assert!(format!("{} {}", finding["message"], finding["help"]).contains(cause), "{finding}");
+    }
+}
+
+#[test]
+fn a_misspelt_required_key_is_one_fault() {
+    let sandbox = Sandbox::fixture("apm/minimal");
+    sandbox.write("apm.yml", "name: kit\nverison: 1.0.0\n");
+    assert_eq!(sandbox.findings(&[]), ["error shape/unknown-key apm.yml:2"]);
+}
+
+#[test]
+fn drift_is_shown_in_the_file_that_is_behind() {
+    let sandbox = Sandbox::apm(
+        "name: kit\nversion: 1.0.0\ndependencies:\n  apm:\n    - Acme/Kit#v1.0.0\n    - acme/new#v1.0.0\n",
+    );
+    let entry = |name: &str| format!("- repo_url: acme/{name}\n  resolved_ref: v1.0.0\n");
+    sandbox.write("apm.lock.yaml", format!("lockfile_version: '1'\ndependencies:\n{}{}", entry("kit"), entry("old")));
+    assert_eq!(
+        sandbox.findings(&[]),
+        ["warning apm/stale-lockfile apm.lock.yaml:5", "warning apm/stale-lockfile apm.yml:6"]
+    );
+}

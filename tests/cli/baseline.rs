@@ -1,0 +1,65 @@
+//! `--write-baseline` and `--baseline`.
+
+use crate::support::Sandbox;
+
+const OLD: &str = "name: kit\nversion: 1.0\ndependencies:\n  apm:\n    - acme/kit@v1\n";
+const KNOWN: [&str; 2] = ["--baseline", "known.json"];
+
+fn recorded() -> Sandbox {
+    let sandbox = Sandbox::apm(OLD);
+    assert_eq!(sandbox.run(&["--write-baseline", "known.json"]).code, 0);
+    sandbox
+}
+
+#[test]
+fn the_file_has_a_sorted_line_for_each_finding() {
+    insta::assert_snapshot!(recorded().read("known.json"));
+}
+
+#[test]
+fn entries_survive_moved_lines_and_new_indentation() {
+    let sandbox = recorded();
+    sandbox.write("apm.yml", "# New.\r\nname: kit\r\ndependencies:\r\n  apm:\r\n  - acme/kit@v1\r\nversion: 1.0\r\n");
+    assert_eq!(sandbox.run(&KNOWN).stdout, "Checked 1 manifest: no findings, 2 suppressed.\n");
+}
+
+#[test]
+fn a_new_fault_or_a_second_copy_is_reported() {
+    let sandbox = recorded();
+    sandbox.write("apm.yml", format!("{OLD}    - acme/kit@v1\n")).write("b/apm.yml", "name: b\nversion: 1.0\n");
+    assert_eq!(
+        sandbox.findings(&KNOWN),
+        ["error apm/invalid-dependency apm.yml:6", "error shape/wrong-type b/apm.yml:2"]
+    );
+}
+
+#[test]
+fn entries_that_match_nothing_are_counted_where_the_run_looked() {
+    let sandbox = recorded();
+    sandbox.write("apm.yml", OLD.replace("1.0", "1.0.0")).write("b/apm.yml", OLD);
+    sandbox.write(".manifest-lint.yaml", "baseline: known.json\n");
+    assert!(sandbox.run(&[]).stdout.ends_with("; 1 baseline entry no longer matches.\n"));
+    assert_eq!(sandbox.json(&["b"])["summary"]["stale"], 0);
+}
+
+#[test]
+fn writing_again_keeps_what_was_hidden() {
+    let sandbox = recorded();
+    let first = sandbox.read("known.json");
+    sandbox.write(".manifest-lint.yaml", "baseline: known.json\n").run(&["--write-baseline", "known.json"]);
+    assert_eq!(sandbox.read("known.json"), first);
+}
+
+#[test]
+fn a_baseline_that_cannot_be_read_is_exit_2() {
+    for (content, cause) in
+        [(None, "known.json"), (Some("[]"), "not a baseline"), (Some(r#"{"version": 2}"#), "upgrade")]
+    {
+        let sandbox = Sandbox::apm(OLD);
+        if let Some(content) = content {
+            sandbox.write("known.json", content);
+        }
+        let run = sandbox.run(&KNOWN);
+        assert!(run.code == 2 && run.stderr.contains(cause), "{}", run.stderr);
+    }
+}

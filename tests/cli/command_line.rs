@@ -1,0 +1,162 @@
+//! Exit codes, streams and the flags that choose reports.
+
+use std::process::Stdio;
+
+use serde_json::{Value, json};
+
+use crate::support::{CLEAN, Run, Sandbox};
+
+const ERROR: &str = "name: kit\nversion: 1.0\n";
+const WARNING: &str = "name: kit\nversion: 1.0.0\nlicence: MIT\n";
+const SPEC: &str = "name: kit\nversion: 1.0.0\nauthor: [me]\n";
+const NOTE: &str = "name: kit\nversion: 1.0.0\ndependencies:\n  apm: [acme/kit]\n";
+
+#[test]
+fn the_exit_code_follows_fail_on() {
+    for (manifest, codes) in [(ERROR, [1, 1, 1, 0]), (WARNING, [0, 1, 1, 0]), (NOTE, [0, 0, 1, 0]), (CLEAN, [0; 4])] {
+        let sandbox = Sandbox::apm(manifest);
+        assert_eq!(sandbox.run(&[]).code, codes[0], "{manifest}");
+        let found = ["error", "warning", "note", "never"].map(|least| sandbox.run(&["--fail-on", least]).code);
+        assert_eq!(found, codes, "{manifest}");
+    }
+}
+
+#[test]
+fn strict_raises_breaches_of_the_spec_and_not_suspicions() {
+    assert_eq!(Sandbox::apm(SPEC).findings(&[]), ["warning shape/wrong-type apm.yml:3"]);
+    assert_eq!(Sandbox::apm(SPEC).findings(&["--strict"]), ["error shape/wrong-type apm.yml:3"]);
+    assert_eq!(Sandbox::apm(WARNING).findings(&["--strict"]), ["warning shape/unknown-key apm.yml:3"]);
+}
+
+#[test]
+fn a_job_that_cannot_be_done_exits_2_with_its_cause() {
+    for (args, cause) in [
+        (&["gone"][..], "cannot scan gone"),
+        (&["--output", "sarif=no/folder/a.sarif"], "cannot write no/folder/a.sarif"),
+        (&["--output", "sarif"], "expected FORMAT=FILE"),
+        (&["--output", "xml=a.xml"], "the formats are text, json"),
+        (&["--exclude", "a["], "bad --exclude"),
+        (&["--threads", "0"], "--threads"),
+        (&["--kind", "npm"], "possible values"),
+        (&["explain", "shape/unkown-key"], "did you mean `shape/unknown-key`?"),
+    ] {
+        let run = Sandbox::apm(CLEAN).run(args);
+        assert!(run.code == 2 && run.stderr.contains(cause), "{args:?}: {} {}", run.code, run.stderr);
+    }
+}
+
+#[test]
+fn finding_no_manifest_is_said_and_passes() {
+    let run = Sandbox::new().run(&[]);
+    assert_eq!((run.code, &*run.stdout, &*run.stderr), (0, "", "warning: no manifest found\n"));
+}
+
+#[test]
+fn the_json_report_has_the_documented_fields() {
+    let sandbox = Sandbox::new();
+    sandbox.write("tools/apm.yml", "name: é😀\nversion: 1.0.0\ndependancies: {}\n");
+    let expected = json!({
+        "version": 1,
+        "manifests": [{ "path": "tools/apm.yml", "kind": "apm" }],
+        "findings": [{
+            "rule": "shape/unknown-key", "severity": "warning", "basis": "suspect",
+            "message": "APM ignores the key `dependancies`", "help": "did you mean `dependencies`?",
+            "manifest": "tools/apm.yml", "path": "tools/apm.yml",
+            "line": 3, "column": 1, "end_line": 3, "end_column": 13, "fixable": true
+        }],
+        "summary": { "errors": 0, "warnings": 1, "notes": 0, "suppressed": 0 }
+    });
+    assert_eq!(sandbox.json(&[]), expected);
+}
+
+#[test]
+fn columns_count_characters() {
+    let report = Sandbox::apm("{name: é😀, version: 1.0}").json(&[]);
+    assert_eq!((&report["findings"][0]["column"], &report["findings"][0]["end_column"]), (&json!(21), &json!(24)));
+}
+
+#[test]
+fn text_gives_the_column_in_the_file_where_a_long_line_is_cut() {
+    let sandbox = Sandbox::apm(&format!("{{name: {}, version: 1.0}}", "a".repeat(500)));
+    for colour in ["never", "always"] {
+        assert!(sandbox.run(&["--color", colour]).stdout.contains("apm.yml:1:519\n"));
+    }
+}
+
+#[test]
+fn text_paths_start_here_and_the_others_at_the_root() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a/apm.yml", ERROR).write("b/notes.txt", "");
+    let from_b = |args: &[&str]| Run::of(sandbox.command(args).current_dir(sandbox.path("b"))).stdout;
+    assert!(from_b(&["../a"]).contains("--> ../a/apm.yml:2:10"));
+    assert!(from_b(&["../a", "--format", "github"]).starts_with("::error file=a/apm.yml,line=2,"));
+}
+
+#[test]
+fn one_scan_writes_several_reports() {
+    let sandbox = Sandbox::apm(ERROR);
+    let run = sandbox.run(&["--output", "sarif=a.sarif", "--output", "json=a.json"]);
+    assert!(run.stdout.starts_with("error[shape/wrong-type]"));
+    assert_eq!(sandbox.read("a.json"), sandbox.run(&["--format", "json"]).stdout);
+    let sarif: Value = serde_json::from_str(&sandbox.read("a.sarif")).unwrap();
+    assert_eq!(sarif["runs"][0]["results"][0]["ruleId"], "shape/wrong-type");
+}
+
+#[test]
+fn notes_are_folded_unless_asked_for() {
+    let sandbox = Sandbox::apm(NOTE);
+    assert_eq!(sandbox.run(&[]).stdout, "Checked 1 manifest: 1 note (--verbose shows notes).\n");
+    for format in ["text", "sarif", "github"] {
+        let has_note =
+            |args: &[&str]| sandbox.run(&[&["--format", format], args].concat()).stdout.contains("moving-ref");
+        assert!(!has_note(&[]) && has_note(&["--verbose"]) && has_note(&["--fail-on", "note"]), "{format}");
+    }
+}
+
+#[test]
+fn quiet_shows_errors_alone() {
+    assert_eq!(Sandbox::apm(WARNING).run(&["--quiet"]).stdout, "");
+    let shown = Sandbox::apm(&format!("{ERROR}licence: MIT\n")).run(&["--quiet"]).stdout;
+    assert!(shown.starts_with("error[") && !shown.contains("warning") && !shown.contains("Checked"), "{shown}");
+}
+
+#[test]
+fn annotations_come_worst_first() {
+    let shown = Sandbox::apm("licence: MIT\nname: kit\nversion: 1.0\n").run(&["--format", "github"]).stdout;
+    assert_eq!(shown.lines().map(|line| line.split(' ').next().unwrap()).collect::<Vec<_>>(), ["::error", "::warning"]);
+}
+
+#[test]
+fn colour_is_for_terminals_or_on_request() {
+    let sandbox = Sandbox::apm(ERROR);
+    let is_coloured = |args: &[&str], variables: &[(&str, &str)]| {
+        Run::of(sandbox.command(args).env_remove("NO_COLOR").envs(variables.iter().copied())).stdout.contains('\u{1b}')
+    };
+    assert!(!is_coloured(&[], &[]));
+    assert!(is_coloured(&["--color", "always"], &[]));
+    assert!(is_coloured(&[], &[("CLICOLOR_FORCE", "1")]));
+    assert!(!is_coloured(&[], &[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]));
+}
+
+#[test]
+fn a_closed_pipe_keeps_the_exit_code() {
+    let sandbox = Sandbox::apm(&(0..2000).fold(ERROR.to_owned(), |text, n| text + &format!("key{n}: 1\n")));
+    let mut child = sandbox.command(&[]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &*output.stderr), (Some(1), &b""[..]));
+}
+
+#[test]
+fn the_report_is_the_same_on_any_number_of_threads() {
+    let sandbox = Sandbox::new();
+    for n in 0..60 {
+        sandbox.write(&format!("p{}/q{n}/apm.yml", n % 7), [ERROR, WARNING, NOTE][n % 3]);
+    }
+    assert_eq!(sandbox.json(&["--threads", "1"]), sandbox.json(&["--threads", "8"]));
+}
+
+#[test]
+fn completions_name_the_flags() {
+    assert!(Sandbox::new().run(&["completions", "bash"]).stdout.contains("--write-baseline"));
+}

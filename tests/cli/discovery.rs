@@ -1,0 +1,109 @@
+//! Which files a run takes for manifests.
+
+use std::fs;
+
+use crate::support::{CLEAN, Run, Sandbox, text};
+
+fn manifests(sandbox: &Sandbox, args: &[&str]) -> Vec<String> {
+    let report = sandbox.json(args);
+    report["manifests"].as_array().unwrap().iter().map(|manifest| text(&manifest["path"]).to_owned()).collect()
+}
+
+fn packages(folders: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    for folder in folders {
+        sandbox.write(&format!("{folder}/apm.yml"), CLEAN);
+    }
+    sandbox
+}
+
+#[test]
+fn dot_folders_are_entered_and_installed_copies_are_not() {
+    let sandbox = packages(&[".config", ".git/x", "a/node_modules/x", "apm_modules/acme/x"]);
+    assert_eq!(manifests(&sandbox, &["--no-ignore"]), [".config/apm.yml"]);
+}
+
+#[test]
+fn ignore_files_count_with_or_without_git() {
+    let sandbox = packages(&["build", "kept", "old/a", "old/b"]);
+    sandbox.write(".gitignore", "build/\n").write("old/.ignore", "*\n!b\n!apm.yml\n");
+    assert_eq!(manifests(&sandbox, &[]), ["kept/apm.yml", "old/b/apm.yml"]);
+    fs::remove_dir(sandbox.path(".git")).unwrap();
+    assert_eq!(manifests(&sandbox, &[]), ["kept/apm.yml", "old/b/apm.yml"]);
+    assert_eq!(manifests(&sandbox, &["--no-ignore"]).len(), 4);
+}
+
+#[test]
+fn an_ignore_file_above_the_scanned_folder_counts() {
+    let sandbox = packages(&["a/build", "a/kept"]);
+    sandbox.write(".gitignore", "build/\n");
+    assert_eq!(manifests(&sandbox, &["a"]), ["a/kept/apm.yml"]);
+}
+
+#[test]
+fn a_named_path_is_checked_once_even_if_ignored() {
+    let sandbox = packages(&["build", "kept"]);
+    sandbox.write(".gitignore", "build/\n");
+    assert_eq!(manifests(&sandbox, &["build"]), ["build/apm.yml"]);
+    assert_eq!(manifests(&sandbox, &["build/apm.yml", ".", "kept/apm.yml"]), ["build/apm.yml", "kept/apm.yml"]);
+}
+
+#[test]
+fn exclude_takes_names_and_paths() {
+    let sandbox = packages(&["a/old", "a/new", "b/old"]);
+    assert_eq!(manifests(&sandbox, &["--exclude", "old"]), ["a/new/apm.yml"]);
+    assert_eq!(manifests(&sandbox, &["--exclude", "./a/**"]), ["b/old/apm.yml"]);
+    let from_a = Run::of(sandbox.command(&["--exclude", "new/*"]).current_dir(sandbox.path("a")));
+    assert_eq!(from_a.stdout, "Checked 1 manifest: no findings.\n");
+}
+
+#[test]
+fn a_named_file_that_is_no_manifest_is_said_and_passed_over() {
+    let sandbox = Sandbox::apm(CLEAN);
+    sandbox.write("draft.yml", "name: kit\n");
+    let run = sandbox.run(&["draft.yml", "apm.yml"]);
+    assert_eq!((run.code, &*run.stdout), (0, "Checked 1 manifest: no findings.\n"));
+    assert!(run.stderr.starts_with("warning: draft.yml is not a manifest"), "{}", run.stderr);
+    assert_eq!(sandbox.findings(&["--kind", "apm", "draft.yml"]), ["error shape/missing-key draft.yml:1"]);
+}
+
+#[test]
+fn kind_limits_the_scan_of_a_folder() {
+    let sandbox = Sandbox::fixture("seraph/minimal");
+    sandbox.write("kit/apm.yml", CLEAN);
+    assert_eq!(manifests(&sandbox, &[]), ["kit/apm.yml", "manifest.yaml"]);
+    assert_eq!(manifests(&sandbox, &["--kind", "apm"]), ["kit/apm.yml"]);
+}
+
+#[test]
+fn a_strangers_file_of_the_same_name_is_left_alone() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("elastic/apm.yml", "apm-server:\n  host: localhost\n")
+        .write("ansible/apm.yml", "- name: install\n")
+        .write("helm/apm.yml", "{{- if .Values.apm }}\nname: {{ .name }}\n")
+        .write(".github/workflows/apm.yml", CLEAN)
+        .write("k8s/manifest.yaml", "apiVersion: v1\nkind: Pod\n")
+        .write("data/data.json", r#"{"name": "data", "version": "1.0.0"}"#);
+    assert_eq!(manifests(&sandbox, &[]), [""; 0]);
+}
+
+#[test]
+fn a_broken_manifest_is_recognised_and_hides_no_other() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a/apm.yml", "name: a\nversion: 1.0.0\nauthor: @me\n").write("b/apm.yml", "name: b\nversion: 1.0\n");
+    assert_eq!(sandbox.findings(&[]), ["error file/invalid-syntax a/apm.yml:3", "error shape/wrong-type b/apm.yml:2"]);
+}
+
+#[test]
+fn a_name_in_the_wrong_case_is_a_warning() {
+    assert_eq!(Sandbox::new().write("APM.yml", CLEAN).findings(&[]), ["warning file/wrong-name APM.yml:1"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_walk_follows_no_link() {
+    let sandbox = packages(&["real"]);
+    sandbox.link("folder", "real").link("file/apm.yml", "../real/apm.yml");
+    assert_eq!(manifests(&sandbox, &[]), ["real/apm.yml"]);
+}

