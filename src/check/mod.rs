@@ -2,7 +2,9 @@
 
 pub mod front_matter;
 pub mod paths;
+pub mod programs;
 pub mod reading;
+pub mod repeats;
 pub mod versions;
 
 use std::collections::BTreeMap;

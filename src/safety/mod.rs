@@ -7,7 +7,7 @@ mod hidden;
 mod pinning;
 mod redact;
 mod secrets;
-mod shell;
+pub mod shell;
 mod shipped;
 
 pub use endpoints::{PLAIN_HTTP, endpoint};

@@ -124,6 +124,7 @@ pub const TEXT: Shape = Shape::Text;
 pub const BOOL: Shape = Shape::Bool;
 pub const NUMBER: Shape = Shape::Number;
 pub const INTEGER: Shape = Shape::Integer { least: i128::MIN, most: i128::MAX };
+pub const COUNT: Shape = Shape::Integer { least: 0, most: u64::MAX as i128 };
 pub const STRINGS: Shape = list(&STRING);
 
 pub const fn list(item: &'static Shape) -> Shape {
@@ -150,8 +151,25 @@ pub const fn object(unknown: Unknown, fields: &'static [Field]) -> Shape {
     Shape::Object(Object { fields, unknown, passes: None })
 }
 
+pub const fn closed(fields: &'static [Field]) -> Shape {
+    object(Unknown::Refused, fields)
+}
+
+pub const fn open(fields: &'static [Field]) -> Shape {
+    object(Unknown::Ignored, fields)
+}
+
+pub const fn tolerant(fields: &'static [Field]) -> Shape {
+    object(Unknown::Tolerated, fields)
+}
+
 pub const fn optional(name: &'static str, shape: Shape, doc: &'static str) -> Field {
     Field { name, shape, doc, required: false, null: None, grants: false }
+}
+
+/// Optional, and null counts as absent.
+pub const fn nullable(name: &'static str, shape: Shape, doc: &'static str) -> Field {
+    optional(name, shape, doc).null(Null::Absent)
 }
 
 pub const fn required(name: &'static str, shape: Shape, doc: &'static str) -> Field {

@@ -1,10 +1,10 @@
 //! Actions and hooks.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use super::table::{nullable, open};
 use super::{scripts, templates};
-use crate::check::Context;
+use crate::check::repeats::repeats;
+use crate::check::{Context, programs};
 use crate::finding::{any_of, rule};
 use crate::safety;
 use crate::shape::*;
@@ -71,16 +71,16 @@ pub const PREFLIGHT: Shape = open(&[
 pub fn check(root: &Node, cx: &mut Context<'_>) {
     let preflights = root["release_preflights"].items().iter().filter_map(|step| step["action"].as_str());
     let called: HashSet<_> = preflights.map(|id| id.text).chain(RELEASE_IDS).collect();
-    let mut first = HashMap::new();
+    let ids = root["actions"].items().iter().filter_map(|action| action["id"].as_str());
+    for (id, first) in repeats(ids) {
+        cx.report(&DUPLICATE_ACTION, id, format!("an earlier action has the id `{id}`, so this one never runs"))
+            .related(first, "this one runs")
+            .help("give each action its own id");
+    }
     for action in root["actions"].items() {
         check_type(action, cx);
         let Some(id) = action["id"].as_str() else { continue };
-        let earlier = *first.entry(id.text).or_insert(id.span);
-        if earlier != id.span {
-            cx.report(&DUPLICATE_ACTION, id, format!("an earlier action has the id `{id}`, so this one never runs"))
-                .related(earlier, "this one runs")
-                .help("give each action its own id");
-        } else if id.starts_with("release.") && !called.contains(id.text) {
+        if id.starts_with("release.") && !called.contains(id.text) {
             cx.report(&INEFFECTIVE_ACTION, id, format!("a release never calls `{id}`"))
                 .help(format!("use {}", any_of(RELEASE_IDS)));
         } else if RELEASE_IDS.contains(&id.text) {
@@ -104,10 +104,10 @@ fn check_type(action: &Node, cx: &mut Context<'_>) {
 
 fn check_release_command(action: &Node, cx: &mut Context<'_>) {
     let Some(command) = action["command"].as_str() else { return };
-    let is_own = |program: &&str| cx.folder.join(program).is_some_and(|path| cx.repo.is_file(&path));
-    if let Some(program) = scripts::program(&command).filter(is_own) {
+    let is_own = |program: &Str<'_>| cx.folder.join(program).is_some_and(|path| cx.repo.is_file(&path));
+    if let Some(program) = programs::program(&programs::first_command(command)).filter(is_own) {
         let message = format!("a release looks for `{program}` in the component, not in the extension");
-        cx.report(&INEFFECTIVE_ACTION, command.part(program), message)
+        cx.report(&INEFFECTIVE_ACTION, program, message)
             .help(format!("write `{{{{extension_path}}}}/{}`", program.trim_start_matches("./")));
     }
 }

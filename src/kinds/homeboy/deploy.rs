@@ -1,6 +1,5 @@
 //! The `deploy` block, where Homeboy refuses unknown keys at every depth.
 
-use super::table::{closed, nullable};
 use super::{patterns, templates};
 use crate::check::Context;
 use crate::finding::rule;

@@ -7,15 +7,14 @@ use crate::finding::Basis;
 use crate::shape::*;
 use crate::tree::{Node, Syntax};
 
-const COUNT: Shape = Shape::Integer { least: 0, most: u64::MAX as i128 };
 const PAIRS: Shape = list(&STRINGS.ruled(pair));
 
 static GRAMMAR: Table = Table {
     tool: "Homeboy",
-    root: open(&[
+    root: tolerant(&[
         required(
             "language",
-            open(&[
+            tolerant(&[
                 required("id", STRING, "The language's name."),
                 required("extensions", STRINGS, "The extensions of its files."),
                 optional("import_parser", STRING, "How imports are read."),
@@ -24,7 +23,7 @@ static GRAMMAR: Table = Table {
         ),
         required(
             "comments",
-            open(&[
+            tolerant(&[
                 optional("line", STRINGS, "What starts a line comment."),
                 optional("doc", STRINGS, "What starts a doc comment."),
                 optional("block", PAIRS, "What opens and closes a block comment."),
@@ -33,7 +32,7 @@ static GRAMMAR: Table = Table {
         ),
         required(
             "strings",
-            open(&[
+            tolerant(&[
                 optional("quotes", STRINGS, "What quotes a string."),
                 optional("escape", STRING, "What escapes a character."),
                 optional("multiline", PAIRS, "What opens and closes a string of several lines."),
@@ -55,7 +54,7 @@ static GRAMMAR: Table = Table {
     repeated_key: Basis::Suspect,
 };
 
-const PATTERN: Shape = open(&[
+const PATTERN: Shape = tolerant(&[
     required("regex", STRING.checked(patterns::regex), "The regex that finds the concept."),
     optional("captures", map(&COUNT), "The number of the group for each name."),
     optional("context", STRING, "Where it applies."),
@@ -64,17 +63,13 @@ const PATTERN: Shape = open(&[
     optional("skip_strings", BOOL, "Whether strings are passed over."),
 ]);
 
-const NAMESPACE: Shape = open(&[
+const NAMESPACE: Shape = tolerant(&[
     optional("prefix", STRING, "What starts each namespace."),
     optional("separator", STRING, "What joins its segments."),
     optional("strip_leading_segments", COUNT, "How many segments of the path are dropped."),
     optional("include_file_stem_when_root", BOOL, "Whether a file at the root gives its own name."),
 ])
 .ruled(separator);
-
-const fn open(fields: &'static [Field]) -> Shape {
-    object(Unknown::Tolerated, fields)
-}
 
 pub fn check(cx: &mut Context<'_>) {
     let files = [("grammar.toml", Syntax::Toml), ("grammar.json", Syntax::Json)];

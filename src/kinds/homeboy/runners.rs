@@ -1,7 +1,7 @@
 //! The blocks that say how the extension and its tools are run.
 
 use super::scripts::{self, SCRIPT};
-use super::table::{OPAQUE, OPAQUES, closed, nullable, open};
+use super::table::{OPAQUE, OPAQUES};
 use super::{stale, templates};
 use crate::check::Context;
 use crate::safety;
@@ -91,7 +91,7 @@ pub const LINT: Shape = open(&[
 pub const AUTOFIX_VERIFY: Shape = open(&[
     required("command", STRING, "The program to run."),
     optional("args", STRINGS, "Its arguments."),
-    nullable("timeout_secs", Shape::Integer { least: 0, most: u64::MAX as i128 }, "How long it may take, in seconds."),
+    nullable("timeout_secs", COUNT, "How long it may take, in seconds."),
 ])
 .ruled(|node, cx| program(node, "command", cx));
 

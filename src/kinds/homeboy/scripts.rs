@@ -2,6 +2,7 @@
 
 use crate::check::Context;
 use crate::check::paths::{self, Want};
+use crate::check::programs;
 use crate::files::{Found, climbs, is_absolute};
 use crate::finding::Basis;
 use crate::safety;
@@ -10,9 +11,6 @@ use crate::tree::{Node, Str};
 
 /// The path of a script, which Homeboy joins to the extension's folder as one file name.
 pub const SCRIPT: Shape = STRING.checked(script);
-
-const PREFIX: &str = "{{extension_path}}/";
-const INTERPRETERS: [&str; 9] = ["bash", "sh", "zsh", "python", "python3", "node", "php", "ruby", "perl"];
 
 fn script(written: Str<'_>, cx: &mut Context<'_>) {
     let (repo, folder) = (cx.repo, cx.folder.clone());
@@ -60,44 +58,10 @@ pub fn runtime(runtime: &Node, cx: &mut Context<'_>) {
 pub fn require_program(command: Str<'_>, cx: &mut Context<'_>) {
     // A setup command may build or download it.
     let has_setup = cx.document.root["executable"]["runtime"]["setup_command"].as_text().is_some();
-    let Some(relative) = program(&command).and_then(|program| program.strip_prefix(PREFIX)) else { return };
-    if !has_setup && !relative.contains(['$', '{', '*', '?', '[', '`', '\\', '"', '\'']) {
-        let folder = cx.folder.clone();
-        // Node also runs a folder, and a script without its extension.
-        let is_module = folder.join(&format!("{relative}.js")).is_some_and(|path| cx.repo.is_file(&path));
-        if !is_module {
-            paths::require(&folder, command.part(relative), Want::Either, Basis::Suspect, cx);
-        }
+    let Some(relative) = programs::own_program(&programs::first_command(command), "{{extension_path}}") else { return };
+    // Node also runs a folder, and a script without its extension.
+    let is_module = cx.folder.join(&format!("{relative}.js")).is_some_and(|path| cx.repo.is_file(&path));
+    if !has_setup && !is_module {
+        paths::require(&cx.folder.clone(), relative, Want::Either, Basis::Suspect, cx);
     }
-}
-
-/// The program that a command starts with, or the script that it hands to an interpreter. Later
-/// programs of the line are not looked at, since an earlier one may create them.
-pub fn program(command: &str) -> Option<&str> {
-    let mut rest = command.trim_start();
-    if rest.starts_with("cd ") {
-        rest = rest.split_once("&&")?.1;
-    }
-    let mut words = std::iter::from_fn(|| next_word(&mut rest));
-    let first = words.find(|word| !matches!(*word, "exec" | "env") && !word.contains('='))?;
-    let is_interpreter = !first.starts_with(PREFIX) && INTERPRETERS.contains(&first.rsplit('/').next()?);
-    if is_interpreter { words.find(|word| !word.starts_with('-') || *word == "-c") } else { Some(first) }
-}
-
-/// The next word of a simple command, without the quotes around it.
-fn next_word<'c>(rest: &mut &'c str) -> Option<&'c str> {
-    let text = rest.trim_start_matches([' ', '\t']);
-    let mut quote = None;
-    let is_end = |c: char| match quote {
-        Some(open) => {
-            quote = quote.filter(|_| c != open);
-            false
-        }
-        None if matches!(c, '"' | '\'') => quote.replace(c).is_some(),
-        None => c.is_whitespace() || ";&|<>()".contains(c),
-    };
-    let word;
-    (word, *rest) = text.split_at(text.find(is_end).unwrap_or(text.len()));
-    let unquoted = ['"', '\''].iter().find_map(|&quote| word.strip_prefix(quote)?.strip_suffix(quote));
-    (!word.is_empty()).then(|| unquoted.unwrap_or(word))
 }

@@ -1,10 +1,9 @@
 //! The blocks by which an extension serves Homeboy itself: notifications, contracts and runners.
 
-use std::collections::HashMap;
-
 use super::scripts::SCRIPT;
-use super::table::{OPAQUES, closed, nullable, open};
+use super::table::OPAQUES;
 use crate::check::Context;
+use crate::check::repeats::repeats;
 use crate::finding::rule;
 use crate::safety;
 use crate::shape::*;
@@ -110,12 +109,9 @@ fn word(word: Str<'_>, cx: &mut Context<'_>) {
 }
 
 fn unique_ids(transports: &Node, cx: &mut Context<'_>) {
-    let mut seen = HashMap::new();
-    for id in transports.items().iter().filter_map(|transport| transport["id"].as_str()) {
-        if let Some(earlier) = seen.insert(id.text, id.span) {
-            cx.report(&INVALID_TRANSPORT, id, format!("two transports have the id `{id}`"))
-                .related(earlier, "also used here")
-                .help("give each transport its own id");
-        }
+    for (id, first) in repeats(transports.items().iter().filter_map(|transport| transport["id"].as_str())) {
+        cx.report(&INVALID_TRANSPORT, id, format!("two transports have the id `{id}`"))
+            .related(first, "also used here")
+            .help("give each transport its own id");
     }
 }

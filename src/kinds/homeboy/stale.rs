@@ -40,7 +40,7 @@ pub const UNTYPED: Shape = ANY.graded(Basis::Spec);
 
 pub const COMMANDS: Field = unused!(
     "commands",
-    map(&listed(&[
+    map(&tolerant(&[
         optional("description", STRING, "What the command does."),
         optional("run_command", STRING, "The shell command to run."),
         optional("help", STRING, "The command's help text."),
@@ -55,7 +55,7 @@ pub const FINDINGS_SCHEMA_VERSION: Field =
     unused!("findings_schema_version", ANY, "declare it as `schema_version` under `structured_sidecars`");
 pub const DATABASE_DEFAULTS: Field = unused!(
     "defaults",
-    listed(&[
+    tolerant(&[
         optional("host", STRING, "The database's host."),
         optional("port", NUMBER, "The database's port."),
         optional("user", STRING, "The database's user."),
@@ -64,7 +64,7 @@ pub const DATABASE_DEFAULTS: Field = unused!(
 );
 pub const DEPLOYMENT: Field = unused!(
     "deployment",
-    listed(&[
+    tolerant(&[
         optional("override_command", STRING, "The install command."),
         optional("override_extract_command", STRING, "The command that unpacks the artifact."),
     ]),
@@ -72,16 +72,12 @@ pub const DEPLOYMENT: Field = unused!(
 );
 pub const VERSION_PATTERNS: Field = unused!(
     "version_patterns",
-    list(&listed(&[
+    list(&tolerant(&[
         optional("file", STRING, "The file that holds the version."),
         optional("pattern", STRING.checked(patterns::capturing), "A regex whose first group is the version."),
     ])),
     "use `deploy.version_patterns`, with `extension` in place of `file`"
 );
-
-const fn listed(fields: &'static [Field]) -> Shape {
-    object(Unknown::Tolerated, fields)
-}
 
 /// A key of `platform.database.cli` in the schema. [`explain`] reports it.
 pub const fn database_command(name: &'static str) -> Field {

@@ -73,18 +73,6 @@ pub static MANIFEST: Table = Table {
 pub const OPAQUE: Shape = map(&ANY);
 pub const OPAQUES: Shape = list(&OPAQUE);
 
-pub const fn open(fields: &'static [Field]) -> Shape {
-    object(Unknown::Ignored, fields)
-}
-
-pub const fn closed(fields: &'static [Field]) -> Shape {
-    object(Unknown::Refused, fields)
-}
-
-pub const fn nullable(name: &'static str, shape: Shape, doc: &'static str) -> Field {
-    optional(name, shape, doc).null(Null::Absent)
-}
-
 const REQUIRES: Shape = open(&[
     nullable("homeboy", STRING.checked(identity::constraint), "The versions of Homeboy, as in >=0.300."),
     optional("extensions", STRINGS, "The extensions that it needs."),
@@ -196,13 +184,10 @@ const SIDECAR: Shape = either(&[
 ]);
 
 /// Official extensions describe their settings with keys that only the desktop app shows.
-const SETTING: Shape = object(
-    Unknown::Tolerated,
-    &[
-        required("id", STRING, "The name under which the setting is stored."),
-        required("type", STRING, "The sort of value, such as string."),
-        required("label", STRING, "The name that people see."),
-        nullable("placeholder", STRING, "The hint in an empty input box."),
-        nullable("default", ANY, "The value until a user sets one."),
-    ],
-);
+const SETTING: Shape = tolerant(&[
+    required("id", STRING, "The name under which the setting is stored."),
+    required("type", STRING, "The sort of value, such as string."),
+    required("label", STRING, "The name that people see."),
+    nullable("placeholder", STRING, "The hint in an empty input box."),
+    nullable("default", ANY, "The value until a user sets one."),
+]);

@@ -1,7 +1,7 @@
 //! The `test` block, with Homeboy's checks of the environment that tests are given.
 
 use super::runners::EXTENSION_SCRIPT;
-use super::table::{OPAQUE, closed, nullable, open};
+use super::table::OPAQUE;
 use super::templates;
 use crate::check::Context;
 use crate::finding::rule;

@@ -1,10 +1,9 @@
 //! The fields of connector definitions.
 
-use std::collections::HashMap;
-
-use super::definitions::{ANY_DESCRIPTION, DESCRIPTION, ENABLED, NAME, open, require_one, text_keys, word};
+use super::definitions::{ANY_DESCRIPTION, DESCRIPTION, ENABLED, NAME, require_one, text_keys, word};
 use super::table::TEXTS;
 use crate::check::Context;
+use crate::check::repeats::repeats;
 use crate::finding::rule;
 use crate::shape::*;
 use crate::tree::{Node, Str};
@@ -82,13 +81,13 @@ const REQUIRED: Field = optional("required", BOOL, "Whether it must be filled in
 const INPUT: Field = optional("input", word(&["text", "password", "url", "select", ""]), "The sort of input box.");
 const CONFIG_FIELDS: Field = optional(
     "config_fields",
-    list(&open(&[KEY, LABEL, REQUIRED, INPUT])).ruled(unique_config_keys),
+    list(&tolerant(&[KEY, LABEL, REQUIRED, INPUT])).ruled(unique_config_keys),
     "The settings that the operator fills in.",
 );
 
 pub const FREE_FORM: Shape = either(&[map(&ANY), list(&ANY)]);
 
-pub const MCP_SERVER: Shape = open(&[
+pub const MCP_SERVER: Shape = tolerant(&[
     NAME,
     ANY_DESCRIPTION,
     ENABLED,
@@ -98,14 +97,14 @@ pub const MCP_SERVER: Shape = open(&[
     optional("auth_hint", STRING, "How the operator gets credentials."),
 ]);
 
-pub const CHANNEL: Shape = open(&[
+pub const CHANNEL: Shape = tolerant(&[
     NAME,
     ANY_DESCRIPTION,
     ENABLED,
     required("transport", word(&["websocket", "native_notification"]), "Either websocket or native_notification."),
 ]);
 
-pub const TRIGGER: Shape = open(&[
+pub const TRIGGER: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     ENABLED,
@@ -119,7 +118,7 @@ pub const TRIGGER: Shape = open(&[
 ])
 .ruled(webhook_endpoint);
 
-pub const BROWSER: Shape = open(&[
+pub const BROWSER: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     ENABLED,
@@ -134,7 +133,7 @@ pub const BROWSER: Shape = open(&[
     REQUIRES_DAEMON,
 ]);
 
-pub const MESSAGING: Shape = open(&[
+pub const MESSAGING: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     ENABLED,
@@ -148,7 +147,7 @@ pub const MESSAGING: Shape = open(&[
     REQUIRES_NETWORK,
 ]);
 
-pub const NODE: Shape = open(&[
+pub const NODE: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     ENABLED,
@@ -163,7 +162,7 @@ pub const NODE: Shape = open(&[
     REQUIRES_DAEMON,
 ]);
 
-pub const MEMORY: Shape = open(&[
+pub const MEMORY: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     ENABLED,
@@ -180,7 +179,7 @@ pub const MEMORY: Shape = open(&[
     REQUIRES_NETWORK,
 ]);
 
-pub const MANAGED: Shape = open(&[
+pub const MANAGED: Shape = tolerant(&[
     NAME,
     ANY_DESCRIPTION,
     ENABLED,
@@ -189,19 +188,25 @@ pub const MANAGED: Shape = open(&[
     CAPABILITIES,
     optional("setup_steps", TEXTS, "What the operator does to set it up."),
     Field {
-        shape: list(&open(&[KEY, LABEL, REQUIRED, INPUT, optional("secret", BOOL.ruled(not_secret), "Always false.")])),
+        shape: list(&tolerant(&[
+            KEY,
+            LABEL,
+            REQUIRED,
+            INPUT,
+            optional("secret", BOOL.ruled(not_secret), "Always false."),
+        ])),
         ..CONFIG_FIELDS
     },
     optional("runtime_adapter", RUNTIME_ADAPTER, "The MCP tools that carry out its requests."),
 ]);
 
-const RUNTIME_ADAPTER: Shape = open(&[
+const RUNTIME_ADAPTER: Shape = tolerant(&[
     required("kind", word(&["mcp_server"]), "Always mcp_server."),
     required("server_names", TEXTS.filled(), "The MCP servers that can serve it."),
     required("routes", map(&ROUTE).filled().ruled(routes), "The tools for each contract."),
 ]);
 
-const ROUTE: Shape = open(&[
+const ROUTE: Shape = tolerant(&[
     optional("tool_names", TEXTS, "The tools that can serve the contract."),
     optional("actions", map(&ACTION).filled().ruled(text_keys), "The changes that it can make."),
     optional("result_kind", TEXT, "The sort of result."),
@@ -209,7 +214,7 @@ const ROUTE: Shape = open(&[
     optional("per_page_param", TEXT, "The argument that takes the page size."),
 ]);
 
-const ACTION: Shape = open(&[
+const ACTION: Shape = tolerant(&[
     required("tool_names", TEXTS.filled(), "The tools that can carry out the action."),
     optional("target_reference_mode", TEXT, "How its target is named."),
     optional("target_argument_name", TEXT, "The argument that takes the target."),
@@ -227,13 +232,10 @@ fn routes(routes: &Node, cx: &mut Context<'_>) {
 }
 
 fn unique_config_keys(fields: &Node, cx: &mut Context<'_>) {
-    let mut seen = HashMap::new();
-    for key in fields.items().iter().filter_map(|field| field["key"].as_text()) {
-        if let Some(earlier) = seen.insert(key.text, key.span) {
-            cx.report(&DUPLICATE_CONFIG_FIELD, key, format!("two configuration fields have the key `{key}`"))
-                .related(earlier, "also used here")
-                .help("give each field its own key");
-        }
+    for (key, first) in repeats(fields.items().iter().filter_map(|field| field["key"].as_text())) {
+        cx.report(&DUPLICATE_CONFIG_FIELD, key, format!("two configuration fields have the key `{key}`"))
+            .related(first, "also used here")
+            .help("give each field its own key");
     }
 }
 

@@ -36,10 +36,6 @@ pub const fn table(root: Shape) -> Table {
     }
 }
 
-pub const fn open(fields: &'static [Field]) -> Shape {
-    object(Unknown::Tolerated, fields)
-}
-
 pub const fn word(values: &'static [&'static str]) -> Shape {
     choices(Matching::Trimmed, values)
 }
@@ -50,7 +46,7 @@ pub const DESCRIPTION: Field = optional("description", STRING, "What it is for."
 pub const ANY_DESCRIPTION: Field = Field { shape: ANY, ..DESCRIPTION };
 pub const ENABLED: Field = optional("enabled", BOOL, "Whether it is switched on once installed.").grants();
 
-pub const PROVIDER_PRESET: Shape = open(&[
+pub const PROVIDER_PRESET: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     required("default_model", TEXT, "The model that the preset selects."),
@@ -58,7 +54,7 @@ pub const PROVIDER_PRESET: Shape = open(&[
     optional("notes", STRING, "Remarks for the operator."),
 ]);
 
-pub const TOOLSET: Shape = open(&[
+pub const TOOLSET: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     ENABLED,
@@ -74,7 +70,7 @@ pub const TOOLSET: Shape = open(&[
     require_one("toolset preset", &keys, node, Span::FILE, cx);
 });
 
-pub const CONTEXT_PACK: Shape = open(&[
+pub const CONTEXT_PACK: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     optional("instructions", STRING, "Text that is added to the agent's context."),
@@ -88,7 +84,7 @@ pub const CONTEXT_PACK: Shape = open(&[
     require_one("context pack", &keys, node, Span::FILE, cx);
 });
 
-pub const CANVAS: Shape = open(&[
+pub const CANVAS: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     required("title", TEXT, "The heading of the surface."),
@@ -99,7 +95,7 @@ pub const CANVAS: Shape = open(&[
 ])
 .ruled(|node, cx| require_one("canvas output", &["description", "sections", "artifact_types"], node, Span::FILE, cx));
 
-pub const RUNTIME: Shape = open(&[
+pub const RUNTIME: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     required("engine_kind", word(&["openprose", "lobster", "llm_task"]), "The engine: openprose, lobster or llm_task."),
@@ -109,7 +105,7 @@ pub const RUNTIME: Shape = open(&[
     optional("default_output_surface", STRING, "The canvas output that shows results."),
 ]);
 
-pub const SPEECH: Shape = open(&[
+pub const SPEECH: Shape = tolerant(&[
     NAME,
     DESCRIPTION,
     required("provider", TEXT, "The speech service."),
@@ -120,7 +116,7 @@ pub const SPEECH: Shape = open(&[
 ])
 .ruled(|node, cx| require_one("speech profile", &["supports_tts", "supports_stt"], node, Span::FILE, cx));
 
-pub const OBSERVER: Shape = open(&[
+pub const OBSERVER: Shape = tolerant(&[
     NAME,
     ANY_DESCRIPTION,
     ENABLED,
@@ -131,7 +127,7 @@ pub const OBSERVER: Shape = open(&[
     ),
 ]);
 
-pub const RUNBOOK: Shape = open(&[
+pub const RUNBOOK: Shape = tolerant(&[
     optional("id", TEXT, "The runbook's id; by default made from the file's name."),
     required("title", TEXT, "The name that people see."),
     required("summary", TEXT, "What the runbook does."),
@@ -148,7 +144,7 @@ pub const RUNBOOK: Shape = open(&[
     }
 });
 
-pub const STARTER_PACK: Shape = open(&[
+pub const STARTER_PACK: Shape = tolerant(&[
     NAME,
     required("description", TEXT, "What the starter pack is for."),
     optional("label", TEXT, "The name that people see."),

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::definitions::{self, open, string_keys};
+use super::definitions::{self, string_keys};
 use super::permissions::Permissions;
 use crate::check::Context;
 use crate::check::front_matter::{Fences, Reader};
@@ -76,18 +76,18 @@ const TOOLS: Field = optional("tools", STRINGS, "The tools that it needs.").null
 const SKILLS: Field = optional("skills", STRINGS, "The skills that it needs.").null(Null::Value);
 const NOT_A_MAPPING: Shape = ANY.ruled(skipped_requires);
 
-static SKILL: Table = definitions::table(open(&[
+static SKILL: Table = definitions::table(tolerant(&[
     NAME,
     DESCRIPTION,
-    optional("requires", either(&[open(&[TOOLS]), NOT_A_MAPPING]), "What the skill needs.").grants(),
+    optional("requires", either(&[tolerant(&[TOOLS]), NOT_A_MAPPING]), "What the skill needs.").grants(),
     USER_INVOCABLE,
     ENABLED,
 ]));
 
-static WORKFLOW: Table = definitions::table(open(&[
+static WORKFLOW: Table = definitions::table(tolerant(&[
     NAME,
     DESCRIPTION,
-    optional("requires", either(&[open(&[TOOLS, SKILLS]), NOT_A_MAPPING]), "What the workflow needs.").grants(),
+    optional("requires", either(&[tolerant(&[TOOLS, SKILLS]), NOT_A_MAPPING]), "What the workflow needs.").grants(),
     required("steps", list(&STEP).filled().ruled(unique_step_ids), "The tool calls, in order."),
     optional("inputs", map(&INPUT).ruled(string_keys), "The workflow's arguments, by name.").null(Null::Value),
     optional("result", STRING_OR_NOTHING, "A template for the workflow's answer."),
@@ -97,7 +97,7 @@ static WORKFLOW: Table = definitions::table(open(&[
     ENABLED,
 ]));
 
-const STEP: Shape = open(&[
+const STEP: Shape = tolerant(&[
     required("tool", STRING.filled(), "The tool to call."),
     optional("id", STRING_OR_NOTHING, "The name by which later steps refer to this one."),
     optional("arguments", map(&ANY), "The tool's arguments.").null(Null::Value),

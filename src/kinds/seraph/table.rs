@@ -81,11 +81,3 @@ const GOVERNANCE: Shape = closed(&[
         "The publisher's signature.",
     ),
 ]);
-
-const fn closed(fields: &'static [Field]) -> Shape {
-    object(Unknown::Refused, fields)
-}
-
-const fn nullable(name: &'static str, shape: Shape, doc: &'static str) -> Field {
-    optional(name, shape, doc).null(Null::Absent)
-}

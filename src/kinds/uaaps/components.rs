@@ -8,6 +8,7 @@ use super::{YAML, formats, hooks};
 use crate::check::Context;
 use crate::check::front_matter::{Fences, FrontMatter, Reader};
 use crate::check::paths::{self, NOT_FOUND, Want};
+use crate::check::repeats::repeats;
 use crate::files::{MANIFEST_LIMIT, RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
 use crate::shape::Table;
@@ -88,17 +89,13 @@ impl Package<'_> {
     }
 
     fn check_declared(&mut self, sort: &str, artifacts: &[Node], cx: &mut Context<'_>) {
-        let mut names = HashMap::new();
-        for artifact in artifacts {
-            if let Some(name) = artifact["name"].as_str()
-                && let Some(earlier) = names.insert(name.text, name.span)
-            {
-                cx.report(&DUPLICATE_NAME, name, format!("two {sort} are named `{name}`"))
-                    .basis(if sort == "skills" { Basis::Refused } else { Basis::Suspect })
-                    .related(earlier, "the other one")
-                    .help("rename one of them");
-            }
-            let Some(written) = artifact["path"].as_str() else { continue };
+        for (name, first) in repeats(artifacts.iter().filter_map(|artifact| artifact["name"].as_str())) {
+            cx.report(&DUPLICATE_NAME, name, format!("two {sort} are named `{name}`"))
+                .basis(if sort == "skills" { Basis::Refused } else { Basis::Suspect })
+                .related(first, "the other one")
+                .help("rename one of them");
+        }
+        for written in artifacts.iter().filter_map(|artifact| artifact["path"].as_str()) {
             let want = if sort == "commands" { Want::File } else { Want::Either };
             let Some(mut path) = self.packlist.locate(&cx.folder.clone(), written, want, Basis::Refused, cx) else {
                 continue;

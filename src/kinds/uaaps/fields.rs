@@ -1,8 +1,7 @@
 //! The manifest's plain values.
 
-use std::collections::HashMap;
-
 use crate::check::Context;
+use crate::check::repeats::repeats;
 use crate::check::versions::require_semver;
 use crate::files::Span;
 use crate::finding::{join_with, rule};
@@ -74,13 +73,10 @@ pub fn url(url: Str<'_>, cx: &mut Context<'_>) {
 }
 
 pub fn no_repeats(list: &Node, cx: &mut Context<'_>) {
-    let mut seen = HashMap::new();
-    for entry in list.strings() {
-        if let Some(earlier) = seen.insert(entry.text, entry.span) {
-            cx.report(&DUPLICATE_ENTRY, entry, format!("`{entry}` is listed twice"))
-                .related(earlier, "also listed here")
-                .help("delete one of the entries");
-        }
+    for (entry, first) in repeats(list.strings()) {
+        cx.report(&DUPLICATE_ENTRY, entry, format!("`{entry}` is listed twice"))
+            .related(first, "also listed here")
+            .help("delete one of the entries");
     }
 }
 

@@ -16,11 +16,6 @@ const LOOSE_STRING: Shape = STRING.graded(Basis::Spec);
 const LOOSE_STRINGS: Shape = STRINGS.graded(Basis::Spec);
 const LOOSE_BOOL: Shape = BOOL.graded(Basis::Spec);
 
-/// Each platform adds keys of its own.
-pub const fn tolerant(fields: &'static [Field]) -> Shape {
-    object(Unknown::Tolerated, fields)
-}
-
 pub static SKILL: Table = table(tolerant(&[
     NAME,
     DESCRIPTION,

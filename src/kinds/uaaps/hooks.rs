@@ -1,8 +1,7 @@
 //! The files that start programs: `hooks/hooks.json` and `mcp/servers.json`.
 
-use super::formats::tolerant;
 use super::names;
-use super::table::{open, open_enum, table};
+use super::table::{open_enum, table};
 use crate::check::Context;
 use crate::finding::Basis;
 use crate::safety;

@@ -1,6 +1,5 @@
 //! `package.agent.lock`, which is JSON even beside a YAML manifest.
 
-use super::formats::tolerant;
 use super::table::{open_enum, table};
 use crate::check::Context;
 use crate::files::{Found, LARGE_FILE_LIMIT, Span};

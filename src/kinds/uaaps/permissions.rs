@@ -1,7 +1,7 @@
 //! Permissions: their form, and the audit that the specification demands of a validator.
 
 use super::names;
-use super::table::{open, open_enum};
+use super::table::open_enum;
 use crate::check::Context;
 use crate::files::{Span, is_absolute};
 use crate::finding::{Basis, rule};

@@ -21,11 +21,6 @@ pub const fn table(root: Shape) -> Table {
     }
 }
 
-/// Unknown keys are never errors.
-pub const fn open(fields: &'static [Field]) -> Shape {
-    object(Unknown::Ignored, fields)
-}
-
 /// A string of a known set. Another type is an error, but another string only a warning.
 macro_rules! open_enum {
     ($($value:literal),+) => {

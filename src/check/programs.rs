@@ -1,0 +1,30 @@
+//! Which of a package's own files a command starts.
+
+use crate::safety::shell;
+use crate::tree::Str;
+
+const INTERPRETERS: [&str; 9] = ["bash", "sh", "zsh", "python", "python3", "node", "php", "ruby", "perl"];
+
+/// The words of the first command of a shell line, after any `cd`. Later commands are not looked
+/// at, since an earlier one may create their programs.
+pub fn first_command(line: Str<'_>) -> Vec<Str<'_>> {
+    let first = shell::commands(line.text).into_iter().find(|words| words.first().is_some_and(|word| *word != "cd"));
+    first.unwrap_or_default().into_iter().map(|word| line.part(word)).collect()
+}
+
+/// The program that `words` start, or the script that they hand to an interpreter.
+pub fn program<'c>(words: &[Str<'c>]) -> Option<Str<'c>> {
+    let (first, args) = words[shell::wrappers(words)..].split_first()?;
+    if INTERPRETERS.contains(&shell::program_name(first)) && !first.starts_with(['$', '{']) {
+        args.iter().find(|word| !word.starts_with('-') || word.text == "-c").copied()
+    } else {
+        Some(*first)
+    }
+}
+
+/// What follows `root`, the placeholder for the package's folder, if that is a literal path.
+pub fn own_program<'c>(words: &[Str<'c>], root: &str) -> Option<Str<'c>> {
+    let program = program(words)?;
+    let relative = program.text.strip_prefix(root)?.strip_prefix('/')?;
+    (!relative.contains(|c| "${*?[`\\\"'<>()&".contains(c))).then(|| program.part(relative))
+}
