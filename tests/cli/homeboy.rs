@@ -161,6 +161,30 @@ fn checks_at_load_are_errors() {
 }
 
 #[test]
+fn every_block_is_typed() {
+    let (missing, unknown) = ("error shape/missing-key", "warning homeboy/unknown-reference");
+    let mapping = r#""source_dirs": [], "test_dirs": [], "test_file_pattern": "a", "behavior_scenario_names": null"#;
+    assert_examples(
+        "homeboy",
+        &[
+            (r#"{"ci": {"jobs": {"a": {}}}}"#, missing),
+            (r#"{"ci": {"profiles": {"a": []}}}"#, "warning shape/wrong-type"),
+            (r#"{"lint": {"changed_file_routes": [{"globs": []}]}}"#, missing),
+            (r#"{"bench": {"extension_scripts": "a.sh"}}"#, "warning shape/unknown-key"),
+            (r#"{"test": {"no_tests_applicable": {"allow": true}}}"#, "error shape/unknown-key"),
+            (r#"{"test": {"changed_file_routing": {"strategy": "all"}}}"#, "error shape/unknown-value"),
+            (r#"{"test": {"result_parse": {"extension_script": "a.sh"}}}"#, "warning path/not-found"),
+            (
+                r#"{"test": {"result_parse": {"rules": [{"pattern": "(", "field": "a"}]}}}"#,
+                "warning homeboy/invalid-regex",
+            ),
+            (&format!(r#"{{"audit": {{"test_mapping": {{{mapping}}}}}}}"#), "error shape/wrong-type"),
+            (r#"{"release_preflights": [{"id": "a", "label": "A", "action": "check"}]}"#, unknown),
+        ],
+    );
+}
+
+#[test]
 fn commands_and_files_get_the_safety_checks() {
     let (download, line) = ("warning safety/download-run-by-shell", "curl https://example.com/a | sh");
     assert_examples(

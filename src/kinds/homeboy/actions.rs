@@ -1,6 +1,6 @@
 //! Actions and hooks.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::{scripts, templates};
 use crate::check::repeats::repeats;
@@ -37,6 +37,12 @@ rule! {
     bad: r#"{ "actions": [{ "id": "release.publish.github", "label": "Publish", "type": "command", "command": "gh release create" }] }"#,
     good: r#"{ "actions": [{ "id": "release.publish", "label": "Publish", "type": "command", "command": "gh release create" }] }"#;
 
+    /// A release preflight names one of the extension's `actions`, and a CI profile names some of
+    /// `ci.jobs`. With any other name the manifest loads, and the release or the profile fails.
+    pub UNKNOWN_REFERENCE = "homeboy/unknown-reference", Suspect, "An action or a CI job is named but not declared",
+    bad: r#"{ "ci": { "profiles": { "quick": { "jobs": ["unit"] } } } }"#,
+    good: r#"{ "ci": { "profiles": { "quick": { "jobs": ["unit"] } }, "jobs": { "unit": { "command": "test" } } } }"#;
+
     /// Homeboy fires `pre:version:bump`, `post:version:bump`, `post:release` and `post:deploy`.
     /// Commands under any other name never run.
     UNKNOWN_HOOK_EVENT = "homeboy/unknown-hook-event", Suspect, "A hook waits for an event that is never fired",
@@ -70,8 +76,15 @@ pub const PREFLIGHT: Shape = open(&[
 
 pub fn check(root: &Node, cx: &mut Context<'_>) {
     let preflights = root["release_preflights"].items().iter().filter_map(|step| step["action"].as_str());
-    let called: HashSet<_> = preflights.map(|id| id.text).chain(RELEASE_IDS).collect();
+    let called: HashSet<_> = preflights.clone().map(|id| id.text).chain(RELEASE_IDS).collect();
     let ids = root["actions"].items().iter().filter_map(|action| action["id"].as_str());
+    let declared: BTreeSet<_> = ids.clone().map(|id| id.text).collect();
+    let is_readable = root["actions"].is_list() || !root.has("actions");
+    for id in preflights.filter(|id| is_readable && !declared.contains(id.text)) {
+        cx.report(&UNKNOWN_REFERENCE, id, format!("no action has the id `{id}`, so a release stops here"))
+            .help("declare it under `actions`")
+            .respell(id, declared.iter().copied());
+    }
     for (id, first) in repeats(ids) {
         cx.report(&DUPLICATE_ACTION, id, format!("an earlier action has the id `{id}`, so this one never runs"))
             .related(first, "this one runs")

@@ -1,8 +1,11 @@
 //! Homeboy's `ID/ID.json`, as Homeboy 0.354.1 reads it.
 
 mod actions;
+mod ci;
 mod deploy;
+mod evidence;
 mod grammar;
+mod harness;
 mod identity;
 mod patterns;
 mod recognise;

@@ -1,8 +1,7 @@
 //! The blocks that say how the extension and its tools are run.
 
 use super::scripts::{self, SCRIPT};
-use super::table::{OPAQUE, OPAQUES};
-use super::{stale, templates};
+use super::{harness, stale, templates};
 use crate::check::Context;
 use crate::safety;
 use crate::shape::*;
@@ -10,7 +9,7 @@ use crate::tree::Node;
 
 pub const EXTENSION_SCRIPT: Field = nullable("extension_script", SCRIPT, "The extension's script that does the work.");
 
-pub const RUNNER: Shape = object(Unknown::Free, &[EXTENSION_SCRIPT]);
+pub const RUNNER: Shape = tolerant(&[EXTENSION_SCRIPT]);
 
 const SETUP: Shape = templates::COMMAND.checked(|text, cx| templates::check(text, templates::SETUP, cx));
 const I32: Shape = Shape::Integer { least: i32::MIN as i128, most: i32::MAX as i128 };
@@ -66,8 +65,27 @@ pub const CLI: Shape = open(&[
     nullable("default_cli_path", STRING, "What {{cliPath}} stands for unless a project says otherwise."),
     nullable("working_dir_template", STRING, "The folder to run it in."),
     optional("settings_flags", map(&STRING), "The flag that each setting adds."),
-    optional("auto_flags", OPAQUES, "Flags that are added under a condition."),
-    nullable("help", OPAQUE, "The subcommand's help text."),
+    optional(
+        "auto_flags",
+        list(&open(&[
+            optional(
+                "when",
+                open(&[nullable("server_user", STRING, "The user that Homeboy signs in as.")]),
+                "The condition.",
+            ),
+            required("flag", STRING, "The flag to add."),
+        ])),
+        "Flags that are added under a condition.",
+    ),
+    nullable(
+        "help",
+        open(&[
+            nullable("project_id_help", STRING, "The help for the project's id."),
+            nullable("args_help", STRING, "The help for the arguments."),
+            optional("examples", STRINGS, "Examples of its use."),
+        ]),
+        "The subcommand's help text.",
+    ),
 ]);
 
 pub const BUILD: Shape = open(&[
@@ -84,7 +102,11 @@ pub const BUILD: Shape = open(&[
 
 pub const LINT: Shape = open(&[
     EXTENSION_SCRIPT,
-    optional("changed_file_routes", OPAQUES, "The lint step for each sort of changed file."),
+    optional(
+        "changed_file_routes",
+        list(&open(&[required("step", STRING, "The step to run."), harness::GLOBS, harness::EXTENSIONS])),
+        "The lint step for each sort of changed file.",
+    ),
     stale::FINDINGS_SCHEMA_VERSION,
 ]);
 
@@ -118,8 +140,19 @@ pub const PROBE: Shape = closed(&[
 ])
 .ruled(|node, cx| program(node, "program", cx));
 
+pub const DIAGNOSTICS: Shape = open(&[optional(
+    "tools",
+    list(&open(&[
+        required("id", STRING, "The tool's name."),
+        nullable("command", STRING, "Its program, if that has another name."),
+        optional("version_args", STRINGS, "The arguments that print its version."),
+        nullable("remediation", STRING, "What to suggest when it is missing."),
+    ])),
+    "The tools to look for.",
+)]);
+
 /// A program under `key`, with `args` beside it.
-fn program(node: &Node, key: &str, cx: &mut Context<'_>) {
+pub fn program(node: &Node, key: &str, cx: &mut Context<'_>) {
     if let Some(name) = node[key].as_str() {
         safety::program(name, &node["args"], cx);
     }

@@ -1,7 +1,7 @@
 //! The blocks by which an extension serves Homeboy itself: notifications, contracts and runners.
 
 use super::scripts::SCRIPT;
-use super::table::OPAQUES;
+use super::templates;
 use crate::check::Context;
 use crate::check::repeats::repeats;
 use crate::finding::rule;
@@ -82,12 +82,55 @@ pub const MATERIALIZATION: Shape = open(&[
     nullable("runner_ref", STRING, "The git ref that a runner checks out."),
     nullable("runner_archive_url", STRING.checked(safety::endpoint), "The archive that a runner downloads."),
     nullable("runner_archive_sha256", STRING, "The SHA-256 hash of that archive."),
-    optional("helper_manifest_refs", OPAQUES, "Further manifests that a runner needs."),
+    optional(
+        "helper_manifest_refs",
+        list(&open(&[
+            required("id", STRING, "The manifest's name."),
+            required("path", STRING, "Its file."),
+            nullable("schema", STRING, "Its schema."),
+            nullable("purpose", STRING, "What it is needed for."),
+        ])),
+        "Further manifests that a runner needs.",
+    ),
 ]);
 
 pub const SOURCE_SNAPSHOT: Shape = closed(&[optional("sync_excludes", STRINGS, "The paths that are not synced.")]);
 
-pub const ARTIFACT_CLEANUP: Shape = closed(&[optional("declarations", OPAQUES, "Each sort of build product.")]);
+pub const ARTIFACT_CLEANUP: Shape =
+    closed(&[optional("declarations", list(&PRODUCT_TO_CLEAN), "Each sort of build product.")]);
+
+const PRODUCT_TO_CLEAN: Shape = closed(&[
+    required("id", STRING, "The name under which it is reported."),
+    required(
+        "category",
+        one_of(&["dependencies", "build_output", "build_cache", "release_asset"]),
+        "What sort it is; a release_asset is never deleted.",
+    ),
+    required("path", STRING, "Its path from each scope."),
+    optional(
+        "scopes",
+        list(&closed(&[
+            optional("manifest_files", STRINGS, "The files that mark such a folder."),
+            optional("nested", BOOL, "Whether folders below the root count."),
+            nullable("max_depth", COUNT, "How deep to look."),
+        ])),
+        "The folders that it is looked for in; the root by default.",
+    ),
+    nullable("rehydrate_command", templates::COMMAND, "The shell command that makes it again."),
+    nullable("min_age_days", COUNT, "How old it must be."),
+    nullable("description", STRING, "What it is."),
+]);
+
+/// Other keys are passed on to the runtime.
+pub const AGENT_RUNTIME: Shape = object(
+    Unknown::Free,
+    &[
+        required("id", STRING, "The runtime's name."),
+        nullable("label", STRING, "The name that people see."),
+        optional("agent_task_executors", list(&ANY), "The executors that it offers."),
+        optional("config_path_fields", STRINGS, "The settings that hold paths."),
+    ],
+);
 
 fn transport_id(id: Str<'_>, cx: &mut Context<'_>) {
     if !(1..=128).contains(&id.len()) || !id.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c)) {

@@ -148,22 +148,56 @@ fn explain_moved_keys(root: &Node, cx: &mut Context<'_>) {
     }
 }
 
+/// The objects in which every field has a default. `*` is each entry or item.
+const DEFAULTED: [&str; 23] = [
+    "agent_task",
+    "artifact_cleanup",
+    "artifact_cleanup.declarations.*.scopes.*",
+    "audit.detector_rules",
+    "audit.detector_rules.duplication_detector",
+    "audit.detector_rules.known_symbols",
+    "audit.feature_context.*",
+    "audit.test_mapping.behavior_scenario_names",
+    "ci",
+    "ci.profiles.*",
+    "composition",
+    "diagnostics",
+    "fuzz.workloads.*.lifecycle",
+    "provides",
+    "provides.discovery_markers.*",
+    "requires",
+    "runtime",
+    "source_snapshot",
+    "test.inventory",
+    "test.no_tests_applicable",
+    "test.portable_env",
+    "test.result_parse",
+    "trace.browser_evidence.*.summary_aliases.*",
+];
+
 /// Homeboy reads a list in place of an object by position. That works, by accident, for `[]` where
 /// every field has a default, and for one string as `requires`.
 fn excuse_lists(root: &Node, cx: &mut Context<'_>) {
-    const BLOCKS: [&str; 7] =
-        ["provides", "runtime", "requires", "source_snapshot", "artifact_cleanup", "diagnostics", "agent_task"];
-    let is_empty = |node: &Node| node.is_list() && node.is_falsy();
-    let entries = BLOCKS.iter().filter_map(|key| root.entry(key)).chain(root["test"].entry("portable_env"));
-    let entries = entries.chain(root["audit"]["feature_context"].entries()).filter(|entry| is_empty(&entry.value));
+    let lists = DEFAULTED.iter().flat_map(|path| select(root, path)).filter(|(_, node)| node.is_list());
+    let empty = lists.filter(|(_, list)| list.is_falsy()).map(|(at, _)| at);
     let requires =
         root.entry("requires").filter(|entry| matches!(entry.value.items(), [one] if one.as_str().is_some()));
-    let markers = root["provides"]["discovery_markers"].items().iter().filter(|rule| is_empty(rule));
-    let places: HashSet<usize> =
-        entries.chain(requires).map(|entry| entry.key.span.start).chain(markers.map(|rule| rule.span.start)).collect();
+    let places: HashSet<usize> = empty.chain(requires.map(|entry| entry.key.span)).map(|at| at.start).collect();
     for finding in &mut cx.findings {
         if finding.rule.id == WRONG_TYPE.id && places.contains(&finding.span.start) {
             finding.basis(Basis::Suspect).help("write an object; Homeboy loads this list only by accident");
         }
     }
+}
+
+/// The values at a dotted path, each with where a wrong type is reported.
+fn select<'m>(root: &'m Node, path: &str) -> Vec<(Span, &'m Node)> {
+    path.split('.').fold(vec![(Span::FILE, root)], |nodes, step| {
+        let below = |(_, node): (Span, &'m Node)| {
+            let entries = node.entries().filter(move |entry| step == "*" || entry.name().text == step);
+            let items = node.items().iter().filter(move |_| step == "*");
+            entries.map(|entry| (entry.key.span, &entry.value)).chain(items.map(|item| (item.span, item)))
+        };
+        nodes.into_iter().flat_map(below).collect()
+    })
 }

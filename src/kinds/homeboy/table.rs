@@ -1,7 +1,7 @@
 //! The fields of an extension's manifest. The larger blocks have files of their own.
 
 use super::scripts::SCRIPT;
-use super::{actions, deploy, identity, patterns, runners, services, stale, templates, testing};
+use super::{actions, ci, deploy, evidence, identity, patterns, runners, services, stale, templates, testing};
 use crate::finding::Basis;
 use crate::safety;
 use crate::shape::*;
@@ -19,7 +19,11 @@ pub static MANIFEST: Table = Table {
         nullable("source_url", STRING.checked(safety::endpoint), "The repository that it is updated from."),
         optional("sourceUrl", stale::UNTYPED, "The older spelling of source_url."),
         nullable("requires", REQUIRES, "What must be installed for it to run."),
-        nullable("composition", OPAQUE, "The extensions that it includes."),
+        nullable(
+            "composition",
+            open(&[optional("includes", STRINGS, "The ids of the extensions that it includes.")]),
+            "How it stands to other extensions.",
+        ),
         nullable("provides", PROVIDES, "The files and projects that it handles."),
         nullable("scripts", SCRIPTS, "The scripts that implement its capabilities."),
         nullable("audit", AUDIT, "How documentation and test coverage are audited."),
@@ -34,14 +38,14 @@ pub static MANIFEST: Table = Table {
         nullable("test", testing::TEST, "How components are tested."),
         nullable("deps", runners::RUNNER, "How dependencies are managed."),
         nullable("bench", runners::RUNNER, "How benchmarks are run."),
-        nullable("trace", runners::RUNNER, "How traces are recorded."),
-        nullable("fuzz", runners::RUNNER, "How components are fuzzed."),
-        nullable("ci", OPAQUE, "The CI jobs that it can reproduce."),
+        nullable("trace", evidence::TRACE, "How traces are recorded."),
+        nullable("fuzz", evidence::FUZZ, "How components are fuzzed."),
+        nullable("ci", ci::CI, "The CI jobs that it can reproduce."),
         nullable("autofix_verify", runners::AUTOFIX_VERIFY, "The check that follows an automatic fix."),
         nullable("component_env", runners::COMPONENT_ENV, "How a component's runtimes are detected."),
         nullable("env_provider", runners::ENV_PROVIDER, "The script that supplies environment variables."),
         optional("toolchain_readiness", list(&runners::PROBE), "The probes that show its tools are installed."),
-        optional("diagnostics", OPAQUE, "The tools to report on when something fails."),
+        optional("diagnostics", runners::DIAGNOSTICS, "The tools to report on when something fails."),
         optional("structured_sidecars", map(&SIDECAR), "The machine-readable files that its runs write."),
         optional("actions", list(&actions::ACTION), "The operations of `homeboy extension action` and of releases."),
         optional(
@@ -56,8 +60,12 @@ pub static MANIFEST: Table = Table {
         nullable("materialization_source", services::MATERIALIZATION, "Where a remote runner gets the extension."),
         nullable("source_snapshot", services::SOURCE_SNAPSHOT, "What is left out when sources are synced."),
         optional("artifact_cleanup", services::ARTIFACT_CLEANUP, "The build products that may be deleted."),
-        optional("agent_runtimes", OPAQUES, "The agent runtimes that it brings."),
-        nullable("agent_task", OPAQUE, "Its defaults for agent tasks."),
+        optional("agent_runtimes", list(&services::AGENT_RUNTIME), "The agent runtimes that it brings."),
+        nullable(
+            "agent_task",
+            open(&[nullable("default_backend", STRING, "The back end that runs them.")]),
+            "Its defaults for agent tasks.",
+        ),
         stale::COMMANDS,
         stale::DOCS,
         stale::CAPABILITIES,
@@ -68,10 +76,6 @@ pub static MANIFEST: Table = Table {
     repeated_field: Basis::Refused,
     repeated_key: Basis::Suspect,
 };
-
-/// An object whose inside we leave to Homeboy.
-pub const OPAQUE: Shape = map(&ANY);
-pub const OPAQUES: Shape = list(&OPAQUE);
 
 const REQUIRES: Shape = open(&[
     nullable("homeboy", STRING.checked(identity::constraint), "The versions of Homeboy, as in >=0.300."),
@@ -128,7 +132,22 @@ const AUDIT: Shape = open(&[
     ),
     nullable("test_mapping", testing::TEST_MAPPING, "How source files map to their tests."),
     nullable("setup_references", SCRIPT, "The script that finds the sources of dependencies."),
-    optional("detector_rules", OPAQUE, "Settings for the audit's detectors."),
+    optional("detector_rules", DETECTORS, "Settings for the audit's detectors."),
+]);
+
+/// The settings of each detector are left to Homeboy.
+const DETECTORS: Shape = tolerant(&[
+    optional("runtime_entrypoint_extends", STRINGS, "The base classes whose methods a framework calls."),
+    optional("runtime_entrypoint_markers", STRINGS, "The text that shows a framework calls a file's methods."),
+    optional("lifecycle_path_globs", STRINGS, "The files that run outside normal operation."),
+    optional("dead_guard_context_comment_patterns", STRINGS, "Regexes for the comments that excuse a guard."),
+    optional("utility_suffixes", STRINGS, "The endings of the names of helper types."),
+    optional("convention_exception_globs", STRINGS, "The files that may break a convention."),
+    optional("convention_tag_globs", list(&map(&ANY)), "The tags by which files are grouped."),
+    optional("requested_detectors", list(&map(&ANY)), "The extension's own detectors."),
+    optional("source_policies", list(&map(&ANY)), "The terms that sources may not hold."),
+    optional("known_symbols", map(&ANY), "The symbols that are sure to exist."),
+    optional("duplication_detector", map(&ANY), "The calls that do not count as duplication."),
 ]);
 
 const RUNTIME: Shape = closed(&[optional(

@@ -1,8 +1,7 @@
 //! The `test` block, with Homeboy's checks of the environment that tests are given.
 
 use super::runners::EXTENSION_SCRIPT;
-use super::table::OPAQUE;
-use super::templates;
+use super::{harness, templates};
 use crate::check::Context;
 use crate::finding::rule;
 use crate::shape::*;
@@ -30,6 +29,7 @@ const ENV_NAME_HELP: &str = "use up to 128 upper-case letters, digits and `_`, w
 const SOURCE_DIRS: Field = required("source_dirs", STRINGS, "The component's folders of source files.");
 const TEST_DIRS: Field = required("test_dirs", STRINGS, "The component's folders of tests.");
 const INLINE_TESTS: Field = optional("inline_tests", BOOL, "Whether source files can hold their own tests.");
+const FILE_EXTENSIONS: Field = required("file_extensions", STRINGS, "The extensions of the files that it applies to.");
 const PORTABLE_NAMES: Shape = list(&STRING.checked(portable_name));
 const SETTINGS_PATH: Shape = STRINGS.ruled(settings_path);
 
@@ -63,11 +63,11 @@ pub const TEST: Shape = open(&[
         "Secret variables named in settings.",
     )
     .grants(),
-    nullable("result_parse", OPAQUE, "How counts are read from the tests' output."),
-    nullable("inventory", OPAQUE, "How the list of tests is made."),
-    nullable("changed_file_routing", OPAQUE, "How changed files reach the test runner."),
-    nullable("passthrough_filter", OPAQUE, "How a user's filter reaches the test runner."),
-    nullable("no_tests_applicable", OPAQUE, "Lets the runner say that no test applies."),
+    nullable("result_parse", harness::RESULT_PARSE, "How counts are read from the tests' output."),
+    nullable("inventory", harness::INVENTORY, "How the list of tests is made."),
+    nullable("changed_file_routing", harness::ROUTING, "How changed files reach the test runner."),
+    nullable("passthrough_filter", harness::FILTER, "How a user's filter reaches the test runner."),
+    nullable("no_tests_applicable", closed(&[]), "Lets the runner say that no test applies."),
 ]);
 
 const PROJECTION: Shape = closed(&[
@@ -99,9 +99,36 @@ pub const TEST_MAPPING: Shape = open(&[
     nullable("default_test_method_pattern", STRING, "How tests are found in other files."),
     optional("trivial_method_names", STRINGS, "The methods that need no test."),
     optional("trivial_method_prefixes", STRINGS, "The starts of methods that need no test."),
-    nullable("behavior_scenario_names", OPAQUE, "How tests of behaviour are named."),
-    nullable("include_wrapper", OPAQUE, "How a wrapper file includes tests."),
-    nullable("vacuity", OPAQUE, "How tests that check nothing are found."),
+    optional(
+        "behavior_scenario_names",
+        open(&[
+            optional("prefixes", STRINGS, "The starts of their names."),
+            optional("suffixes", STRINGS, "The endings of their names."),
+        ]),
+        "How tests of behaviour are named.",
+    ),
+    nullable(
+        "include_wrapper",
+        open(&[FILE_EXTENSIONS, required("include_template", STRING, "The line that includes a test.")]),
+        "How a wrapper file includes tests.",
+    ),
+    nullable("vacuity", VACUITY, "How tests that check nothing are found."),
+]);
+
+const VACUITY: Shape = open(&[
+    FILE_EXTENSIONS,
+    optional("allowed_body_markers", STRINGS, "The text that excuses a test."),
+    optional("product_reference_markers", STRINGS, "The text that shows a test uses the product."),
+    nullable(
+        "package_name",
+        open(&[
+            required("manifest_file", STRING, "The component's file that holds it."),
+            nullable("section", STRING, "The section of that file."),
+            required("key", STRING, "The key in that section."),
+            optional("normalize_dashes_to_underscores", BOOL, "Whether code spells it with underscores."),
+        ]),
+        "Where the product's name is found.",
+    ),
 ]);
 
 fn is_env_name(name: &str) -> bool {
