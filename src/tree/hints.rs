@@ -26,6 +26,16 @@ pub(super) fn conflict_marker(text: &str) -> Option<ParseError> {
     )
 }
 
+pub(super) const OLD_BREAKS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+
+/// A line break of YAML 1.1 that editors do not show, on the line of an error or the one above.
+pub(super) fn old_break(text: &str, error_at: usize) -> Option<ParseError> {
+    let (at, c) = text[..error_at].char_indices().rfind(|(_, c)| OLD_BREAKS.contains(c))?;
+    let message = format!("invalid YAML: the invisible character U+{:04X} ends the line here", u32::from(c));
+    (text[at..error_at].matches('\n').count() <= 1)
+        .then(|| ParseError::new(Span::at(at, c.len_utf8()), message).help("replace it with a space"))
+}
+
 pub(super) fn tab(at: usize) -> ParseError {
     ParseError::new(Span::at(at, 1), "invalid YAML: a tab cannot stand here")
         .help("use spaces; a tab is safe only inside quotes")

@@ -61,6 +61,7 @@ fn syntax_errors_point_at_their_cause() {
         ("a: &x [*x]\n", "*x", "inside"),
         ("<<: 1\n", "<<", "merges mappings"),
         ("a: \u{1b}\n", "\u{1b}", "U+001B"),
+        ("a: b\u{2028}c\nd: 1\n", "\u{2028}", "U+2028"),
     ] {
         let error = yaml(text, Dialect::PyYaml).unwrap_err();
         assert_eq!(&text[error.span.range()], at, "{text}: {error:?}");
@@ -73,6 +74,15 @@ fn pyyaml_takes_tabs_in_literals_and_loose_flow_indentation() {
     let root = yaml("a: \"x\ty\" # \t\nb: |\n  \tz\nc: [\n1,\n]\n", Dialect::PyYaml).unwrap().root;
     assert!(root["a"].is("x\ty") && root["b"].is("\tz\n"));
     assert_eq!(root["c"].items().len(), 1);
+}
+
+#[test]
+fn only_pyyaml_has_the_line_breaks_of_yaml_1_1() {
+    for old_break in ['\u{85}', '\u{2028}', '\u{2029}'] {
+        let root = yaml(&format!("a:{old_break}b: c{old_break}"), Dialect::PyYaml).unwrap().root;
+        assert!(root["a"].is_null() && root["b"].is("c"));
+        assert!(yaml(&format!("a: b{old_break}c"), Dialect::Core).unwrap().root["a"].is(&format!("b{old_break}c")));
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Builds the tree from YAML events. The only file that knows the parser.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError, Tag};
@@ -75,10 +76,15 @@ pub(super) fn parse(file: &str, part: Span, dialect: Dialect) -> Result<Document
     };
     let locate = |span: granit_parser::Span| {
         let range = span.byte_range().unwrap_or_default();
-        Span::from(part.start + range.start..part.start + range.end.max(range.start))
+        let place = |at: usize| file.floor_char_boundary(part.start + at);
+        Span::from(place(range.start)..place(range.end.max(range.start)))
     };
-    for event in Parser::new_from_str_with_options(text, options) {
-        let (event, span) = event.map_err(|error| explain(&error, file, part))?;
+    let text = if dialect == Dialect::PyYaml { with_plain_breaks(text) } else { text.into() };
+    for event in Parser::new_from_str_with_options(&text, options) {
+        let (event, span) = event.map_err(|error| {
+            let error = explain(&error, file, part);
+            hints::old_break(file, error.span.start).filter(|_| dialect == Dialect::PyYaml).unwrap_or(error)
+        })?;
         if let Some(tag) = span.tag_span() {
             builder.document.constructs.push((Construct::Tag, locate(tag)));
         }
@@ -287,6 +293,15 @@ impl Builder<'_> {
         };
         let mut tabs = memchr::memchr_iter(b'\t', self.file[part.range()].as_bytes()).map(|at| part.start + at);
         tabs.find(is_bare).map_or(Ok(()), |at| Err(hints::tab(at)))
+    }
+}
+
+/// YAML 1.1 has three more line breaks than 1.2. Each becomes a plain one of the same length.
+fn with_plain_breaks(text: &str) -> Cow<'_, str> {
+    if text.contains(hints::OLD_BREAKS) {
+        text.replace('\u{85}', "\r\n").replace(['\u{2028}', '\u{2029}'], " \r\n").into()
+    } else {
+        text.into()
     }
 }
 
