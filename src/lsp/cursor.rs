@@ -60,7 +60,8 @@ impl Spot<'_> {
                 alternatives.iter().for_each(|shape| self.descend(shape, node, may_open_mapping));
             }
             Shape::Keyed(alternatives) => {
-                let chosen = alternatives.iter().find(|(key, _)| node.has(key)).map(std::slice::from_ref);
+                let chosen =
+                    alternatives.iter().find(|(key, _)| key.is_empty() || node.has(key)).map(std::slice::from_ref);
                 chosen
                     .unwrap_or(alternatives)
                     .iter()

@@ -21,7 +21,7 @@ rule! {
 }
 
 pub(super) fn check_keyed(alternatives: &[(&str, Shape)], node: &Node, place: Place<'_>, cx: &mut Context<'_>) -> bool {
-    if let Some((_, shape)) = alternatives.iter().find(|(key, _)| node.has(key)) {
+    if let Some((_, shape)) = alternatives.iter().find(|(key, _)| key.is_empty() || node.has(key)) {
         return check(shape, node, place, cx);
     }
     let keys = any_of(alternatives.iter().map(|(key, _)| *key));

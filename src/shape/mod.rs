@@ -55,7 +55,7 @@ pub enum Shape {
     Object(Object),
     /// The first alternative that has the value's type.
     Either(&'static [Shape]),
-    /// The first alternative whose key the mapping has.
+    /// The first alternative whose key the mapping has. A last one with no key takes any other mapping.
     Keyed(&'static [(&'static str, Shape)]),
     /// A string, list or mapping with something in it.
     Filled(&'static Shape),

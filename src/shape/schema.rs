@@ -72,7 +72,8 @@ impl Export<'_> {
             }
             Shape::Keyed(alternatives) => {
                 let keyed = |(key, shape): &(&str, Shape)| {
-                    (keywords(json!({ "type": "object", "required": [key] })), self.shape(shape))
+                    let required = if key.is_empty() { json!([]) } else { json!([key]) };
+                    (keywords(json!({ "type": "object", "required": required })), self.shape(shape))
                 };
                 return self.any_of(alternatives.iter().map(keyed).collect());
             }

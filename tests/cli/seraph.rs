@@ -200,3 +200,54 @@ fn definitions_have_their_own_fields() {
         ],
     );
 }
+
+#[test]
+fn what_seraph_misreads_in_silence_is_reported() {
+    assert_examples(
+        "seraph",
+        &[
+            (skill("enabled: 'false'", ""), "warning shape/wrong-type"),
+            (skill("enabled: 0\nuser_invocable: 'yes'", ""), ""),
+            ("-- skills/b.md --".to_owned(), "note seraph/unlisted-contribution"),
+            ("-- skills/README.md --\n-- skills/b.py --\n-- workflows/b.md --".to_owned(), ""),
+        ],
+    );
+}
+
+#[test]
+fn a_path_with_one_right_spelling_is_fixed() {
+    for wrong in ["Skills/summarise.md", "skills/Summarise.md", r"skills\summarise.md"] {
+        let sandbox = Sandbox::fixture("seraph/minimal");
+        let right = sandbox.read("manifest.yaml");
+        sandbox.write("manifest.yaml", right.replace("skills/summarise.md", wrong)).run(&["--fix"]);
+        assert_eq!(sandbox.read("manifest.yaml"), right);
+    }
+}
+
+#[test]
+fn schema_2_has_its_own_rules() {
+    let governed = |contributes: &str, authority: &str, cost: u32, egress: &str| {
+        format!(
+            "-- manifest.yaml --\nschema_version: 2\nid: a\nversion: 1.0.0\npublisher: {{name: A}}\n\
+             compatibility: {{seraph: '>=1'}}\ncontributes: {{{contributes}}}\nauthority: {{{authority}}}\n\
+             resources: {{inference_priority: chat, max_inference_cost_microusd: {cost}}}\n\
+             data_policy: {{egress: [{egress}]}}"
+        )
+    };
+    let (skill, invalid) = ("skills: [skills/summarise.md]", "error seraph/invalid-authority");
+    assert_examples(
+        "seraph",
+        &[
+            (governed(skill, "network: true", 1, "search"), ""),
+            (governed("skills: []", "", 0, ""), "error seraph/missing-contribution"),
+            (governed("evals: [evals/a.json]", "", 0, ""), "error path/not-found"),
+            (governed("evals: [skills/summarise.md]", "", 0, ""), "error seraph/invalid-contribution-path"),
+            (governed(skill, "network: true", 1, ""), invalid),
+            (governed(skill, "network: true", 0, "search"), invalid),
+            (governed(skill, "", 0, "search"), invalid),
+            (governed(skill, "secrets: [a], approval: never", 0, ""), invalid),
+            (governed(skill, "tools: [native.Run-Command]", 0, ""), invalid),
+            ("schema_version: 1".to_owned(), "error shape/unknown-key"),
+        ],
+    );
+}

@@ -17,7 +17,7 @@ use crate::tree::{self, Node, Str, Syntax};
 
 rule! {
     /// Each contribution type has its own folder, and each path names one file with an extension.
-    INVALID_PATH = "seraph/invalid-contribution-path", Refused, "A contribution is not a file in its type's folder",
+    pub INVALID_PATH = "seraph/invalid-contribution-path", Refused, "A contribution is not a file in its type's folder",
     bad: "contributes:\n  prompt_packs: [skills/summarise.md]",
     good: "contributes:\n  skills: [skills/summarise.md]";
 
@@ -63,6 +63,12 @@ rule! {
         -- mcp/tracker.yaml --
         { name: tracker, url: 'https://tracker.example.com/mcp' }";
 
+    /// Seraph reads only the files that `contributes` lists. One that merely lies beside them has no
+    /// effect.
+    UNLISTED = "seraph/unlisted-contribution", Advice, "A file in a contribution folder is not listed",
+    bad: "-- skills/translate.md --\nTranslate the page.",
+    good: "-- docs/translate.md --\nTranslate the page.";
+
     /// The validator does not read runbooks, starter packs or memory providers. A running Seraph
     /// does, and leaves out one that it cannot use.
     DROPPED = "seraph/dropped-contribution", Advice, "A file passes validation but is dropped when Seraph runs",
@@ -107,6 +113,7 @@ pub fn check(manifest: &Node, cx: &mut Context<'_>) {
                 cx.in_file(&source, |cx| pack.check_file(known, cx));
             }
         }
+        note_unlisted(known, &manifest["contributes"], &listed, cx);
         handled.extend(listed.into_keys());
     }
     safety::shipped_folder(|path| handled.contains(path), cx);
@@ -115,6 +122,28 @@ pub fn check(manifest: &Node, cx: &mut Context<'_>) {
         pack.check_included_servers(cx);
     }
     pack.permissions.note_approval(cx);
+}
+
+/// Only for a type whose entries are all right, since a wrong one may mean the file.
+fn note_unlisted(known: &Type, contributes: &Node, listed: &HashMap<RepoPath, Span>, cx: &mut Context<'_>) {
+    let repo = cx.repo;
+    let extensions: HashSet<_> = listed.keys().map(RepoPath::extension).collect();
+    if listed.keys().filter(|path| repo.is_file(path)).count() < contributes[known.key].items().len() {
+        return;
+    }
+    for path in repo.list(&cx.folder.child(known.folder)) {
+        let is_alike = extensions.contains(&path.extension()) && !path.name().eq_ignore_ascii_case("README.md");
+        if is_alike && !listed.contains_key(&path) && repo.is_file(&path) {
+            let name = format!("{}/{}", known.folder, path.name());
+            cx.report(
+                &UNLISTED,
+                contributes.key_span(known.key),
+                format!("Seraph ignores `{name}`, which is not listed"),
+            )
+            .subject(name)
+            .help("list it here, or delete it");
+        }
+    }
 }
 
 fn locate(
@@ -128,7 +157,10 @@ fn locate(
     }
     let root = cx.folder.clone();
     let path = root.join(&written)?;
-    if !path.folder().is_within(&root.child(known.folder)) {
+    let is_in_folder = |path: &RepoPath| path.folder().is_within(&root.child(known.folder));
+    if !is_in_folder(&path) && cx.repo.case_twin(&path).is_some_and(|twin| is_in_folder(&twin)) {
+        paths::report_missing(&root, written, cx);
+    } else if !is_in_folder(&path) {
         let finding = cx.report(
             &INVALID_PATH,
             written,
@@ -136,7 +168,9 @@ fn locate(
         );
         match TYPES.iter().find(|other| path.is_within(&root.child(other.folder))) {
             Some(other) => finding.help(format!("move the file there, or list it under `{}`", other.key)),
-            None if written.contains('\\') => finding.help("separate folders with `/`"),
+            None if written.contains('\\') => {
+                finding.help("separate folders with `/`").rewrite(written, written.replace('\\', "/"))
+            }
             None => finding.help("move the file there"),
         };
     } else if path.extension().is_none_or(str::is_empty) {

@@ -50,7 +50,7 @@ rule! {
     good: "trust: local";
 
     /// A pack must list at least one file under `contributes`.
-    MISSING_CONTRIBUTION = "seraph/missing-contribution", Refused, "The pack contributes nothing",
+    pub MISSING_CONTRIBUTION = "seraph/missing-contribution", Refused, "The pack contributes nothing",
     bad: "contributes:\n  skills: []",
     good: "contributes:\n  skills: [skills/summarise.md]";
 

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::definitions::{self, string_keys};
+use super::fields;
 use super::permissions::Permissions;
 use crate::check::Context;
 use crate::check::front_matter::{Fences, Reader};
@@ -70,8 +71,8 @@ const READER: Reader = Reader { dialect: Dialect::PyYaml, fences: Fences::Anywhe
 
 const NAME: Field = required("name", STRING.filled(), "The name by which it is invoked.");
 const DESCRIPTION: Field = required("description", STRING.filled(), "What it does and when to use it.");
-const USER_INVOCABLE: Field = optional("user_invocable", ANY, "Whether the user can start it by name.");
-const ENABLED: Field = Field { shape: ANY, ..definitions::ENABLED };
+const USER_INVOCABLE: Field = optional("user_invocable", TRUTHY, "Whether the user can start it by name.");
+const ENABLED: Field = Field { shape: TRUTHY, ..definitions::ENABLED };
 const TOOLS: Field = optional("tools", STRINGS, "The tools that it needs.").null(Null::Value);
 const SKILLS: Field = optional("skills", STRINGS, "The skills that it needs.").null(Null::Value);
 const NOT_A_MAPPING: Shape = ANY.ruled(skipped_requires);
@@ -101,7 +102,7 @@ const STEP: Shape = tolerant(&[
     required("tool", STRING.filled(), "The tool to call."),
     optional("id", STRING_OR_NOTHING, "The name by which later steps refer to this one."),
     optional("arguments", map(&ANY), "The tool's arguments.").null(Null::Value),
-    optional("continue_on_error", ANY, "Whether the workflow goes on if this step fails."),
+    optional("continue_on_error", TRUTHY, "Whether the workflow goes on if this step fails."),
 ]);
 
 const INPUT: Shape = object(
@@ -115,6 +116,19 @@ const STRING_OR_NOTHING: Shape = ANY.ruled(|node, cx| {
             .help("put it in quotes");
     }
 });
+
+/// A flag that Python takes by its truth value.
+const TRUTHY: Shape = either(&[
+    BOOL,
+    ANY.ruled(|node, cx| {
+        if let Some(word) = node.as_str().filter(|_| fields::as_flag(node) == Some(false)) {
+            cx.report(&WRONG_TYPE, node, format!("Seraph takes the string `{word}` for true"))
+                .basis(Basis::Suspect)
+                .help("write `false`, without quotes")
+                .edit(node, "false");
+        }
+    }),
+]);
 
 pub fn check_skill(permissions: &mut Permissions<'_>, cx: &mut Context<'_>) {
     let Some(front) = READER.read(cx) else { return };

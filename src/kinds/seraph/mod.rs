@@ -4,6 +4,7 @@ mod connectors;
 mod contributions;
 mod definitions;
 mod fields;
+mod governed;
 mod markdown;
 mod nesting;
 mod permissions;
@@ -49,6 +50,9 @@ fn has_signs(file: &Candidate<'_>) -> bool {
 
 fn check_pack(cx: &mut Context<'_>) {
     let document = Arc::clone(&cx.document);
+    if document.root.has(governed::SIGN) {
+        return governed::check(&document.root, cx);
+    }
     fields::check(&document.root, cx);
     contributions::check(&document.root, cx);
     nesting::check(cx);

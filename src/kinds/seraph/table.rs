@@ -1,6 +1,6 @@
 //! The fields of `manifest.yaml`. The contribution types are in `types`.
 
-use super::{fields, types};
+use super::{fields, governed, types};
 use crate::finding::Basis;
 use crate::shape::*;
 
@@ -8,34 +8,40 @@ pub const KINDS: [&str; 2] = ["capability-pack", "connector-pack"];
 
 pub static MANIFEST: Table = Table {
     tool: "Seraph",
-    root: closed(&[
-        required("id", TEXT.checked(fields::id), "The pack's unique id, as in acme.research-pack."),
-        required("version", TEXT.checked(fields::version), "The pack's version, by PEP 440, as in 2026.3.21."),
-        required("display_name", TEXT, "The name that people see."),
-        required("kind", one_of(&KINDS), "Whether this is a capability-pack or a connector-pack."),
-        required("compatibility", COMPATIBILITY, "The versions of Seraph that the pack runs on."),
-        required("publisher", PUBLISHER, "Who publishes the pack."),
-        required(
-            "trust",
-            one_of(&["bundled", "local", "verified"]),
-            "Where the pack comes from: bundled, local or verified.",
-        )
-        .grants(),
-        nullable("summary", STRING, "What the pack does, in one line."),
-        nullable("description", STRING, "What the pack does, at length."),
-        required("contributes", closed(&types::FIELDS), "The pack's files, listed by type."),
-        optional("permissions", PERMISSIONS, "What the pack's contributions may use.").grants(),
-        nullable("governance", GOVERNANCE, "The pack's origin and signature, which a verified pack needs."),
-    ]),
+    root: Shape::Keyed(&[(governed::SIGN, governed::MANIFEST), ("", PACK)]),
     basis: Basis::Refused,
     null: Null::Value,
     repeated_field: Basis::Suspect,
     repeated_key: Basis::Suspect,
 };
 
+pub const ID: Field = required("id", TEXT.checked(fields::id), "The pack's unique id, as in acme.research-pack.");
+pub const VERSION: Field =
+    required("version", TEXT.checked(fields::version), "The pack's version, by PEP 440, as in 2026.3.21.");
+
+const PACK: Shape = closed(&[
+    ID,
+    VERSION,
+    required("display_name", TEXT, "The name that people see."),
+    required("kind", one_of(&KINDS), "Whether this is a capability-pack or a connector-pack."),
+    required("compatibility", COMPATIBILITY, "The versions of Seraph that the pack runs on."),
+    required("publisher", PUBLISHER, "Who publishes the pack."),
+    required(
+        "trust",
+        one_of(&["bundled", "local", "verified"]),
+        "Where the pack comes from: bundled, local or verified.",
+    )
+    .grants(),
+    nullable("summary", STRING, "What the pack does, in one line."),
+    nullable("description", STRING, "What the pack does, at length."),
+    required("contributes", closed(&types::FIELDS), "The pack's files, listed by type."),
+    optional("permissions", PERMISSIONS, "What the pack's contributions may use.").grants(),
+    nullable("governance", GOVERNANCE, "The pack's origin and signature, which a verified pack needs."),
+]);
+
 pub const TEXTS: Shape = list(&TEXT);
 
-const COMPATIBILITY: Shape =
+pub const COMPATIBILITY: Shape =
     closed(&[required("seraph", TEXT.checked(fields::specifiers), "PEP 440 specifiers, as in >=2026.3.19.")]);
 
 const PUBLISHER: Shape = closed(&[
