@@ -1,5 +1,9 @@
 //! Which of a package's own files a command starts.
 
+use super::Context;
+use super::paths::{self, Want};
+use crate::files::RepoPath;
+use crate::finding::Basis;
 use crate::safety::shell;
 use crate::tree::Str;
 
@@ -27,4 +31,11 @@ pub fn own_program<'c>(words: &[Str<'c>], root: &str) -> Option<Str<'c>> {
     let program = program(words)?;
     let relative = program.text.strip_prefix(root)?.strip_prefix('/')?;
     (!relative.contains(|c| "${*?[`\\\"'<>()&".contains(c))).then(|| program.part(relative))
+}
+
+/// The file that `relative` starts, from the manifest's folder, or a warning that there is none.
+pub fn require(relative: Str<'_>, cx: &mut Context<'_>) -> Option<RepoPath> {
+    // Node also runs a folder, and a script without its extension.
+    let module = cx.folder.join(&format!("{relative}.js")).filter(|path| cx.repo.is_file(path));
+    module.or_else(|| paths::require(&cx.folder.clone(), relative, Want::Either, Basis::Suspect, cx))
 }

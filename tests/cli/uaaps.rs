@@ -247,3 +247,23 @@ fn commands_and_packed_files_get_the_safety_checks() {
         ],
     );
 }
+
+#[test]
+fn the_programs_of_hooks_and_servers_are_in_the_package() {
+    let missing = "warning path/not-found";
+    let run = |line: &str| hook(&json!({ "type": "command", "command": line }).to_string());
+    let server = servers(r#""a": {"command": "node", "args": ["${PACKAGE_ROOT}/dist/a.js"]}"#);
+    assert_examples(
+        "uaaps",
+        &[
+            (run(r#"bash "${PACKAGE_ROOT}/hooks/a.sh" --all"#), missing),
+            (run("${PACKAGE_ROOT}/hooks/a.sh") + "\n-- hooks/a.sh --", ""),
+            (run("tee ${PACKAGE_ROOT}/log"), ""),
+            (run("./scripts/of-the-project.sh"), ""),
+            (server.clone(), missing),
+            (format!("{server}\n-- .gitignore --\ndist/"), ""),
+            (format!("{{\"files\": [\"mcp\"]}}\n{server}\n-- dist/a.js --"), "warning uaaps/unpacked-file"),
+            ("-- hooks/Hooks.json --\n{}".to_owned(), missing),
+        ],
+    );
+}

@@ -58,10 +58,8 @@ pub fn runtime(runtime: &Node, cx: &mut Context<'_>) {
 pub fn require_program(command: Str<'_>, cx: &mut Context<'_>) {
     // A setup command may build or download it.
     let has_setup = cx.document.root["executable"]["runtime"]["setup_command"].as_text().is_some();
-    let Some(relative) = programs::own_program(&programs::first_command(command), "{{extension_path}}") else { return };
-    // Node also runs a folder, and a script without its extension.
-    let is_module = cx.folder.join(&format!("{relative}.js")).is_some_and(|path| cx.repo.is_file(&path));
-    if !has_setup && !is_module {
-        paths::require(&cx.folder.clone(), relative, Want::Either, Basis::Suspect, cx);
+    if !has_setup && let Some(relative) = programs::own_program(&programs::first_command(command), "{{extension_path}}")
+    {
+        programs::require(relative, cx);
     }
 }

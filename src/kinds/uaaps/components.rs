@@ -8,6 +8,7 @@ use super::{YAML, formats, hooks};
 use crate::check::Context;
 use crate::check::front_matter::{Fences, FrontMatter, Reader};
 use crate::check::paths::{self, NOT_FOUND, Want};
+use crate::check::programs;
 use crate::check::repeats::repeats;
 use crate::files::{MANIFEST_LIMIT, RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
@@ -56,7 +57,14 @@ pub fn check(manifest: &Node, cx: &mut Context<'_>) {
         [("hooks", "hooks/hooks.json", &hooks::HOOKS), ("mcp", "mcp/servers.json", &hooks::SERVERS)]
     {
         if let Some(path) = package.override_or(&manifest[key], usual, Want::File, Basis::Refused, cx) {
-            package.open(&path, cx, |_, cx| check_data(table, Syntax::Json, cx).map(drop));
+            if manifest[key].is_null() && !cx.repo.is_file(&path) && cx.repo.case_twin(&path).is_some() {
+                report_no_main_file(&path, Span::FILE, Basis::Suspect, cx);
+            }
+            package.open(&path, cx, |package, cx| {
+                let file = check_data(table, Syntax::Json, cx)?;
+                hooks::own_programs(&file).into_iter().for_each(|program| package.require_program(program, cx));
+                Some(())
+            });
         }
     }
     for eval in manifest["quality"]["evals"].items().iter().filter_map(|eval| eval["path"].as_str()) {
@@ -71,6 +79,16 @@ impl Package<'_> {
         let path = self.packlist.locate(&cx.folder.clone(), written, want, basis, cx)?;
         self.packlist.require_packed(&path, written.span, basis, cx);
         Some(path)
+    }
+
+    /// What git ignores is taken to come from a build.
+    fn require_program(&self, written: Str<'_>, cx: &mut Context<'_>) {
+        let root = cx.folder.clone();
+        if root.join(&written).is_some_and(|path| path.is_within(&root) && !cx.repo.is_ignored(&path, false))
+            && let Some(path) = programs::require(written, cx)
+        {
+            self.packlist.require_packed(&path, written.span, Basis::Suspect, cx);
+        }
     }
 
     /// The usual place need not exist.

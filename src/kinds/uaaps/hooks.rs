@@ -2,11 +2,11 @@
 
 use super::names;
 use super::table::{open_enum, table};
-use crate::check::Context;
+use crate::check::{Context, programs};
 use crate::finding::Basis;
 use crate::safety;
 use crate::shape::*;
-use crate::tree::{Node, Value};
+use crate::tree::{Node, Str, Value};
 
 pub static HOOKS: Table = table(tolerant(&[
     required("version", Shape::Integer { least: 1, most: 1 }, "The version of this file's format, which is 1."),
@@ -58,6 +58,20 @@ const SERVER: Shape = tolerant(&[
 ]);
 
 const VARIABLES: Shape = map(&STRING).ruled(safety::variables);
+
+/// The package's own files that a hooks or an MCP file starts, as paths from the package's root.
+pub fn own_programs(file: &Node) -> Vec<Str<'_>> {
+    let mut found = Vec::new();
+    file.walk(&mut |_, node| {
+        let Some(command) = node["command"].as_str() else { return };
+        let words = match node["args"].items() {
+            [] => programs::first_command(command),
+            _ => std::iter::once(command).chain(node["args"].strings()).collect(),
+        };
+        found.extend(programs::own_program(&words, "${PACKAGE_ROOT}"));
+    });
+    found
+}
 
 fn hook(hook: &Node, cx: &mut Context<'_>) {
     for sort in ["command", "prompt"].into_iter().filter(|sort| hook["type"].is(sort) && !hook.has(sort)) {
