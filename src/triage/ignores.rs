@@ -1,7 +1,6 @@
 //! `manifest-lint: ignore[rule, rule] reason`, and `ignore-file[…]`. The form is kept for good.
 
-use std::collections::{HashMap, HashSet};
-use std::ops::RangeInclusive;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::comments::{self, Language};
@@ -32,6 +31,8 @@ pub struct Ignores {
     source: Arc<Source>,
     /// A line and a rule id or `group/*`, with where that is written.
     by_line: HashMap<(usize, String), Span>,
+    /// The first and last line of each value that a comment stands at.
+    values: BTreeMap<usize, usize>,
     written: Vec<Span>,
     used: HashSet<Span>,
     invalid: Vec<Finding>,
@@ -42,6 +43,7 @@ impl Ignores {
         let mut ignores = Self {
             source: Arc::clone(source),
             by_line: HashMap::new(),
+            values: BTreeMap::new(),
             written: Vec::new(),
             used: HashSet::new(),
             invalid: Vec::new(),
@@ -76,7 +78,10 @@ impl Ignores {
         let parts = directive.split_once('[').and_then(|(verb, rest)| Some((verb.trim_end(), rest.split_once(']')?.0)));
         let (lines, selectors): (Vec<usize>, _) = match parts.filter(|(_, selectors)| !selectors.trim().is_empty()) {
             Some(("ignore-file", selectors)) => (vec![EVERY_LINE], selectors),
-            Some(("ignore", selectors)) => (lines_of_value(&source, target).chain([own_line]).collect(), selectors),
+            Some(("ignore", selectors)) => {
+                self.values.entry(target).or_insert_with(|| last_line_of_value(&source, target));
+                (vec![target, own_line], selectors)
+            }
             _ if directive.starts_with("ignore") || directive.starts_with("disable") || parts.is_some() => {
                 let mut finding = Finding::new(
                     &INVALID_IGNORE,
@@ -111,7 +116,9 @@ impl Ignores {
 
     /// Whether a comment silences `finding`, which is in this file.
     pub fn silences(&mut self, finding: &Finding) -> bool {
-        let lines = [self.source.position(finding.span.start).line, EVERY_LINE];
+        let line = self.source.position(finding.span.start).line;
+        let value = self.values.range(..=line).next_back().filter(|&(_, &last)| line <= last);
+        let lines = [line, value.map_or(line, |(&first, _)| first), EVERY_LINE];
         let keys = lines
             .into_iter()
             .flat_map(|line| [(line, finding.rule.id.to_owned()), (line, format!("{}/*", finding.rule.group()))]);
@@ -137,8 +144,8 @@ impl Ignores {
     }
 }
 
-/// Line `number` and, if it opens a YAML block scalar, where no comment can stand, all of that.
-fn lines_of_value(source: &Source, number: usize) -> RangeInclusive<usize> {
+/// Line `number` or, if it opens a YAML block scalar, where no comment can stand, the end of that.
+fn last_line_of_value(source: &Source, number: usize) -> usize {
     let text_of = |number: usize| source.slice(source.line(number));
     let indentation = |line: &str| line.len() - line.trim_start().len();
     let code = text_of(number)
@@ -148,7 +155,7 @@ fn lines_of_value(source: &Source, number: usize) -> RangeInclusive<usize> {
         .trim_end()
         .trim_end_matches(|c: char| c.is_ascii_digit() || c == '-' || c == '+');
     if !(code.ends_with(" |") || code.ends_with(" >")) || Language::of(source) == Language::Slashes {
-        return number..=number;
+        return number;
     }
     let is_key_in_item = code.contains(':') && code.trim_start().starts_with("- ");
     let own = if is_key_in_item { code.len() - code.trim_start_matches([' ', '-']).len() } else { indentation(code) };
@@ -156,7 +163,7 @@ fn lines_of_value(source: &Source, number: usize) -> RangeInclusive<usize> {
         source.line(next).start < source.text.len()
             && (text_of(next).trim().is_empty() || indentation(text_of(next)) > own)
     };
-    number..=(number + 1..).take_while(is_inside).last().unwrap_or(number)
+    (number + 1..).take_while(is_inside).last().unwrap_or(number)
 }
 
 /// A comment that silences `finding`, if its file can have one there.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{deployed, targets};
 use crate::check::Context;
-use crate::files::{LARGE_FILE_LIMIT, MANIFEST_LIMIT, RepoPath, Span};
+use crate::files::{LARGE_FILE_LIMIT, MANIFEST_LIMIT, RepoPath, Span, climbs};
 use crate::safety::{self, HiddenText};
 use crate::tree::{self, Node, Syntax};
 
@@ -60,8 +60,9 @@ pub fn check(root: &Node, lock: Option<&Node>, cx: &mut Context<'_>) {
         safety::shipped_as(HiddenText::Audited, &path, Span::FILE, cx);
         seen.insert(path);
     }
-    let included =
-        root["includes"].strings().filter(|entry| !crate::files::climbs(entry)).map(|entry| (entry.text, entry.span));
+    let mut listed = BTreeSet::new();
+    let included = root["includes"].strings().filter(|entry| !climbs(entry) && listed.insert(folder.join(entry)));
+    let included = included.map(|entry| (entry.text, entry.span));
     for (relative, named_at) in included.chain([("SKILL.md", Span::FILE), ("skills", Span::FILE)]) {
         // An included link is refused outright, and reported as that.
         for path in files(relative)

@@ -1,8 +1,11 @@
 //! Rules for the small top-level fields.
 
+use std::collections::HashMap;
+
 use super::grammar::{consists_of, is_digits, is_hex};
 use crate::check::Context;
 use crate::check::paths::{self, Want};
+use crate::files::RepoPath;
 use crate::finding::{Basis, rule};
 use crate::safety;
 use crate::shape::{UNKNOWN_KEY, WRONG_TYPE};
@@ -93,22 +96,22 @@ pub fn check_license(license: Str<'_>, cx: &mut Context<'_>) {
     }
 }
 
-pub fn check_include(written: Str<'_>, cx: &mut Context<'_>) {
-    if !paths::require_downward(written, Basis::Refused, cx) {
-        return;
-    }
-    let folder = cx.folder.clone();
-    let Some(path) = folder.join(&written) else { return };
-    let link = if cx.repo.is_link(&path) {
-        Some(path)
-    } else {
-        cx.repo.walk(&path, |_| true).into_iter().find(|file| cx.repo.is_link(file))
-    };
-    if let Some(link) = link {
-        cx.report(&INCLUDED_LINK, written, format!("`{link}` is a symbolic link, which `apm pack` refuses"))
-            .help("put the file itself there");
-    } else {
-        paths::require(&folder, written, Want::Either, Basis::Refused, cx);
+pub fn check_includes(includes: &Node, cx: &mut Context<'_>) {
+    let (repo, folder) = (cx.repo, cx.folder.clone());
+    // So that a folder is walked once, however often it is listed.
+    let mut links = HashMap::new();
+    for written in includes.strings() {
+        let is_downward = paths::require_downward(written, Basis::Refused, cx);
+        let Some(path) = folder.join(&written).filter(|_| is_downward) else { continue };
+        let first_link = |path: &RepoPath| {
+            std::iter::once(path.clone()).chain(repo.walk(path, |_| true)).find(|file| repo.is_link(file))
+        };
+        if let Some(link) = links.entry(path).or_insert_with_key(first_link) {
+            cx.report(&INCLUDED_LINK, written, format!("`{link}` is a symbolic link, which `apm pack` refuses"))
+                .help("put the file itself there");
+        } else {
+            paths::require(&folder, written, Want::Either, Basis::Refused, cx);
+        }
     }
 }
 

@@ -31,7 +31,7 @@ const FIELDS: &[Field] = &[
     optional("scripts", map(&STRING.checked(safety::command)).graded(Spec), "Commands for `apm run`, by name."),
     optional(
         "includes",
-        either(&[one_of(&["auto"]), list(&STRING.checked(settings::check_include))]),
+        either(&[one_of(&["auto"]), STRINGS.ruled(settings::check_includes)]),
         "What is published: `auto`, or a list of paths.",
     ),
     optional("dependencies", DEPENDENCIES, "Packages and servers that this package needs."),
