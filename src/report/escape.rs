@@ -31,7 +31,8 @@ pub fn message(text: &str) -> String {
         .split('`')
         .enumerate()
         .map(|(index, piece)| if index % 2 == 1 { shorten(piece, LONGEST_QUOTE) } else { piece.to_owned() });
-    shorten(&line(&pieces.collect::<Vec<_>>().join("`")), LONGEST_MESSAGE)
+    // In a quoted key or value, a no-break space is usually the fault.
+    shorten(&line(&pieces.collect::<Vec<_>>().join("`")).replace('\u{A0}', "<U+00A0>"), LONGEST_MESSAGE)
 }
 
 /// GitHub's runner obeys `##[command]` anywhere in a line.

@@ -3,6 +3,9 @@
 use super::ParseError;
 use crate::files::Span;
 
+/// Line ends in YAML 1.1, and in few editors.
+pub(super) const OLD_BREAKS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+
 /// What the YAML parser tripped on, as far as the advice depends on it.
 pub(super) enum Trouble {
     Colon,
@@ -12,8 +15,16 @@ pub(super) enum Trouble {
     Other,
 }
 
-/// In a file that does not parse, a conflict marker is the cause wherever the parser gave up.
-pub(super) fn conflict_marker(text: &str) -> Option<ParseError> {
+/// What is the cause in a file that does not parse, wherever the parser gave up.
+pub(super) fn foreign_text(text: &str) -> Option<ParseError> {
+    let fence = text.trim_start().starts_with("```").then(|| {
+        ParseError::new(Span::at(text.len() - text.trim_start().len(), 3), "this file is inside a Markdown code fence")
+            .help("delete the fence's first and last line")
+    });
+    fence.or_else(|| conflict_marker(text))
+}
+
+fn conflict_marker(text: &str) -> Option<ParseError> {
     let is_marker = |&at: &usize| {
         (at == 0 || text[..at].ends_with('\n')) && text[at + 7..].chars().next().is_none_or(char::is_whitespace)
     };
@@ -25,8 +36,6 @@ pub(super) fn conflict_marker(text: &str) -> Option<ParseError> {
             .help("keep one side and delete the conflict markers"),
     )
 }
-
-pub(super) const OLD_BREAKS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
 
 /// A line break of YAML 1.1 that editors do not show, on the line of an error or the one above.
 pub(super) fn old_break(text: &str, error_at: usize) -> Option<ParseError> {
@@ -48,14 +57,19 @@ pub(super) fn yaml(text: &str, at: usize, cause: &str, trouble: Trouble) -> Pars
     if let Some(offset) = indentation.find('\t').or_else(|| line.find('\t').filter(|_| cause.contains("tab"))) {
         return tab(start + offset);
     }
+    // A key that is not set off from its value is a string, and the parser stumbles a line later.
+    let above = text[..start].trim_end().rfind(['\n', '\r']).map_or(0, |end| end + 1);
+    if let Some(error) = [start, above].into_iter().find_map(|start| bad_gap(text, start)) {
+        return error;
+    }
     let found = text[at..].chars().next();
+    let cause = if cause.starts_with("unexpected character") { "unexpected character" } else { cause };
     let error = ParseError::new(Span::at(at, found.map_or(0, char::len_utf8)), format!("invalid YAML: {cause}"));
     match (found, trouble) {
         (Some(c @ ('@' | '`' | '%')), _) => error.help(format!("a value that starts with {c} needs quotes")),
         _ if line.contains(['\u{201C}', '\u{201D}']) => {
             error.help("typographic quotes do not quote; use straight ones")
         }
-        _ if indentation.contains('\u{A0}') => error.help("this line is indented with no-break spaces; use plain ones"),
         (Some('{'), _) if text[..at].ends_with('$') => {
             error.help("inside `[...]` or `{...}`, a value with `${...}` needs quotes")
         }
@@ -71,6 +85,25 @@ pub(super) fn yaml(text: &str, at: usize, cause: &str, trouble: Trouble) -> Pars
     }
 }
 
+/// A no-break space, or none, where the line at `start` needs a plain one.
+fn bad_gap(text: &str, start: usize) -> Option<ParseError> {
+    let line = text[start..].lines().next()?;
+    let key = line.trim_start_matches([' ', '-']);
+    let rest = key.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-');
+    let after_colon = rest.strip_prefix(':').filter(|_| rest.len() < key.len());
+    let at = |tail: &str| start + line.len() - tail.len();
+    if let Some(gap) = [Some(key), after_colon].into_iter().flatten().find(|tail| tail.starts_with('\u{A0}')) {
+        let error = ParseError::new(Span::at(at(gap), 2), "invalid YAML: this is a no-break space");
+        return Some(error.help("use a plain space"));
+    }
+    let is_item = line.trim_start().starts_with('-');
+    after_colon
+        .filter(|value| !is_item && !value.contains(':') && !value.is_empty() && !value.starts_with([' ', '\t', '/']))
+        .map(|_| {
+            ParseError::new(Span::at(at(rest), 1), "invalid YAML: there is no space after this colon").help("add one")
+        })
+}
+
 pub(super) fn json(text: &str, span: Span, cause: &str) -> ParseError {
     let cause = cause.to_lowercase();
     let error = ParseError::new(span, format!("invalid JSON: {cause}"));
@@ -78,6 +111,7 @@ pub(super) fn json(text: &str, span: Span, cause: &str) -> ParseError {
         _ if cause.contains("comment") => error.help("JSON has no comments; delete it"),
         _ if cause.contains("trailing comma") => error.help("delete the comma"),
         _ if cause.contains("escape") => error.help("write a backslash as `\\\\`"),
+        Some('\u{A0}') => error.help("this is a no-break space; use a plain one"),
         Some('\'' | '\u{201C}' | '\u{201D}') => error.help("JSON takes only straight double quotes"),
         _ => error,
     }

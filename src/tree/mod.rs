@@ -7,6 +7,8 @@ mod scalars;
 mod toml;
 mod yaml;
 
+use std::panic::{UnwindSafe, catch_unwind};
+
 pub use node::{Entry, Map, Node, Str, Value};
 pub use scalars::{Dialect, is_date};
 
@@ -30,7 +32,7 @@ pub struct Document {
     pub root: Node,
     /// YAML's constructs that JSON lacks, for formats that forbid them.
     pub constructs: Vec<(Construct, Span)>,
-    /// YAML comments, each from its `#`.
+    /// YAML comments in order, each from its `#`.
     pub comments: Vec<Span>,
 }
 
@@ -83,18 +85,29 @@ impl From<Node> for Document {
 }
 
 pub fn parse(text: &str, syntax: Syntax) -> Result<Document, ParseError> {
-    let parsed = match syntax {
+    let parsed = guarded(|| match syntax {
         Syntax::Yaml(dialect) => yaml::parse(text, Span::at(0, text.len()), dialect),
         Syntax::Json => json::parse(text, false).map(Document::from),
         Syntax::JsonWithComments => json::parse(text, true).map(Document::from),
         Syntax::Toml => toml::parse(text).map(Document::from),
-    };
-    parsed.map_err(|error| hints::conflict_marker(text).unwrap_or(error))
+    });
+    parsed.map_err(|error| hints::foreign_text(text).unwrap_or(error))
 }
 
 /// Parses YAML that stands inside a larger text, such as front matter. Spans are in the whole.
 pub fn parse_embedded_yaml(text: &str, part: Span, dialect: Dialect) -> Result<Document, ParseError> {
-    yaml::parse(text, part, dialect)
+    guarded(|| yaml::parse(text, part, dialect))
+}
+
+/// A file that trips a parser must not hide the others.
+fn guarded(parse: impl FnOnce() -> Result<Document, ParseError> + UnwindSafe) -> Result<Document, ParseError> {
+    catch_unwind(parse).unwrap_or_else(|_| {
+        let error = ParseError::new(Span::FILE, "manifest-lint failed while parsing this file");
+        Err(ParseError {
+            past_limit: true,
+            ..error.help("this is a bug in manifest-lint; please report it with the file")
+        })
+    })
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError, Tag};
 
-use super::hints::{self, Trouble};
+use super::hints::{self, OLD_BREAKS, Trouble};
 use super::scalars::{self, Dialect};
 use super::{Construct, DEPTH_LIMIT, Document, Map, Node, ParseError, Value};
 use crate::files::Span;
@@ -14,6 +14,9 @@ use crate::files::Span;
 const EXPANSION_LIMIT: usize = 5_000_000;
 /// Entries that `<<` may copy in a document.
 const MERGE_LIMIT: usize = 100_000;
+
+/// Each costs another reading of the file.
+const MOST_RETRIES: usize = 50;
 
 /// A finished value, with what it would measure if its aliases were written out.
 #[derive(Clone)]
@@ -56,47 +59,83 @@ pub(super) fn parse(file: &str, part: Span, dialect: Dialect) -> Result<Document
         return Err(ParseError::new(Span::at(part.start + at, c.len_utf8()), message)
             .help("delete it, or write it as an escape inside double quotes"));
     }
-    let mut builder = Builder {
-        file,
-        dialect,
-        open: Vec::new(),
-        anchors: HashMap::new(),
-        anchor_names: HashSet::new(),
-        expanded: 0,
-        merged: 0,
-        documents: 0,
-        literals: Vec::new(),
-        document: Node::new(Value::Null, Span::at(part.start, 0)).into(),
-    };
-    let options = granit_parser::options! {
-        emit_anchor_events: true,
-        bom_inside_document_as_content: true,
-        block_scalar_eof_without_line_feed: dialect == Dialect::PyYaml,
-        max_buffered_comment_events: usize::MAX,
-    };
-    let locate = |span: granit_parser::Span| {
-        let range = span.byte_range().unwrap_or_default();
-        let place = |at: usize| file.floor_char_boundary(part.start + at);
-        Span::from(place(range.start)..place(range.end.max(range.start)))
-    };
-    let text = if dialect == Dialect::PyYaml { with_plain_breaks(text) } else { text.into() };
-    for event in Parser::new_from_str_with_options(&text, options) {
-        let (event, span) = event.map_err(|error| {
-            let error = explain(&error, file, part);
-            hints::old_break(file, error.span.start).filter(|_| dialect == Dialect::PyYaml).unwrap_or(error)
-        })?;
-        if let Some(tag) = span.tag_span() {
-            builder.document.constructs.push((Construct::Tag, locate(tag)));
+    // The parser knows YAML 1.2 alone. What older libraries take beyond that is replaced by text as
+    // long, so that spans stay true: three more line ends, and a comment with no space before it.
+    let mut text = Cow::Borrowed(text);
+    if dialect == Dialect::PyYaml && !text.is_ascii() && text.contains(OLD_BREAKS) {
+        text = text.replace('\u{85}', "\r\n").replace(OLD_BREAKS, " \r\n").into();
+    }
+    let mut blanked = Vec::new();
+    loop {
+        let mut builder = Builder::new(file, part, dialect, blanked.clone());
+        match builder.read(&text, part) {
+            Ok(outcome) => return outcome.map(|()| builder.document),
+            Err(error)
+                if *error.kind() == ErrorKind::CommentNotSeparated
+                    && dialect != Dialect::Core
+                    && blanked.len() < MOST_RETRIES =>
+            {
+                let at = text.floor_char_boundary(error.marker().byte_offset().unwrap_or_default());
+                let length = text[at..].find(['\r', '\n']).unwrap_or(text.len() - at);
+                text.to_mut().replace_range(at..at + length, &" ".repeat(length));
+                blanked.push(whole_characters(file, Span::at(part.start + at, length)));
+            }
+            Err(error) => {
+                let error = explain(&error, file, part);
+                return Err(hints::old_break(file, error.span.start)
+                    .filter(|_| dialect == Dialect::PyYaml)
+                    .unwrap_or(error));
+            }
         }
-        builder.take(event, locate(span))?;
     }
-    if dialect == Dialect::PyYaml {
-        builder.refuse_tabs(part)?;
-    }
-    Ok(builder.document)
 }
 
-impl Builder<'_> {
+fn whole_characters(file: &str, span: Span) -> Span {
+    (file.floor_char_boundary(span.start)..file.floor_char_boundary(span.end.max(span.start))).into()
+}
+
+impl<'a> Builder<'a> {
+    fn new(file: &'a str, part: Span, dialect: Dialect, comments: Vec<Span>) -> Self {
+        Self {
+            file,
+            dialect,
+            open: Vec::new(),
+            anchors: HashMap::new(),
+            anchor_names: HashSet::new(),
+            expanded: 0,
+            merged: 0,
+            documents: 0,
+            literals: Vec::new(),
+            document: Document { comments, ..Node::new(Value::Null, Span::at(part.start, 0)).into() },
+        }
+    }
+
+    /// The outer error is the parser's, the inner one ours.
+    fn read(&mut self, text: &str, part: Span) -> Result<Result<(), ParseError>, ScanError> {
+        let options = granit_parser::options! {
+            emit_anchor_events: true,
+            bom_inside_document_as_content: true,
+            block_scalar_eof_without_line_feed: self.dialect == Dialect::PyYaml,
+            max_buffered_comment_events: usize::MAX,
+        };
+        let file = self.file;
+        let locate = |span: granit_parser::Span| {
+            let range = span.byte_range().unwrap_or_default();
+            whole_characters(file, (part.start + range.start..part.start + range.end).into())
+        };
+        for event in Parser::new_from_str_with_options(text, options) {
+            let (event, span) = event?;
+            if let Some(tag) = span.tag_span() {
+                self.document.constructs.push((Construct::Tag, locate(tag)));
+            }
+            if let Err(error) = self.take(event, locate(span)) {
+                return Ok(Err(error));
+            }
+        }
+        self.document.comments.sort();
+        Ok(if self.dialect == Dialect::PyYaml { self.refuse_tabs(part) } else { Ok(()) })
+    }
+
     fn take(&mut self, event: Event<'_>, span: Span) -> Result<(), ParseError> {
         match event {
             Event::DocumentStart { version, .. } => {
@@ -293,15 +332,6 @@ impl Builder<'_> {
         };
         let mut tabs = memchr::memchr_iter(b'\t', self.file[part.range()].as_bytes()).map(|at| part.start + at);
         tabs.find(is_bare).map_or(Ok(()), |at| Err(hints::tab(at)))
-    }
-}
-
-/// YAML 1.1 has three more line breaks than 1.2. Each becomes a plain one of the same length.
-fn with_plain_breaks(text: &str) -> Cow<'_, str> {
-    if text.contains(hints::OLD_BREAKS) {
-        text.replace('\u{85}', "\r\n").replace(['\u{2028}', '\u{2029}'], " \r\n").into()
-    } else {
-        text.into()
     }
 }
 

@@ -61,10 +61,8 @@ pub fn front_matter(source: &Source) -> Option<Span> {
 }
 
 fn yaml(text: &str, part: Span) -> Vec<Span> {
-    let mut comments = tree::parse_embedded_yaml(text, part, Dialect::Core)
-        .map_or_else(|_| hashes(text, part), |document| document.comments);
-    comments.sort();
-    comments
+    tree::parse_embedded_yaml(text, part, Dialect::Core)
+        .map_or_else(|_| hashes(text, part), |document| document.comments)
 }
 
 fn hashes(text: &str, part: Span) -> Vec<Span> {

@@ -80,6 +80,9 @@ fn yaml_is_read_as_pyyaml_reads_it() {
         &[
             ("name: no", "error shape/wrong-type"),
             ("name: 1e3", ""),
+            ("author: 'me'#é\nx-a: [b]#c", ""),
+            ("x-a:\u{2028}x-b: 1", ""),
+            ("author: \"a\u{2028}b\"\u{85}x-a: 1", ""),
             ("version: 2026-01-05", "error shape/wrong-type"),
             ("x-day: 2026-02-30", "error file/invalid-syntax"),
             ("x-a: &a {author: me}\n<<: *a", ""),
@@ -106,10 +109,21 @@ fn targets() {
 
 #[test]
 fn a_syntax_error_names_its_likely_cause() {
-    for (line, cause) in [("author: @me", "quote"), ("scripts:\n\ta: b", "tab"), ("<<<<<<< HEAD\na: b", "conflict")] {
-        let finding = &Sandbox::apm(&format!("name: kit\nversion: 1.0.0\n{line}\n")).json(&[])["findings"][0];
-        assert!(format!("{} {}", finding["message"], finding["help"]).contains(cause), "{finding}");
+    for (rest, line, cause) in [
+        ("author: @me", 3, "quote"),
+        ("scripts:\n\ta: b", 4, "tab"),
+        ("<<<<<<< HEAD\na: b", 3, "conflict"),
+        ("scripts:\n  a:\u{A0}b\n  c: d", 4, "no-break space"),
+        ("scripts:\n  a:b\n  c: d", 4, "no space after"),
+        ("author:me\nlicense: MIT", 3, "no space after"),
+        ("author\u{A0}: me", 3, "`author<U+00A0>`"),
+    ] {
+        let finding = &Sandbox::apm(&format!("name: kit\nversion: 1.0.0\n{rest}\n")).json(&[])["findings"][0];
+        let said = format!("{} {}", finding["message"], finding["help"]);
+        assert!(finding["line"] == line && said.contains(cause), "{finding}");
     }
+    let fenced = Sandbox::apm("```yaml\nname: kit\nversion: 1.0.0\n```\n").json(&[]);
+    assert_eq!(fenced["findings"][0]["message"], "this file is inside a Markdown code fence");
 }
 
 #[test]

@@ -34,6 +34,7 @@ fn plain_mistakes_are_mended_in_the_files_own_style() {
             "dependencies:\n  apm:\n  - acme/a#v1.0.0\n  - acme/b#v2.0.0\n",
         ),
         ("dependencies:\n  # why\n  - acme/a#v1.0.0\n", "dependencies:\n  apm:\n    # why\n    - acme/a#v1.0.0\n"),
+        ("dependencies: [acme/a@v1.0.0]\n", "dependencies: {apm: [acme/a#v1.0.0]}\n"),
         ("dependancies:\n  amp: [acme/a@v1.0.0]\n", "dependencies:\n  apm: [acme/a#v1.0.0]\n"),
         (
             &format!("{SERVER}    command: npx -y @a/b@1.0.0\n"),

@@ -12,7 +12,8 @@ use crate::support::{Sandbox, files_below, fixtures, project, text};
 
 const SPLINTERS: &[&str] = &[
     "\n", "\r", "\t", " ", ":", ": ", "- ", "#", "\"", "'", "[", "]", "{", "}", ",", "&a ", "*a", "<<: ", "!!int ",
-    "|", "---\n", "null", "0", "../", "/", "\\", "@", "%", "${", "{{", "é", "😀", "\u{202E}", "\u{FEFF}", "\0", "://",
+    "|", "---\n", "null", "0", "../", "/", "\\", "@", "%", "${", "{{", "é", "😀", "\u{202E}", "\u{FEFF}", "\u{2028}",
+    "\0", "://",
 ];
 
 /// A place, how many bytes go from there, and what comes in their stead.

@@ -67,7 +67,10 @@ pub fn flat_list(block: &Entry, cx: &mut Context<'_>) {
     let Some(finding) = cx.reported(&WRONG_TYPE, block.key.span).filter(|_| list.is_list()) else { return };
     finding.help("put the list under the key `apm`, or under `mcp` for servers");
     let is_package = |item: &Node| {
-        item.as_str().map_or_else(|| item.has("git") || item.has("path"), |text| reference::parse(&text, false).is_ok())
+        item.as_str().map_or_else(
+            || item.has("git") || item.has("path"),
+            |text| [text.to_string(), text.replace('@', "#")].iter().any(|text| reference::parse(text, false).is_ok()),
+        )
     };
     let (key_line, last_line) = (source.position(block.key.span.start).line, source.position(list.span.end).line);
     if !list.items().iter().all(is_package) || list.span.start < block.key.span.end {
