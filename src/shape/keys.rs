@@ -99,6 +99,12 @@ fn report_unknown(
     let meant = spelling::nearest(&key, unused().map(|field| field.name))
         .and_then(|near| Some((object.field(near.name)?, near.is_certain)));
     let home = meant.is_none().then(|| proper_home(object, entry, place)).flatten();
+    // Beside the key that it resembles, what it says is lost all the same.
+    let twin = spelling::nearest(&key, object.fields.iter().map(|field| field.name)).filter(|near| {
+        meant.is_none()
+            && home.is_none()
+            && object.field(near.name).is_some_and(|field| field.shape.has_type_of(&entry.value))
+    });
     let stands_for_required =
         meant.is_some_and(|(meant, _)| missing.extract_if(.., |field| field.name == meant.name).count() > 0);
 
@@ -110,7 +116,7 @@ fn report_unknown(
         }
         unknown => {
             let basis = match unknown {
-                _ if meant.is_some() || home.is_some() => Basis::Suspect,
+                _ if meant.is_some() || home.is_some() || twin.is_some() => Basis::Suspect,
                 Unknown::Warned => Basis::Suspect,
                 Unknown::Ignored => Basis::Advice,
                 _ => return,
@@ -126,6 +132,8 @@ fn report_unknown(
         }
     } else if let Some(home) = home {
         finding.help(home);
+    } else if let Some(twin) = twin {
+        finding.help(format!("did you mean `{}`? That key is here too; make one of the two", twin.name));
     } else if (1..=16).contains(&object.fields.len()) {
         finding.help(format!("a key here is one of {}", any_of(object.fields.iter().map(|field| field.name))));
     }

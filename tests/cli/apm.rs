@@ -134,6 +134,17 @@ fn a_misspelt_required_key_is_one_fault() {
 }
 
 #[test]
+fn a_misspelt_key_beside_the_right_one_is_still_a_warning() {
+    assert_examples(
+        "apm",
+        &[
+            ("compilation: {exclude: [a], exlude: [b]}", "warning shape/unknown-key"),
+            ("compilation: {exclude: [a], comment: b}", "note shape/unknown-key"),
+        ],
+    );
+}
+
+#[test]
 fn drift_is_shown_in_the_file_that_is_behind() {
     let sandbox = Sandbox::apm(
         "name: kit\nversion: 1.0.0\ndependencies:\n  apm:\n    - Acme/Kit#v1.0.0\n    - acme/new#v1.0.0\n",
