@@ -123,6 +123,16 @@ def test_fail_on_never_passes_with_errors(repo, act):
     assert job.outputs["errors"] == "1"
 
 
+def test_a_config_and_a_baseline_apply(repo, act):
+    repo.package(FAULTY, "old")
+    repo.report("json", "--write-baseline=known.json")
+    repo.package(DOUBTFUL, "new")
+    repo.write("lint config.yaml", "fail-on: warning\n")
+    job = act(config="lint config.yaml", baseline="known.json")
+    assert not job.passed
+    assert (job.outputs["errors"], job.outputs["warnings"]) == ("0", "1")
+
+
 def test_paths_may_hold_spaces_and_quotes(repo, act):
     odd = 'it\'s "my" $(touch ran) package'
     repo.package(DOUBTFUL, odd)
