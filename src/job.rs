@@ -6,12 +6,14 @@ use anyhow::{Context, Result};
 
 use crate::check::Run;
 use crate::discover::{Pick, Selection};
-use crate::files::{LARGE_FILE_LIMIT, RepoPath, Targets};
+use crate::files::{Found, ReadError, RepoPath, Targets};
 use crate::kinds::{self, Kind};
 use crate::progress::Progress;
 use crate::scan::{Checked, Scan, scan};
 use crate::triage::config::{Config, FailOn, patterns};
 use crate::triage::{Baseline, Outcome, Policy, triage};
+
+const BASELINE_LIMIT: u64 = 100_000_000;
 
 /// What can override the config.
 #[derive(Default)]
@@ -57,16 +59,17 @@ impl Job {
         };
         let baseline = match (&flags.baseline, &config.baseline) {
             (BaselineFlag::File(path), _) => {
-                Some((path.display().to_string(), std::fs::read(path).map_err(anyhow::Error::from)))
+                Some((path.display().to_string(), targets.repo.read_named(path, BASELINE_LIMIT)))
             }
             (BaselineFlag::AsConfigured, Some(written)) => {
-                let path = RepoPath::root().join(written).context("it is outside the repository");
-                Some((written.clone(), path.and_then(|path| Ok(targets.repo.read_bytes(&path, 5 * LARGE_FILE_LIMIT)?))))
+                let path = RepoPath::root().join(written).ok_or(ReadError::NotAFile(Found::Outside));
+                Some((written.clone(), path.and_then(|path| targets.repo.read_bytes(&path, BASELINE_LIMIT))))
             }
             _ => None,
         };
         let baseline = baseline.map(|(name, bytes)| {
-            bytes.and_then(Baseline::parse).with_context(|| format!("cannot read the baseline {name}"))
+            let baseline = bytes.map_err(anyhow::Error::from).and_then(Baseline::parse);
+            baseline.with_context(|| format!("cannot read the baseline {name}"))
         });
         Ok(Self {
             targets,

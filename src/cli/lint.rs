@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use clap::ColorChoice;
 
 use super::args::Lint;
-use super::{print, tell};
+use super::{TROUBLE, print, tell};
 use crate::discover::discover;
 use crate::files::{RepoPath, Targets, write_atomically};
 use crate::finding::counted;
@@ -39,13 +39,14 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
     let flags = flags(args, current.strip_prefix(targets.repo.root()).ok());
     let mut job = Job::new(targets, &flags)?;
 
-    let (scan, plan) = Progress::during(!args.quiet, |progress| scan_and_mend(args, &mut job, progress))?;
+    let (scan, plan, failures) = Progress::during(!args.quiet, |progress| scan_and_mend(args, &mut job, progress));
+    failures.iter().for_each(|failure| tell("error", failure));
     scan.notices.iter().for_each(|notice| tell("warning", notice));
     if scan.manifests.is_empty() {
         tell("warning", "no manifest found");
     }
     let mut outcome = job.triage(scan.manifests);
-    outcome.fixed = if args.diff { 0 } else { plan.fixed };
+    outcome.fixed = if args.diff { 0 } else { plan.fixed() };
     if let Some(path) = &args.write_baseline {
         let baseline = Baseline::of(&outcome);
         write_atomically(path, baseline.to_text()?.as_bytes())
@@ -60,7 +61,11 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
         print(|out| fix::write_diff(&plan, out))?;
         tell(
             "note",
-            &format!("--fix would mend {} in {}", counted(plan.fixed, "finding"), counted(plan.changes.len(), "file")),
+            &format!(
+                "--fix would mend {} in {}",
+                counted(plan.fixed(), "finding"),
+                counted(plan.changes.len(), "file")
+            ),
         );
     } else {
         print(|out| {
@@ -73,9 +78,14 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
         })?;
     }
     for (format, path) in &args.output {
-        write_file(*format, &outcome, view, path).with_context(|| format!("cannot write {}", path.display()))?;
+        job.targets
+            .repo
+            .create_named(path)
+            .and_then(|file| write_file(*format, &outcome, view, file))
+            .with_context(|| format!("cannot write {}", path.display()))?;
     }
-    Ok(ExitCode::from(u8::from(outcome.findings.iter().any(|reported| job.fail_on.is_met_by(reported.severity)))))
+    let fails = outcome.findings.iter().any(|reported| job.fail_on.is_met_by(reported.severity));
+    Ok(ExitCode::from(if failures.is_empty() { u8::from(fails) } else { TROUBLE }))
 }
 
 /// `current` is the current folder from the repository root.
@@ -101,20 +111,18 @@ fn flags(args: &Lint, current: Option<&Path>) -> Flags {
     }
 }
 
-/// The scan is of the files as they are on disk afterwards.
-fn scan_and_mend(args: &Lint, job: &mut Job, progress: &Progress) -> Result<(Scan, Plan)> {
+/// The scan of the files as they are on disk afterwards, the fixes, and why any could not be written.
+fn scan_and_mend(args: &Lint, job: &mut Job, progress: &Progress) -> (Scan, Plan, Vec<String>) {
     let found = discover(&job.targets, &job.selection);
     let mut scan = job.scan(&found.picks, progress);
-    let plan =
+    let mut plan =
         if args.fix || args.diff { fix::plan(job, &found.picks, &scan.manifests, progress) } else { Plan::default() };
+    let failures = if args.diff { Vec::new() } else { plan.carry_out(&job.targets.repo) };
     if !args.diff && !plan.changes.is_empty() {
-        for (path, change) in &plan.changes {
-            job.targets.repo.replace(&change.before, &change.after).with_context(|| format!("cannot fix {path}"))?;
-        }
         scan = job.scan(&found.picks, progress);
     }
     scan.notices.extend(found.notices);
-    Ok((scan, plan))
+    (scan, plan, failures)
 }
 
 fn wants_color(choice: ColorChoice) -> bool {
@@ -127,8 +135,8 @@ fn wants_color(choice: ColorChoice) -> bool {
     }
 }
 
-fn write_file(format: Format, outcome: &Outcome, view: View<'_>, path: &Path) -> std::io::Result<()> {
-    let mut out = BufWriter::new(File::create(path)?);
+fn write_file(format: Format, outcome: &Outcome, view: View<'_>, file: File) -> std::io::Result<()> {
+    let mut out = BufWriter::new(file);
     report::write(format, outcome, view, &mut out)?;
     out.flush()
 }

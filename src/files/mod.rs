@@ -2,6 +2,7 @@
 
 mod gitignore;
 mod lines;
+mod named;
 mod path;
 mod repo;
 mod roots;

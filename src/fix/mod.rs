@@ -9,7 +9,7 @@ pub use diff::write_diff;
 
 use crate::check::reading::INVALID_SYNTAX;
 use crate::discover::Pick;
-use crate::files::{Encoding, RepoPath, Source};
+use crate::files::{Encoding, Repo, RepoPath, Source};
 use crate::finding::{Edit, Fix, Severity};
 use crate::job::Job;
 use crate::progress::Progress;
@@ -24,15 +24,32 @@ const MOST_TRIALS: usize = 32;
 pub struct Change {
     pub before: Arc<Source>,
     pub after: Vec<u8>,
+    /// How many findings it mends.
+    fixed: usize,
 }
 
 #[derive(Default)]
 pub struct Plan {
     pub changes: BTreeMap<RepoPath, Change>,
-    /// How many findings it mends.
-    pub fixed: usize,
     /// Each manifest's faults once the changes are made.
     faults: BTreeMap<RepoPath, Faults>,
+}
+
+impl Plan {
+    /// How many findings it mends.
+    pub fn fixed(&self) -> usize {
+        self.changes.values().map(|change| change.fixed).sum()
+    }
+
+    /// Writes the changes. Those that cannot be written leave the plan, and the causes are returned.
+    pub fn carry_out(&mut self, repo: &Repo) -> Vec<String> {
+        let mut failures = Vec::new();
+        self.changes.retain(|path, change| {
+            let written = repo.replace(&change.before, &change.after);
+            written.map_err(|error| failures.push(format!("cannot fix {path}: {error}"))).is_ok()
+        });
+        failures
+    }
 }
 
 /// Suppressed ones count too: the format's own tool knows nothing of our config.
@@ -107,12 +124,10 @@ fn settle(job: &mut Job, picks: &[Pick], banned: &HashSet<FixId>, progress: &Pro
             else {
                 continue;
             };
-            plan.fixed += fixed;
             job.targets.repo.overlay(source.path.clone(), after.clone());
-            plan.changes
-                .entry(source.path.clone())
-                .or_insert_with(|| Change { before: Arc::clone(source), after: Vec::new() })
-                .after = after;
+            let untouched = || Change { before: Arc::clone(source), after: Vec::new(), fixed: 0 };
+            let change = plan.changes.entry(source.path.clone()).or_insert_with(untouched);
+            (change.after, change.fixed) = (after, change.fixed + fixed);
         }
     }
     job.targets.repo.forget();

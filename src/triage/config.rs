@@ -116,11 +116,11 @@ impl Config {
     pub fn load(repo: &Repo, named: Option<&Path>) -> Result<Self> {
         let own = RepoPath::root().child(FILE_NAME);
         let (name, bytes) = match named {
-            Some(path) => (path.display().to_string(), std::fs::read(path).map_err(anyhow::Error::from)),
+            Some(path) => (path.display().to_string(), repo.read_named(path, MANIFEST_LIMIT)),
             None if matches!(repo.find(&own), Found::Missing | Found::Outside) && !repo.is_link(&own) => {
                 return Ok(Self::default());
             }
-            None => (FILE_NAME.to_owned(), repo.read_bytes(&own, MANIFEST_LIMIT).map_err(anyhow::Error::from)),
+            None => (FILE_NAME.to_owned(), repo.read_bytes(&own, MANIFEST_LIMIT)),
         };
         let source = Arc::new(Source::decode(own, bytes.with_context(|| format!("cannot read {name}"))?));
 

@@ -98,6 +98,35 @@ fn the_mode_is_kept_and_no_link_is_written_through() {
     assert!(sandbox.path("b/apm.yml").is_symlink() && sandbox.read("shared.yml") == doubtful);
 }
 
+#[cfg(unix)]
+#[test]
+fn files_that_may_not_be_read_or_written_hold_up_no_other() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+    use std::process::Command;
+
+    use crate::support::Run;
+    let sandbox = Sandbox::new();
+    let chmod = |path: &str, mode| fs::set_permissions(sandbox.path(path), fs::Permissions::from_mode(mode)).unwrap();
+    for (folder, mode) in [("a", 0o555), ("b", 0o777), ("c", 0o777)] {
+        sandbox.write(&format!("{folder}/apm.yml"), format!("{CLEAN}licence: MIT\n"));
+        chmod(folder, mode);
+    }
+    chmod("b/apm.yml", 0);
+    let mut command = sandbox.command(&["--fix"]);
+    // Root may do anything, so another user runs it, from a place that this user can reach.
+    if fs::metadata(sandbox.path("")).unwrap().uid() == 0 {
+        chmod("..", 0o755);
+        assert!(Command::new("cp").arg(command.get_program()).arg(sandbox.path("../copy")).status().unwrap().success());
+        command = Command::new(sandbox.path("../copy"));
+        command.arg("--fix").current_dir(sandbox.path("")).uid(65534);
+    }
+    let run = Run::of(&mut command);
+    chmod("a", 0o755);
+    assert!(run.code == 2 && run.stderr.starts_with("error: cannot fix a/apm.yml: Permission"), "{}", run.stderr);
+    assert!(run.stdout.ends_with("1 error, 1 warning; 1 fixed; 1 fixable with --fix.\n"), "{}", run.stdout);
+}
+
 /// The files with the fixes of a SARIF report applied, as a tool that knows only SARIF would.
 fn apply_sarif(sandbox: &Sandbox) -> usize {
     let sarif: Value = serde_json::from_str(&sandbox.run(&["--format", "sarif", "--verbose"]).stdout).unwrap();

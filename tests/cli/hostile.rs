@@ -106,6 +106,18 @@ mod unix {
     }
 
     #[test]
+    fn a_link_at_a_name_from_the_command_line_is_not_followed() {
+        let sandbox = Sandbox::apm(CLEAN);
+        sandbox.write("../mine.yaml", "strict: true\n").link("planted", "../mine.yaml");
+        for flag in ["--config", "--baseline"] {
+            assert!(sandbox.run(&[flag, "planted"]).stderr.contains("it leads out of the repository"), "{flag}");
+        }
+        assert_eq!(sandbox.run(&["--config", "../mine.yaml", "--output", "json=planted"]).code, 0);
+        assert_eq!(sandbox.link("planted", "../mine.yaml").run(&["--write-baseline", "planted"]).code, 0);
+        assert_eq!(sandbox.read("../mine.yaml"), "strict: true\n");
+    }
+
+    #[test]
     fn pipes_and_loops_stall_nothing() {
         let sandbox = Sandbox::apm(CLEAN);
         ["a/apm.yml", ".gitignore", ".apm/skills/a.md", "apm.lock.yaml"].iter().for_each(|path| pipe(&sandbox, path));
