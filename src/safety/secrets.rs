@@ -183,8 +183,10 @@ fn url_credential(after: &str) -> Look<'_> {
                 && !password.contains(char::is_numeric);
             let is_name =
                 password.chars().all(|c| c.is_ascii_uppercase() || c == '_') || password.len() < 6 || password == user;
-            Some((password, !is_word && !is_name && !is_placeholder(password) && !is_loopback(host)))
-                .filter(|&(_, is_real)| is_real || !is_word && !is_name)
+            // `password123` and `p@ssw0rd` are how documentation says "a password".
+            let is_example =
+                lower.trim_end_matches(|c: char| !c.is_alphabetic()).replace('@', "a").replace('0', "o") == "password";
+            (!is_word && !is_name).then(|| (password, !is_example && !is_placeholder(password) && !is_loopback(host)))
         }
     };
     (found.map(|(value, is_real)| (value, is_real.then(|| "a credential in a URL".to_owned()))), authority.len())
@@ -363,6 +365,7 @@ mod tests {
             "class: sk-loading-spinner-container-large",
             "task-§",
             "https://user:${PASSWORD}@example.com https://user:password@example.com",
+            "postgres://admin:password123@db/app postgres://admin:P@ssw0rd@db/app",
             "postgres://app:s3cr3tpw@localhost/app ssh://git@example.com/a",
             "if (pem.startsWith(\"-----BEGIN PRIVATE KEY-----\")) {}",
         ] {

@@ -119,7 +119,10 @@ fn files_that_may_not_be_read_or_written_hold_up_no_other() {
         chmod("..", 0o755);
         assert!(Command::new("cp").arg(command.get_program()).arg(sandbox.path("../copy")).status().unwrap().success());
         command = Command::new(sandbox.path("../copy"));
-        command.arg("--fix").current_dir(sandbox.path("")).uid(65534);
+        if command.current_dir(sandbox.path("")).uid(65534).output().is_err() {
+            return eprintln!("skipped: this system lets no other user run it");
+        }
+        command.arg("--fix");
     }
     let run = Run::of(&mut command);
     chmod("a", 0o755);
