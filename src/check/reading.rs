@@ -51,6 +51,13 @@ impl Context<'_> {
     }
 
     pub fn report_unparsed(&mut self, error: ParseError, basis: Basis) {
+        // A byte of a legacy code page can look like a backslash or a control character.
+        if let Encoding::Unknown(at) = self.source.encoding
+            && self.source.line_at(at) == self.source.line_at(error.span.start)
+            && self.findings.last().is_some_and(|last| last.rule.id == WRONG_ENCODING.id && last.basis == basis)
+        {
+            return;
+        }
         let finding = if error.past_limit {
             self.report(&PAST_LIMIT, error.span, error.message)
         } else {

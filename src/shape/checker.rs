@@ -189,6 +189,7 @@ fn report_type(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_
         (Shape::Integer { .. } | Shape::Number, Value::String(text)) if text.parse::<f64>().is_ok() => {
             Some("remove the quotes".to_owned())
         }
+        (Shape::Integer { .. }, Value::Float(_)) => Some("write only digits, with no point or exponent".to_owned()),
         (Shape::List(item), _) if is_scalar && !node.is_null() && item.has_type_of(node) => {
             Some(format!("write a list of one: `[{written}]`"))
         }

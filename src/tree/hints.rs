@@ -112,6 +112,9 @@ pub(super) fn json(text: &str, span: Span, cause: &str) -> ParseError {
         _ if cause.contains("trailing comma") => error.help("delete the comma"),
         _ if cause.contains("escape") => error.help("write a backslash as `\\\\`"),
         Some('\u{A0}') => error.help("this is a no-break space; use a plain one"),
+        Some('N' | 'I') if ["NaN", "Infinity"].iter().any(|word| text[span.start..].starts_with(word)) => {
+            error.help("JSON has no `NaN` or `Infinity`")
+        }
         Some('\'' | '\u{201C}' | '\u{201D}') => error.help("JSON takes only straight double quotes"),
         _ => error,
     }

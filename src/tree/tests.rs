@@ -61,6 +61,7 @@ fn syntax_errors_point_at_their_cause() {
         ("a: &x [*x]\n", "*x", "inside"),
         ("<<: 1\n", "<<", "merges mappings"),
         ("a: \u{1b}\n", "\u{1b}", "U+001B"),
+        ("a: 1\n: b\n", ":", "no key"),
         ("a: b\u{2028}c\nd: 1\n", "\u{2028}", "U+2028"),
     ] {
         let error = yaml(text, Dialect::PyYaml).unwrap_err();
@@ -108,6 +109,7 @@ fn json_is_strict_unless_asked() {
     for text in ["", "{\"a\": 1,}", "{} // c", "\"a\nb\"", "{\"a\": \"\\s\"}", "{'a': 1}"] {
         assert!(parse(text, Syntax::Json).is_err(), "{text}");
     }
+    assert!(parse("[NaN]", Syntax::Json).unwrap_err().help.unwrap().contains("`NaN`"));
     assert!(parse("{\"a\": 1, /* c */}", Syntax::JsonWithComments).unwrap().root.has("a"));
 }
 

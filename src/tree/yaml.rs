@@ -279,6 +279,9 @@ impl<'a> Builder<'a> {
                 let error = ParseError::new(key.span, format!("{} cannot be a key", key.type_name()));
                 return Err(error.help("a value that starts with `{{` or `[` needs quotes"));
             }
+            if self.dialect == Dialect::PyYaml && key.span.is_empty() && self.follows_nothing(key.span.start) {
+                return Err(ParseError::new(Span::at(key.span.start, 1), "invalid YAML: this `:` has no key"));
+            }
             if &self.file[key.span.range()] == "<<" {
                 self.document.constructs.push((Construct::MergeKey, key.span));
                 if self.dialect != Dialect::Core {
@@ -305,6 +308,12 @@ impl<'a> Builder<'a> {
             }
         }
         Ok(map)
+    }
+
+    /// Whether the `:` at `at` starts its line, and does not answer an explicit `?`.
+    fn follows_nothing(&self, at: usize) -> bool {
+        let before = self.file[..at].trim_end_matches(' ');
+        self.file[at..].starts_with(':') && before.ends_with('\n') && !before.trim_end().ends_with('?')
     }
 
     fn attach(&mut self, built: Built, anchor: usize) -> Result<(), ParseError> {
