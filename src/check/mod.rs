@@ -8,6 +8,7 @@ pub mod repeats;
 pub mod versions;
 
 use std::collections::BTreeMap;
+use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -42,6 +43,8 @@ pub struct Context<'a> {
     /// The file that [`Self::report`] points into: the manifest, except within [`Self::in_file`].
     pub source: Arc<Source>,
     pub findings: Vec<Finding>,
+    /// The shipped files that the safety checks have read, each once however often it is named.
+    pub scanned: HashSet<RepoPath>,
     /// Every file that was checked, and its text if it may hold an ignore comment.
     pub visited: BTreeMap<RepoPath, Option<Arc<Source>>>,
 }
@@ -57,6 +60,7 @@ impl<'a> Context<'a> {
             document,
             source,
             findings: Vec::new(),
+            scanned: HashSet::new(),
             visited: BTreeMap::new(),
         };
         cx.visit();

@@ -63,7 +63,7 @@ pub fn shipped_as(hidden_text: HiddenText, path: &RepoPath, named_at: Span, cx: 
             .help("put the file itself in the package");
         return;
     }
-    if found != Found::File {
+    if found != Found::File || !cx.scanned.insert(path.clone()) {
         return;
     }
     check_name(path, cx);

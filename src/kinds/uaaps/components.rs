@@ -82,7 +82,7 @@ impl Package<'_> {
     }
 
     /// What git ignores is taken to come from a build.
-    fn require_program(&self, written: Str<'_>, cx: &mut Context<'_>) {
+    fn require_program(&mut self, written: Str<'_>, cx: &mut Context<'_>) {
         let root = cx.folder.clone();
         if root.join(&written).is_some_and(|path| path.is_within(&root) && !cx.repo.is_ignored(&path, false))
             && let Some(path) = programs::require(written, cx)

@@ -1,6 +1,6 @@
 //! Which files go into the published archive, and that those the manifest refers to are among them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use globset::{Glob, GlobBuilder, GlobSet};
 
@@ -52,6 +52,8 @@ pub struct Packlist<'m> {
     selection: Option<Selection<'m>>,
     /// Each path through a link that has been reported, and the folders above it.
     escaped: HashSet<RepoPath>,
+    /// The verdict on each path so far, since many entries can name one large folder.
+    left_out: HashMap<RepoPath, bool>,
 }
 
 struct Selection<'m> {
@@ -68,7 +70,7 @@ impl<'m> Packlist<'m> {
         let is_readable = files.is_list()
             && files.items().iter().all(|entry| entry.as_str().is_some_and(|text| !text.contains('\\')));
         let selection = is_readable.then(|| Selection::new(manifest.key_span("files"), entries, cx)).flatten();
-        Self { root: cx.folder.clone(), selection, escaped: HashSet::new() }
+        Self { root: cx.folder.clone(), selection, escaped: HashSet::new(), left_out: HashMap::new() }
     }
 
     /// Where `written` leads from `base`, if that is inside the package and the wanted sort of thing.
@@ -101,14 +103,17 @@ impl<'m> Packlist<'m> {
     }
 
     /// Reports at `named_at` unless the file, or something in the folder, is packed.
-    pub fn require_packed(&self, path: &RepoPath, named_at: Span, basis: Basis, cx: &mut Context<'_>) {
+    pub fn require_packed(&mut self, path: &RepoPath, named_at: Span, basis: Basis, cx: &mut Context<'_>) {
         let (repo, name) = (cx.repo, self.relative(path));
-        let is_left_out = if repo.is_folder(path) {
+        let is_left_out = if let Some(&known) = self.left_out.get(path) {
+            known
+        } else if repo.is_folder(path) {
             let files = repo.walk(path, |_| true);
             !files.is_empty() && !files.iter().any(|file| self.contains(file))
         } else {
             !self.contains(path)
         };
+        self.left_out.insert(path.clone(), is_left_out);
         if is_left_out {
             let manifest = cx.manifest.clone();
             let finding = cx.report(&UNPACKED_FILE, named_at, format!("`{name}` would be left out of the archive"));
