@@ -3,8 +3,10 @@
 //! The allocator does the watching. On a thread without a budget, which is every thread outside a
 //! worker, it costs one read of a thread-local value.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
+
+use mimalloc::MiMalloc;
 
 use crate::typescript::protocol::{Exhausted, MEMORY_LIMIT};
 
@@ -56,32 +58,33 @@ fn give_up(cause: Exhausted) -> ! {
     std::process::exit(cause as i32)
 }
 
+/// Over mimalloc, because the release for Linux links musl, whose own allocator is slow.
 struct Budgeted;
 
 #[global_allocator]
 static ALLOCATOR: Budgeted = Budgeted;
 
-// SAFETY: each method hands its arguments unchanged to the system's allocator, under the same
-// contract. `account` neither allocates nor unwinds.
+// SAFETY: each method hands its arguments unchanged to mimalloc, under the same contract.
+// `account` neither allocates nor unwinds.
 #[allow(unsafe_code, reason = "an allocator cannot be written without it")]
 unsafe impl GlobalAlloc for Budgeted {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         account(0, layout.size());
-        unsafe { System.alloc(layout) }
+        unsafe { MiMalloc.alloc(layout) }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         account(0, layout.size());
-        unsafe { System.alloc_zeroed(layout) }
+        unsafe { MiMalloc.alloc_zeroed(layout) }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         account(layout.size(), size);
-        unsafe { System.realloc(block, layout, size) }
+        unsafe { MiMalloc.realloc(block, layout, size) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         account(layout.size(), 0);
-        unsafe { System.dealloc(block, layout) }
+        unsafe { MiMalloc.dealloc(block, layout) }
     }
 }
