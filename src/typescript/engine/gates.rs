@@ -22,6 +22,7 @@ struct Gate(&'static [&'static str], &'static [K], fn(Node<'_>) -> bool);
 
 const ALWAYS: fn(Node<'_>) -> bool = |_| true;
 const CALLS: &[K] = &[K::CallExpr, K::NewExpr];
+const BINDERS: &[K] = &[K::BindingIdent, K::FnDecl, K::FnExpr, K::ArrayPat, K::KeyValuePatProp, K::RestPat];
 const REGEX_RULES: &[&str] = &["no-control-regex", "no-empty-character-class", "no-invalid-regexp", "no-regex-spaces"];
 const JSX_RULES: &[&str] = &[
     "jsx-boolean-value",
@@ -94,7 +95,7 @@ static GATES: &[Gate] = &[
     Gate(&["no-deprecated-deno-api"], &[K::Ident], |node| name(node) == "Deno"),
     Gate(&["no-shadow-restricted-names"], &[K::Ident], |node| {
         matches!(name(node), "undefined" | "NaN" | "Infinity" | "arguments" | "eval")
-            && node.parent().is_some_and(|up| matches!(up.kind(), K::BindingIdent | K::FnDecl | K::FnExpr))
+            && node.parent().is_some_and(|up| BINDERS.contains(&up.kind()))
     }),
     Gate(&["no-prototype-builtins"], &[K::IdentName], |node| {
         matches!(name(node), "hasOwnProperty" | "isPrototypeOf" | "propertyIsEnumerable")
