@@ -1,5 +1,6 @@
 //! The walk. It picks candidates by path alone and opens none of them.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use ignore::gitignore::Gitignore;
@@ -7,6 +8,9 @@ use ignore::{DirEntry, WalkBuilder, WalkState};
 
 use crate::files::{Repo, RepoPath, Targets};
 use crate::kinds::{self, Kind};
+
+/// In files and folders.
+const SMALL_TREE: usize = 250;
 
 /// Which files a run looks at.
 pub struct Selection {
@@ -74,7 +78,10 @@ impl Selection {
 }
 
 pub fn discover(targets: &Targets, selection: &Selection) -> Discovered {
-    let mut found = walk(&targets.repo, &targets.folders, selection);
+    // The walker's idle threads sleep for a millisecond, in which one thread finishes a small tree.
+    let tries = [(1, SMALL_TREE), (rayon::current_num_threads(), usize::MAX)];
+    let mut found =
+        tries.into_iter().find_map(|(threads, most)| walk(targets, selection, threads, most)).unwrap_or_default();
     found.picks.extend(targets.files.iter().map(|path| Pick {
         path: path.clone(),
         is_named: true,
@@ -86,8 +93,14 @@ pub fn discover(targets: &Targets, selection: &Selection) -> Discovered {
     found
 }
 
-fn walk(repo: &Repo, folders: &[RepoPath], selection: &Selection) -> Discovered {
-    let Some((first, others)) = folders.split_first() else { return Discovered::default() };
+/// `None` if a thread meets more than `most` entries.
+fn walk(
+    Targets { repo, folders, .. }: &Targets,
+    selection: &Selection,
+    threads: usize,
+    most: usize,
+) -> Option<Discovered> {
+    let Some((first, others)) = folders.split_first() else { return Some(Discovered::default()) };
     let mut walker = WalkBuilder::new(repo.native(first));
     for folder in others {
         walker.add(repo.native(folder));
@@ -110,16 +123,23 @@ fn walk(repo: &Repo, folders: &[RepoPath], selection: &Selection) -> Discovered 
         }
         WalkState::Continue
     };
-    walker.standard_filters(false).threads(rayon::current_num_threads()).build_parallel().run(|| {
-        Box::new(|entry| {
-            entry.map_or_else(
-                |error| {
+    let is_cut = &AtomicBool::new(false);
+    walker.standard_filters(false).threads(threads).build_parallel().run(|| {
+        let mut seen = 0;
+        Box::new(move |entry| {
+            seen += 1;
+            match entry {
+                _ if seen > most => {
+                    is_cut.store(true, Ordering::Relaxed);
+                    WalkState::Quit
+                }
+                Ok(entry) => visit(entry),
+                Err(error) => {
                     lock().notices.push(format!("not scanned: {error}"));
                     WalkState::Continue
-                },
-                visit,
-            )
+                }
+            }
         })
     });
-    std::mem::take(&mut lock())
+    (!is_cut.load(Ordering::Relaxed)).then(|| std::mem::take(&mut *lock()))
 }
