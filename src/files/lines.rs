@@ -61,6 +61,9 @@ impl LineIndex {
 
 impl Length {
     fn plus(self, bytes: &[u8]) -> Self {
+        if bytes.is_ascii() {
+            return Self { characters: self.characters + bytes.len(), utf16: self.utf16 + bytes.len() };
+        }
         let characters = bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
         let pairs = bytes.iter().filter(|&&byte| byte >= 0xF0).count();
         Self { characters: self.characters + characters, utf16: self.utf16 + characters + pairs }

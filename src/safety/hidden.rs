@@ -57,6 +57,14 @@ fn classify(c: char) -> Option<Class> {
     })
 }
 
+/// Most text is ASCII with a dash or an arrow here and there, so it is passed over in blocks.
+fn beyond_ascii(text: &str) -> impl Iterator<Item = (usize, char)> {
+    const BLOCK: usize = 128;
+    let blocks = text.as_bytes().chunks(BLOCK).enumerate().filter(|(_, block)| !block.is_ascii());
+    let offsets = blocks.flat_map(|(index, block)| index * BLOCK..index * BLOCK + block.len());
+    offsets.filter_map(|at| Some((at, text.get(at..)?.chars().next().filter(|c| !c.is_ascii())?)))
+}
+
 impl HiddenText {
     /// The characters that stand raw in the current file.
     pub fn check_file(self, cx: &mut Context<'_>) {
@@ -88,10 +96,7 @@ impl HiddenText {
 
     fn runs(self, text: &str) -> Vec<Range<usize>> {
         let mut runs: Vec<Range<usize>> = Vec::new();
-        if text.is_ascii() {
-            return runs;
-        }
-        for (at, c) in text.char_indices().filter(|&(_, c)| classify(c).is_some()) {
+        for (at, c) in beyond_ascii(text).filter(|&(_, c)| classify(c).is_some()) {
             match runs.last_mut() {
                 Some(run) if run.end == at => run.end += c.len_utf8(),
                 _ => runs.push(at..at + c.len_utf8()),
@@ -220,6 +225,14 @@ fn spell(run: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::HiddenText::{Audited, InContext};
+
+    #[test]
+    fn a_character_is_found_at_any_offset() {
+        for at in 0..300 {
+            let text = format!("{}\u{202E}\u{E0041}b", "a".repeat(at));
+            assert_eq!(InContext.runs(&text), Vec::from_iter([at..at + 7]));
+        }
+    }
 
     #[test]
     fn ordinary_writing_is_told_from_hidden_text() {

@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use aho_corasick::{AhoCorasick, MatchKind};
+use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
 
 use super::endpoints::{host_of, is_loopback};
 use crate::check::Context;
@@ -65,9 +65,13 @@ const NAME_ENDINGS: [&str; 10] = [
 const LONGEST_NAME: usize = 64;
 
 /// Finds, in one pass, every place worth a closer look.
+/// For text in lower case: a search that ignores case cannot use SIMD. With SIMD the automaton does
+/// little, so it is the one that is quickest to build.
 static CLUES: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
     let clues = VENDORS.iter().map(|vendor| vendor.0).chain([PRIVATE_KEY, URL]).chain(NAME_ENDINGS);
-    AhoCorasick::builder().ascii_case_insensitive(true).match_kind(MatchKind::LeftmostLongest).build(clues).ok()
+    let mut builder = AhoCorasick::builder();
+    builder.match_kind(MatchKind::LeftmostLongest).kind(Some(AhoCorasickKind::NoncontiguousNFA));
+    builder.build(clues.map(str::to_ascii_lowercase)).ok()
 });
 
 pub(super) struct Secret {
@@ -104,7 +108,8 @@ pub(super) fn find(source: &Source) -> Vec<Secret> {
         Some("ts" | "tsx" | "js" | "mjs" | "cjs" | "jsx" | "py" | "rb" | "php" | "go" | "rs" | "java" | "cs")
     );
     let (mut secrets, mut looked_to) = (Vec::<Secret>::new(), 0);
-    for clue in CLUES.iter().flat_map(|clues| clues.find_iter(text)) {
+    let lower_case = text.to_ascii_lowercase();
+    for clue in CLUES.iter().flat_map(|clues| clues.find_iter(&lower_case)) {
         if clue.start() < looked_to {
             continue;
         }
@@ -217,8 +222,16 @@ fn named_literal<'t>(through_name: &str, after: &'t str, needs_quotes: bool) -> 
         .iter()
         .any(|vendor| value.strip_prefix(vendor.0).is_some_and(|body| vendor_token(vendor, "", body).0.is_some()));
     let found = (is_literal && !is_vendors && is_secret_literal(name, value))
-        .then(|| (value, Some(format!("the value of `{name}`"))));
+        .then(|| (value, (!is_given_as_example(through_name)).then(|| format!("the value of `{name}`"))));
     (found, if is_vendors { 0 } else { value.len() })
+}
+
+/// Whether the line so far is prose that leads up to an example, as API descriptions do.
+fn is_given_as_example(before: &str) -> bool {
+    const REACH: usize = 200;
+    let near = &before[before.ceil_char_boundary(before.len().saturating_sub(REACH))..];
+    let line = near.rsplit('\n').next().unwrap_or_default().to_ascii_lowercase();
+    ["for example", "example:", "e.g.", "similar to", "such as", "looks like"].iter().any(|cue| line.contains(cue))
 }
 
 fn take(text: &str, wanted: impl Fn(char) -> bool) -> &str {
@@ -336,6 +349,8 @@ mod tests {
         for text in [
             "GITHUB_TOKEN: ghp_§",
             "# old: sk-§",
+            "# for example, token: ghp_§",
+            "# for example\nPassWord: §",
             "url: https://builder:§@git.example.com/a.git",
             "url: https://§@git.example.com/a.git",
             "url: https://mcp.example.com/?api_key=§&v=1",
@@ -362,6 +377,8 @@ mod tests {
             "PRIVATE_KEY: /run/secrets/§",
             "PUBLIC_KEY: §",
             "commit: §",
+            r#"help: 'An object similar to:\n {"client-secret": "§"}'"#,
+            "description: Sent as a header, e.g. X-Api-Key: §",
             "class: sk-loading-spinner-container-large",
             "task-§",
             "https://user:${PASSWORD}@example.com https://user:password@example.com",

@@ -74,8 +74,9 @@ pub fn check_entry_point(path: &RepoPath, source: Option<&Source>, sort: Sort, a
 pub fn check_lines(sort: Sort, cx: &mut Context<'_>) {
     static EMPTY: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"z\s*\.\s*object\s*\(\s*\{\s*\}\s*\)\s*\.\s*passthrough\s*\("));
+    // For text in lower case, which is searched several times faster than with `(?i)`.
     static SECRET: LazyLock<Regex> = LazyLock::new(|| {
-        pattern("(?i)password|passwd|secret|token|api[_-]?key|access[_-]?key|credential|private[_-]?key")
+        pattern("password|passwd|secret|token|api[_-]?key|access[_-]?key|credential|private[_-]?key")
     });
     static FIELD: LazyLock<Regex> = LazyLock::new(|| pattern(r"z\s*\."));
     static NOT_TEXT: LazyLock<Regex> =
@@ -104,10 +105,10 @@ pub fn check_lines(sort: Sort, cx: &mut Context<'_>) {
     }
     // The end of the chain last looked at, and where its last mark stands, so that it is read once.
     let (mut chain_end, mut marked_until) = (0, 0);
-    for (start, line) in lines_at(text, SECRET.find_iter(text).map(|word| word.start())) {
-        let Some(word) = SECRET.find(line).filter(|_| FIELD.is_match(line) && !NOT_TEXT.is_match(line)) else {
-            continue;
-        };
+    let lower_case = text.to_ascii_lowercase();
+    let lines = lines_at(text, SECRET.find_iter(&lower_case).map(|word| word.start()));
+    for (start, line) in lines.filter(|(_, line)| FIELD.is_match(line) && !NOT_TEXT.is_match(line)) {
+        let Some(word) = SECRET.find(&lower_case[start..start + line.len()]) else { continue };
         if start >= chain_end {
             chain_end = start;
             for (index, whole) in text[start..].split_inclusive(|byte| *byte == b'\n').enumerate() {
