@@ -3,6 +3,7 @@
 use std::net::IpAddr;
 
 use crate::check::Context;
+use crate::files::Span;
 use crate::finding::rule;
 use crate::tree::Str;
 
@@ -17,12 +18,17 @@ rule! {
 /// A URL that the tool or the package connects to.
 pub fn endpoint(url: Str<'_>, cx: &mut Context<'_>) {
     let url = url.trimmed();
+    endpoint_at(&url, url.span, cx);
+}
+
+/// The same for one that is no value of a tree, and is named at `at` in the current file.
+pub fn endpoint_at(url: &str, at: Span, cx: &mut Context<'_>) {
     let Some((scheme, rest)) = url.split_once("://") else { return };
     let host = host_of(rest);
     let is_plain = scheme.eq_ignore_ascii_case("http") || scheme.eq_ignore_ascii_case("ws");
     // A host that a variable supplies may well be this machine.
     if is_plain && !is_loopback(host) && !host.is_empty() && !host.contains(['$', '{', '<']) {
-        cx.report(&PLAIN_HTTP, url, format!("`{host}` is reached without encryption"))
+        cx.report(&PLAIN_HTTP, at, format!("`{host}` is reached without encryption"))
             .help(format!("use `{}s://`", scheme.to_ascii_lowercase()));
     }
 }

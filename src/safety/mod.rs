@@ -10,7 +10,7 @@ mod secrets;
 pub mod shell;
 mod shipped;
 
-pub use endpoints::{PLAIN_HTTP, endpoint};
+pub use endpoints::{PLAIN_HTTP, endpoint, endpoint_at};
 pub use hidden::HiddenText;
 pub use pinning::git_ref;
 pub use redact::{hide_secrets, mask, mask_like};

@@ -162,6 +162,14 @@ fn follows_imports_as_swamp_and_its_bundler_do() {
                 "note swamp/unscanned-import, error deno/invalid-syntax",
             ),
             (with("import \"./z.ts\";", "extensions/models/z.ts", "new Deno.Command(\"ls\");"), escaped),
+            (model("(0, eval)(\"1\");"), "warning swamp/unscanned-code"),
+            (model("Function(\"return 1\")();"), "warning swamp/unscanned-code"),
+            (model("new Function(\"return 1\");"), "error swamp/code-injection"),
+            (model("page.$eval(\"a\");"), "error swamp/code-injection"),
+            (
+                model("import \"data:text/javascript,f()\";"),
+                "warning swamp/bare-import, warning swamp/unscanned-import",
+            ),
             // swamp's test for the base folder is one of text.
             (
                 with("export { a } from \"../models2/a.ts\";", "extensions/models2/a.ts", harmful),
@@ -242,6 +250,13 @@ fn shipped_files_get_the_safety_checks() {
             (format!("binaries: [run]\n-- run --\n{download}"), "warning safety/download-run-by-shell"),
             (format!("-- run --\n{download}"), ""),
             (model("// a\u{202E}b"), "warning safety/hidden-character"),
+            (model("import \"http://example.com/a.ts\";"), "warning safety/plain-http"),
+            (model("import \"https://example.com/a.ts\";\nimport \"http://localhost/a.ts\";"), ""),
+            (model("export type { A } from \"http://example.com/a.ts\";"), ""),
+            (
+                model("import \"a\";\n-- deno.json --\n{ \"imports\": { \"a\": \"http://example.com/a.ts\" } }"),
+                "warning safety/plain-http, warning swamp/bare-import",
+            ),
         ],
     );
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::code::{self, Code};
+use super::contents;
 use crate::check::Context;
 use crate::files::{Found, LARGE_FILE_LIMIT, Repo, RepoPath, Span};
 use crate::finding::{Basis, rule};
@@ -25,8 +26,9 @@ rule! {
     /// swamp's safety scan stops at the folder of the entry point's kind, and misses `import "./x.ts"`
     /// and names from an import map. The bundler follows all of these, so such a file is published
     /// with the very things that swamp would refuse or warn of: `eval`, `new Function`, `import()`
-    /// and `Deno.Command`.
-    UNSCANNED_CODE = "swamp/unscanned-code", Security, "Bundled code that swamp never scans can run other code",
+    /// and `Deno.Command`. In the files that it does scan, it misses any other spelling of the first
+    /// two, such as `(0, eval)(text)` or `Function(text)`.
+    UNSCANNED_CODE = "swamp/unscanned-code", Security, "Bundled code escapes swamp's scan and can run other code",
     bad: r#"
         -- extensions/models/echo.ts --
         export { run } from "../lib/run.ts";
@@ -39,8 +41,8 @@ rule! {
         export const run = (text: string) => JSON.parse(text);"#;
 
     /// The file ends up in the bundle, but its source is not in the archive, so neither swamp nor a
-    /// user who reviews the extension sees it. An import from outside the repository is a
-    /// `security` warning, since we cannot look either.
+    /// user who reviews the extension sees it. An import from outside the repository, or from a
+    /// `data:` URL, is a `security` warning, since we do not look there either.
     UNSCANNED_IMPORT = "swamp/unscanned-import", Advice, "An imported file is bundled, but neither scanned nor shipped",
     bad: r#"
         -- extensions/models/echo.ts --
@@ -72,6 +74,8 @@ enum Remark {
     Missing(RepoPath),
     Unscanned(RepoPath),
     Outside,
+    Inline,
+    PlainHttp(String),
 }
 
 impl Bundle<'_> {
@@ -106,13 +110,20 @@ impl Bundle<'_> {
             let remark = |remark| remarks.push((import, remark));
             loaded.extend(self.resolve(path, import, is_bundled && import.is_loaded, cx.repo, remark));
         }
-        let powers = if is_scanned { &[] } else { verdict.powers.as_slice() };
+        let powers: Vec<_> = verdict.powers.iter().filter(|(power, _)| !is_scanned || *power == Power::Eval).collect();
         if (!remarks.is_empty() || !powers.is_empty())
             && let Some(source) = cx.read(path, LARGE_FILE_LIMIT, Span::FILE)
         {
             cx.in_file(&source, |cx| {
                 remarks.into_iter().for_each(|(import, remark)| report_import(import, remark, cx));
-                powers.iter().for_each(|(power, at)| report_power(*power, at.clone(), cx));
+                for (power, at) in powers {
+                    if !is_scanned {
+                        report_power(*power, at.clone(), cx);
+                    } else if !contents::is_injection_at(&source.text, at.end) {
+                        cx.report(&UNSCANNED_CODE, at.clone(), "this runs code that is built from text")
+                            .help("swamp forbids that, although its scan misses this spelling");
+                    }
+                }
             });
         }
         loaded
@@ -131,6 +142,7 @@ impl Bundle<'_> {
             let plain = specifier.split(['?', '#']).next().unwrap_or_default();
             importer.folder().join(&percent_encoding::percent_decode_str(plain).decode_utf8_lossy())
         } else if ["npm:", "jsr:", "http:", "https:", "node:"].iter().any(|scheme| specifier.starts_with(scheme)) {
+            remote(specifier).filter(|_| is_loaded).into_iter().for_each(remark);
             return None;
         } else {
             let (mapping, is_path) =
@@ -144,7 +156,11 @@ impl Bundle<'_> {
             match mapping {
                 Mapping::Local(path) => Some(path),
                 _ if is_path => None,
-                _ => return None,
+                mapping => {
+                    let target = if let Mapping::Remote(target) = &mapping { target } else { specifier };
+                    remote(target).filter(|_| is_loaded).into_iter().for_each(remark);
+                    return None;
+                }
             }
         };
         if !is_loaded || self.code.missing.contains(&(importer.clone(), import.range.start)) {
@@ -162,6 +178,15 @@ impl Bundle<'_> {
             _ => remark(Remark::Outside),
         }
         None
+    }
+}
+
+/// What is to be said of bundling a module that is no file.
+fn remote(url: &str) -> Option<Remark> {
+    match url.split_once(':')?.0 {
+        "data" => Some(Remark::Inline),
+        "http" => Some(Remark::PlainHttp(url.to_owned())),
+        _ => None,
     }
 }
 
@@ -200,6 +225,11 @@ fn report_import(import: &Import, remark: Remark, cx: &mut Context<'_>) {
             .report(&UNSCANNED_IMPORT, at, format!("`{specifier}` bundles code from outside the repository, unscanned"))
             .basis(Basis::Security)
             .help("move the file into the extension"),
+        Remark::Inline => cx
+            .report(&UNSCANNED_IMPORT, at, "this bundles code from a `data:` URL, where no scan or reviewer reads it")
+            .basis(Basis::Security)
+            .help("put the code in a file of the extension"),
+        Remark::PlainHttp(url) => return safety::endpoint_at(&url, at, cx),
     };
 }
 

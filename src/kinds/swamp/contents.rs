@@ -13,6 +13,7 @@ use crate::finding::rule;
 
 const LONGEST_LINE: usize = 500;
 const SHORTEST_BASE64: usize = 100;
+const INJECTIONS: [&str; 2] = ["eval(", "new Function("];
 
 rule! {
     /// swamp refuses a `.ts` file whose text holds `eval(` or `new Function(` anywhere: in a
@@ -79,11 +80,16 @@ pub fn check(cx: &mut Context<'_>) {
     }
 }
 
+/// Whether swamp's search finds the call whose function is named just before `end`.
+pub fn is_injection_at(text: &str, end: usize) -> bool {
+    text.get(..=end).is_some_and(|call| INJECTIONS.iter().any(|needle| call.ends_with(needle)))
+}
+
 fn check_calls(source: &Source, cx: &mut Context<'_>) {
     let text = source.text.as_bytes();
     let code = LazyLock::new(|| lexer::only_code(text));
     let find = |needle: &'static str| memmem::find_iter(text, needle).map(|at| Span::at(at, needle.len()));
-    for span in find("eval(").chain(find("new Function(")) {
+    for span in INJECTIONS.into_iter().flat_map(find) {
         let help = match span.start.checked_sub(1).map(|before| text[before]) {
             _ if code[span.start] == b' ' => "swamp searches the raw text, comments and strings included; reword it",
             Some(before) if lexer::is_word(before) => {

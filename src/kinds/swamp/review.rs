@@ -75,9 +75,8 @@ pub fn check_lines(sort: Sort, cx: &mut Context<'_>) {
     static EMPTY: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"z\s*\.\s*object\s*\(\s*\{\s*\}\s*\)\s*\.\s*passthrough\s*\("));
     // For text in lower case, which is searched several times faster than with `(?i)`.
-    static SECRET: LazyLock<Regex> = LazyLock::new(|| {
-        pattern("password|passwd|secret|token|api[_-]?key|access[_-]?key|credential|private[_-]?key")
-    });
+    static SECRET: LazyLock<Regex> =
+        LazyLock::new(|| pattern("password|passwd|secret|token|api[_-]?key|access[_-]?key|credential|private[_-]?key"));
     static FIELD: LazyLock<Regex> = LazyLock::new(|| pattern(r"z\s*\."));
     static NOT_TEXT: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"z\s*\.\s*(?:number|boolean|literal|object|array|enum)\s*\("));
