@@ -114,7 +114,10 @@ fn report_unformatted(unformatted: &Unformatted, cx: &mut Context<'_>) {
         ("", _) if at == source.text.len() || unformatted.line.is_empty() => "the file should end before this".into(),
         _ if written == wanted && line.end == source.text.len() => "the file should end with a line break".into(),
         _ if written == wanted && unformatted.line.ends_with("\r\n") => "lines should end in CRLF".into(),
-        _ if written == wanted => "lines should end in LF, not CRLF".into(),
+        _ if written == wanted && source.text[line.end..].starts_with("\r\n") => {
+            "lines should end in LF, not CRLF".into()
+        }
+        _ if written == wanted => "lines should end in LF, not CR".into(),
         _ if written.trim_end() == wanted => "the blank space at the end should go".into(),
         ("", _) => "this blank line should go".into(),
         (_, "") => "a blank line should stand before this".into(),

@@ -24,6 +24,14 @@ fn dot_folders_are_entered_and_installed_copies_are_not() {
 }
 
 #[test]
+fn a_tree_too_large_for_the_first_walk_gives_each_manifest_once() {
+    let folders: Vec<_> = (100..400).map(|number| number.to_string()).collect();
+    let sandbox = packages(&folders.iter().map(String::as_str).collect::<Vec<_>>());
+    let expected: Vec<_> = folders.iter().map(|folder| format!("{folder}/apm.yml")).collect();
+    assert_eq!(manifests(&sandbox, &["--threads", "3"]), expected);
+}
+
+#[test]
 fn ignore_files_count_with_or_without_git() {
     let sandbox = packages(&["build", "kept", "old/a", "old/b"]);
     sandbox.write(".gitignore", "build/\n").write("old/.ignore", "*\n!b\n!apm.yml\n");

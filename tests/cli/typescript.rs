@@ -68,6 +68,7 @@ fn says_how_the_first_line_that_differs_should_read() {
     for (code, line, label) in [
         ("f();\ng('a');\nh('b');\n", 2, "should read `g(\"a\");`"),
         ("f();\r\ng();\r\n", 1, "lines should end in LF, not CRLF"),
+        ("f();\rg();\r", 1, "lines should end in LF, not CR\n"),
         ("f();\ng();", 2, "the file should end with a line break"),
         ("f();\n\n", 2, "the file should end before this"),
         ("f(); \n", 1, "the blank space at the end should go"),
@@ -79,6 +80,32 @@ fn says_how_the_first_line_that_differs_should_read() {
         assert_eq!(sandbox.json(&[])["findings"][0]["fixable"], true, "{code:?}");
         let report = sandbox.run(&[]).stdout;
         assert!(report.contains(label), "{code:?}: {report}");
+    }
+}
+
+#[test]
+fn the_fix_formats_the_whole_file_with_the_options_of_the_package() {
+    for (config, before, after) in [
+        ("{}", "f('a')\r\ng( 'é' )", "f(\"a\");\ng(\"é\");\n"),
+        ("{}", "\u{FEFF}f('a')\n", "f(\"a\");\n"),
+        (r#"{ "fmt": { "singleQuote": true, "newLineKind": "crlf" } }"#, "f(\"a\")\n", "f('a');\r\n"),
+        ("{}", "f('a'\n", "f('a'\n"),
+        // Formatted, it would hold the text that swamp refuses.
+        ("{}", "retrieval ('a'); retrieval ('b');\n", "retrieval ('a'); retrieval ('b');\n"),
+    ] {
+        let sandbox = with_model(before);
+        sandbox.write("deno.json", config).run(&["--fix"]);
+        assert_eq!(sandbox.read(MODEL), after, "{before:?}");
+    }
+}
+
+#[test]
+fn a_syntax_error_names_the_character_that_the_lexer_refused() {
+    for (code, message) in [
+        ("f(a\u{2603});\n", "Expected ',', got the character '\u{2603}'"),
+        ("f(a 0x);\n", "Expected ',', got a malformed token"),
+    ] {
+        assert_eq!(with_model(code).json(&[])["findings"][0]["message"], format!("invalid TypeScript: {message}"));
     }
 }
 
@@ -138,6 +165,26 @@ fn the_cache_changes_no_result() {
     assert_eq!(run(&[]), expected);
     sandbox.write("../file", "");
     assert_eq!(run_with_cache(&sandbox, &sandbox.path("../file"), &[]), expected);
+}
+
+#[test]
+fn runs_at_the_same_time_share_one_cache() {
+    let sandbox = Sandbox::fixture("swamp/typescript");
+    let (cache, expected) = (sandbox.path("../elsewhere"), sandbox.run(&["--no-cache"]).stdout);
+    std::thread::scope(|scope| {
+        for _ in 0..6 {
+            scope.spawn(|| assert_eq!(run_with_cache(&sandbox, &cache, &[]), expected));
+        }
+    });
+    assert_eq!(files_below(&cache).len(), 6);
+}
+
+#[test]
+fn a_file_without_a_verdict_is_not_cached() {
+    let sandbox = with_model(format!("{}{}", "{\n".repeat(200_000), "}\n".repeat(200_000)));
+    let cache = sandbox.path("../elsewhere");
+    assert!(run_with_cache(&sandbox, &cache, &[]).contains("file/past-limit"));
+    assert_eq!(files_below(&cache), [""; 0]);
 }
 
 #[test]

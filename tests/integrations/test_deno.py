@@ -125,6 +125,15 @@ def test_verdicts_agree(tmp_path, config):
     assert package.ours() == package.theirs()
 
 
+@pytest.mark.parametrize("config", [None, {"fmt": {"lineWidth": 40}}], ids=json.dumps)
+def test_the_fix_formats_as_deno_does(tmp_path, config):
+    ours, theirs = (fixtures(tmp_path / name, config) for name in ("ours", "theirs"))
+    before = ours.texts()
+    ours.run(BINARY, "--no-cache", "--fix")
+    theirs.deno("fmt")
+    assert before != ours.texts() == theirs.texts()
+
+
 def test_every_lint_rule_has_the_tags_it_has_in_deno(tmp_path):
     """A needless ignore comment is a problem exactly where its rule is on."""
     root = tmp_path / "package"

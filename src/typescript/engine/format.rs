@@ -20,11 +20,13 @@ const MOST_LINES_TO_DIFF: usize = 10_000;
 pub fn check(parsed: &ParsedSource, name: &str, options: &FormatOptions) -> anyhow::Result<Option<Unformatted>> {
     let (text, style) = (&**parsed.text(), style(options));
     let Some(formatted) = format_parsed_source(parsed, &style, None)? else { return Ok(None) };
+    let settled = settle(formatted.clone(), name, &style);
+    let edits = settled.as_ref().map(|settled| edits(text, settled)).unwrap_or_default();
+    let formatted = settled.unwrap_or(formatted);
     let at = text.bytes().zip(formatted.bytes()).take_while(|(is, should)| is == should).count();
     let at = formatted.floor_char_boundary(at);
     let line_start = formatted[..at].rfind('\n').map_or(0, |before| before + 1);
     let line = formatted[line_start..].split_inclusive('\n').next().unwrap_or_default().to_owned();
-    let edits = settle(formatted, name, &style).map(|settled| edits(text, &settled)).unwrap_or_default();
     Ok(Some(Unformatted { at, line, edits }))
 }
 
@@ -83,6 +85,28 @@ fn edits(old: &str, new: &str) -> Vec<(Range<usize>, String)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn settles_a_text_that_one_pass_leaves_unformatted() {
+        let text = indoc::indoc! {r#"
+            export const model = { type: "@acme/cloud/storage/bucketlistings",
+              version: "2026.04.07.1", upgrades: [ {
+                }, ], globalArguments: GlobalArguments, inputsSchema: InputsSchema, resources: { state: { description: "The buckets of one account, as the last listing saw them.", schema: BucketState,
+                  arguments: z.object({ identifier: z.string().describe("The name of the account to list from"), }), execute: async (args: { identifier: string }, context: Run) => {
+                    if (args["sortKey"] !== undefined) { params["sortKey"] = String(args["sortKey"]);
+                    }
+                  },
+                }, }, };
+        "#};
+        let config = &style(&Vec::new());
+        let path = Path::new("a.ts");
+        let pass = |text: &str| {
+            let text = text.to_owned();
+            format_text(FormatTextOptions { path, extension: None, text, config, external_formatter: None }).unwrap()
+        };
+        assert!(pass(&pass(text).unwrap()).is_some(), "one pass is now enough for this text");
+        assert_eq!(pass(&settle(text.to_owned(), "a.ts", config).unwrap()), None);
+    }
 
     proptest::proptest! {
         #[test]

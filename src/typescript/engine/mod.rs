@@ -87,7 +87,17 @@ fn judge(Request { name, settings, text }: Request<String>) -> anyhow::Result<Ve
 }
 
 fn syntax_error(error: &ParseDiagnostic, is_fatal: bool) -> SyntaxError {
-    SyntaxError { range: bytes(error.range()), message: error.message().into_owned(), is_fatal }
+    let mut message = error.message().into_owned();
+    // For a token that its lexer refused, the parser quotes a dump of the lexer's error.
+    if let (Some(start), Some(end)) = (message.find("<lexing error: "), message.rfind('>')) {
+        let character = message[start..].split_once("UnexpectedChar { c: ").and_then(|(_, rest)| rest.split_once(" }"));
+        let token = character.map_or_else(|| "a malformed token".to_owned(), |(c, _)| format!("the character {c}"));
+        // The dump stands in quotes.
+        let (before, after) = (message[..start].trim_end_matches(['\'', '`']), message.get(end + 2..));
+        message =
+            format!("{}{token}{}", before.replace("Unexpected token", "Did not expect"), after.unwrap_or_default());
+    }
+    SyntaxError { range: bytes(error.range()), message, is_fatal }
 }
 
 fn bytes(range: SourceRange) -> Range<usize> {
