@@ -121,6 +121,10 @@ fn scan_and_mend(args: &Lint, job: &mut Job, progress: &Progress) -> (Scan, Plan
     if !args.diff && !plan.changes.is_empty() {
         scan = job.scan(&found.picks, progress);
     }
+    if args.fix && !args.diff && failures.is_empty() {
+        // Those that are left were dropped, and another run would drop them again.
+        scan.manifests.iter_mut().flat_map(|checked| &mut checked.findings).for_each(|finding| finding.fix = None);
+    }
     scan.notices.extend(found.notices);
     (scan, plan, failures)
 }

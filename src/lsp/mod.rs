@@ -39,7 +39,7 @@ pub fn serve() -> ExitCode {
     let (sender, messages) = mpsc::channel();
     std::thread::spawn(move || {
         let mut input = io::stdin().lock();
-        std::iter::from_fn(|| wire::read(&mut input)).try_for_each(|message| sender.send(message))
+        std::iter::from_fn(|| wire::read(&mut input)).try_for_each(|message| sender.send(message).ok())
     });
     let mut server = Server::default();
     // Checking only when no message waits lets a burst of keystrokes cost one check.

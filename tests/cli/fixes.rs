@@ -10,7 +10,7 @@ use crate::support::{CLEAN, Sandbox, files_below, fixtures, text, utf16};
 
 fn fixed(rest: &str) -> String {
     let sandbox = Sandbox::fixture("apm/minimal");
-    sandbox.write("apm.yml", format!("{CLEAN}{rest}")).run(&["--fix"]);
+    assert!(!sandbox.write("apm.yml", format!("{CLEAN}{rest}")).run(&["--fix"]).stdout.contains("fixable"), "{rest}");
     sandbox.read("apm.yml").strip_prefix(CLEAN).unwrap().to_owned()
 }
 
