@@ -44,6 +44,8 @@ impl Worker {
         let mut command = Command::new(std::env::current_exe()?);
         // Our own streams may be a report or an editor's connection.
         command.arg(WORKER_ARGUMENT).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        // In milliseconds. With the default of a second, large files in a row take a fifth more memory.
+        command.env("MIMALLOC_PURGE_DELAY", "100");
         // A core dump must not land in the repository.
         if let Some(scratch) = Some(std::env::temp_dir()).filter(|scratch| scratch.is_dir()) {
             command.current_dir(scratch);
