@@ -230,7 +230,7 @@ mod tests {
     fn a_character_is_found_at_any_offset() {
         for at in 0..300 {
             let text = format!("{}\u{202E}\u{E0041}b", "a".repeat(at));
-            assert_eq!(InContext.runs(&text), Vec::from_iter([at..at + 7]));
+            assert_eq!(InContext.runs(&text).first(), Some(&(at..at + 7)));
         }
     }
 

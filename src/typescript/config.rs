@@ -3,16 +3,21 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, LazyLock};
 
-use glob::{MatchOptions, Pattern};
-
 use super::analyser::Task;
+use super::exclude::Exclude;
 use super::protocol::{FormatOptions, LintOptions, Settings};
 use super::schema;
 use crate::check::Context;
+use crate::check::reading::PAST_LIMIT;
 use crate::files::{MANIFEST_LIMIT, Repo, RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
 use crate::shape::Table;
 use crate::tree::{self, Node, Syntax, Value};
+
+/// Each is tried on each file.
+const MOST_EXCLUDES: usize = 1000;
+/// In a name of the import map that stands for its sub-paths too.
+const MOST_SLASHES: usize = 32;
 
 rule! {
     /// `deno fmt` and `deno lint` fail when `deno.json` excludes every file that they are given,
@@ -71,11 +76,13 @@ impl Config {
             let root = cx.in_file(&source, |cx| cx.parse(Syntax::JsonWithComments, Basis::Refused))?.root;
             Some(Layer { source, root })
         });
-        let Some(own) = own.filter(|own| own.passes(&schema::COMMON, cx)) else {
-            return Self { has_other_names: true, ..Self::new(Vec::new(), Settings::default()) };
-        };
+        let unusable = || Self { has_other_names: true, ..Self::new(Vec::new(), Settings::default()) };
+        let Some(own) = own.filter(|own| own.passes(&schema::COMMON, cx)) else { return unusable() };
         let (can_format, can_lint) = (own.passes(&schema::FORMAT, cx), own.passes(&schema::LINT, cx));
         let layers: Vec<_> = workspace_of(&path.folder(), cx.repo).into_iter().chain([own]).collect();
+        if !layers.iter().all(|layer| layer.is_within_limit(cx)) {
+            return unusable();
+        }
         let settings = Settings {
             format: can_format.then(|| Arc::new(format_options(&layers))),
             lint: can_lint.then(|| Arc::new(lint_options(&layers))),
@@ -142,7 +149,8 @@ impl Config {
 
     pub fn map(&self, specifier: &str) -> Mapping {
         // The longest name wins. `deno.json` lets a package's name stand for its sub-paths too.
-        let cuts = specifier.rmatch_indices('/').flat_map(|(at, _)| [at + 1, at]);
+        let slashes: Vec<_> = specifier.match_indices('/').take(MOST_SLASHES).collect();
+        let cuts = slashes.into_iter().rev().flat_map(|(at, _)| [at + 1, at]);
         let found = std::iter::once(specifier.len()).chain(cuts).find_map(|cut| {
             let (name, rest) = specifier.split_at(cut);
             Some((self.imports.get(name)?, rest))
@@ -167,34 +175,20 @@ impl Layer {
         cx.findings[before..].iter().all(|finding| finding.basis != Basis::Refused)
     }
 
+    fn is_within_limit(&self, cx: &mut Context<'_>) -> bool {
+        let lists = [&self.root, &self.root["fmt"], &self.root["lint"]].map(|section| section["exclude"].items());
+        let Some(extra) = lists.iter().find_map(|list| list.get(MOST_EXCLUDES)) else { return true };
+        let message =
+            format!("Deno's checks were not run: `exclude` has more than the limit of {MOST_EXCLUDES} entries");
+        cx.in_file(&self.source, |cx| {
+            cx.report(&PAST_LIMIT, extra, message).help("exclude whole folders, or use globs");
+        });
+        false
+    }
+
     fn excludes(&self, tool: &str) -> impl Iterator<Item = Exclude> {
         let patterns = self.root["exclude"].strings().chain(self.root[tool]["exclude"].strings());
         patterns.filter_map(|pattern| Exclude::new(&self.source.path.folder(), &pattern))
-    }
-}
-
-/// A path or glob of an `exclude` or `workspace` list.
-struct Exclude {
-    path: RepoPath,
-    glob: Option<Pattern>,
-    is_negated: bool,
-}
-
-impl Exclude {
-    fn new(folder: &RepoPath, written: &str) -> Option<Self> {
-        let pattern = written.strip_prefix('!').unwrap_or(written);
-        let path = folder.join(pattern)?;
-        // To Deno, brackets and braces are ordinary characters.
-        let literal = |c: char| if "[]".contains(c) { format!("[{c}]") } else { c.to_string() };
-        let glob = pattern.contains(['*', '?']).then(|| path.as_str().chars().map(literal).collect::<String>());
-        let glob = glob.map(|glob| Pattern::new(&glob)).transpose().ok()?;
-        Some(Self { path, glob, is_negated: pattern != written })
-    }
-
-    fn matches(&self, path: &RepoPath) -> bool {
-        const OPTIONS: MatchOptions =
-            MatchOptions { case_sensitive: true, require_literal_separator: true, require_literal_leading_dot: true };
-        self.glob.as_ref().map_or_else(|| path.is_within(&self.path), |glob| glob.matches_with(path.as_str(), OPTIONS))
     }
 }
 
@@ -209,7 +203,7 @@ fn workspace_of(member: &RepoPath, repo: &Repo) -> Option<Layer> {
     layers.find(|layer| layer.root.has("workspace")).filter(|layer| {
         let listed = layer.root["workspace"].strings().chain(layer.root["workspace"]["members"].strings());
         let members = listed.filter_map(|written| Exclude::new(&layer.source.path.folder(), &written));
-        let named = members.filter(|entry| entry.path == *member || entry.glob.is_some() && entry.matches(member));
+        let named = members.filter(|entry| entry.names(member));
         named.last().is_some_and(|entry| !entry.is_negated)
     })
 }

@@ -7,6 +7,7 @@ mod analyser;
 mod cache;
 mod config;
 mod engine;
+mod exclude;
 mod pool;
 mod protocol;
 mod report;

@@ -30,6 +30,8 @@ fn honours_deno_json() {
             (with(r#"{ "lint": { "plugins": ["./a.ts"] } }"#, "// deno-lint-ignore a/b\nf();"), ""),
             (with("{}", "// deno-lint-ignore a/b\nf();"), lint),
             (with("{}", "// deno-lint-ignore no-slow-types\nf();"), ""),
+            (with(&format!("{{ \"exclude\": {:?} }}", ["a"; 1000]), "f();"), ""),
+            (with(&format!("{{ \"exclude\": {:?} }}", ["a"; 1001]), "f();"), "error file/past-limit"),
             // A faulty section is the one cause, so its tool gives no verdict.
             (with("{ ]", "var a"), "error file/invalid-syntax"),
             (

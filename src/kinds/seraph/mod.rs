@@ -34,7 +34,7 @@ pub static KIND: Kind = Kind {
     check: |manifests| drop(check::each(manifests, check_pack)),
 };
 
-/// `manifest.yaml` is also Kubernetes, Slack, Cloud Foundry and swamp.
+/// `manifest.yaml` is also Kubernetes, Slack, Cloud Foundry and more.
 fn has_signs(file: &Candidate<'_>) -> bool {
     let is_ours = match file.root {
         Some(root) => table::KINDS.iter().any(|kind| root["kind"].is(kind)) || root["compatibility"].has("seraph"),

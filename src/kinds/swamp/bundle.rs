@@ -213,6 +213,8 @@ fn report_import(import: &Import, remark: Remark, cx: &mut Context<'_>) {
                 || "the registry cannot score such an extension; write the specifier in full".to_owned(),
                 |target| format!("the registry cannot score such an extension; write `{target}`"),
             )),
+        #[expect(clippy::needless_return, reason = "the other arms have a value")]
+        Remark::PlainHttp(url) => return safety::endpoint_at(&url, at, cx),
         Remark::Missing(target) => code::report_missing(&target, at, cx),
         Remark::Unscanned(target) => cx
             .report(
@@ -229,7 +231,6 @@ fn report_import(import: &Import, remark: Remark, cx: &mut Context<'_>) {
             .report(&UNSCANNED_IMPORT, at, "this bundles code from a `data:` URL, where no scan or reviewer reads it")
             .basis(Basis::Security)
             .help("put the code in a file of the extension"),
-        Remark::PlainHttp(url) => return safety::endpoint_at(&url, at, cx),
     };
 }
 

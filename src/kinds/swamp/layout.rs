@@ -1,5 +1,6 @@
 //! The root that swamp would run in, and the folders where it looks for each field's entries.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::{YAML, entries, table};
@@ -43,6 +44,8 @@ pub struct Layout {
     pub is_beside_manifest: bool,
     /// Null where there is no marker.
     marker: Arc<Document>,
+    /// Of the marker's tools, each once.
+    skill_folders: Vec<&'static str>,
 }
 
 impl Layout {
@@ -65,6 +68,7 @@ impl Layout {
             here: cx.folder.clone(),
             is_beside_manifest,
             marker: Arc::clone(&marker),
+            skill_folders: skill_folders(&marker.root),
         };
         // Many repositories make the marker only in CI, in the one folder where the push can work.
         let fitting = || roots.iter().map(at).find(|layout| entries::all_exist(layout, &document.root, repo));
@@ -80,13 +84,13 @@ impl Layout {
                 own.cloned().into_iter().chain([self.root.child("workflows")]).chain(self.typed(field)).collect()
             }
             "skills" => {
-                let names = self.skill_folders();
+                let names = &self.skill_folders;
                 own.into_iter().chain([&self.root]).flat_map(|base| names.iter().map(|name| base.child(name))).collect()
             }
             "include" => self.folders("models"),
             _ => own.cloned().or_else(|| self.typed(field)).into_iter().collect(),
         };
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         folders.retain(|folder| seen.insert(folder.clone()));
         folders
     }
@@ -97,19 +101,19 @@ impl Layout {
             None => Some(self.root.child(&format!("extensions/{field}"))),
         }
     }
+}
 
-    fn skill_folders(&self) -> Vec<&'static str> {
-        let marker = &self.marker.root;
-        let mut tools: Vec<_> = marker["tools"].strings().map(|tool| tool.text).collect();
-        if !marker["tools"].is_list() {
-            tools.extend(marker["tool"].as_str().map(|tool| tool.text).filter(|tool| *tool != "none"));
-        }
-        if tools.is_empty() {
-            tools.push("claude");
-        }
-        let folder_of = |tool: &&str| SKILL_FOLDERS.iter().find(|(name, _)| name == tool).map(|(_, folder)| *folder);
-        tools.iter().filter_map(folder_of).collect()
+fn skill_folders(marker: &Node) -> Vec<&'static str> {
+    let mut tools: Vec<_> = marker["tools"].strings().map(|tool| tool.text).collect();
+    if !marker["tools"].is_list() {
+        tools.extend(marker["tool"].as_str().map(|tool| tool.text).filter(|tool| *tool != "none"));
     }
+    if tools.is_empty() {
+        tools.push("claude");
+    }
+    let folder_of = |tool: &&str| SKILL_FOLDERS.iter().find(|(name, _)| name == tool).map(|(_, folder)| *folder);
+    let mut seen = HashSet::new();
+    tools.iter().filter_map(folder_of).filter(|folder| seen.insert(*folder)).collect()
 }
 
 fn read_marker(root: &RepoPath, cx: &mut Context<'_>) -> Option<Document> {

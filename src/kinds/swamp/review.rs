@@ -139,11 +139,12 @@ fn pattern(text: &str) -> Regex {
 fn lines_at(text: &[u8], offsets: impl Iterator<Item = usize>) -> impl Iterator<Item = (usize, &[u8])> {
     let mut end = 0;
     offsets.filter_map(move |at| {
-        (at >= end).then(|| {
-            let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |before| before + 1);
-            end = memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |length| at + length);
-            (start, before_comment(&text[start..end]))
-        })
+        if at < end {
+            return None;
+        }
+        let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |before| before + 1);
+        end = memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |length| at + length);
+        Some((start, before_comment(&text[start..end])))
     })
 }
 
