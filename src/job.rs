@@ -24,7 +24,7 @@ pub struct Flags {
     /// Patterns from the repository root.
     pub exclude: Vec<String>,
     pub fail_on: Option<FailOn>,
-    pub strict: bool,
+    pub strict: Option<bool>,
     pub no_ignore: bool,
     pub no_cache: bool,
 }
@@ -96,6 +96,8 @@ impl Job {
     /// Whether this run looks at everything that could give a finding in `path`.
     fn covers(&self, path: &RepoPath) -> bool {
         let Targets { files, folders, .. } = &self.targets;
-        files.contains(path) || self.selection.kind.is_none() && folders.iter().any(|folder| path.is_within(folder))
+        let is_excluded = self.selection.exclude.matched_path_or_any_parents(path.as_str(), false).is_ignore();
+        files.contains(path)
+            || self.selection.kind.is_none() && !is_excluded && folders.iter().any(|folder| path.is_within(folder))
     }
 }

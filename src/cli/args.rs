@@ -35,7 +35,7 @@ pub enum Command {
     },
     /// Print the JSON Schema of a kind's manifest, or of our config
     Schema {
-        #[arg(value_parser = PossibleValuesParser::new(kinds::ALL.iter().map(|kind| kind.name).chain(["config"])))]
+        #[arg(value_parser = PossibleValuesParser::new(kinds::NAMES.into_iter().chain(["config"])))]
         kind: String,
     },
     /// Serve an editor over standard input and output
@@ -76,6 +76,9 @@ pub struct Lint {
     /// Make breaches of a specification, and security findings, errors
     #[arg(long, help_heading = "Severity")]
     pub strict: bool,
+    /// Undo --strict, or the config's `strict`
+    #[arg(long, overrides_with = "strict", help_heading = "Severity")]
+    pub no_strict: bool,
     /// The config to use [default: .manifest-lint.yaml at the repository root]
     #[arg(long, value_name = "FILE", help_heading = "Severity")]
     pub config: Option<PathBuf>,
@@ -118,8 +121,7 @@ pub enum ListFormat {
 }
 
 fn kind_parser() -> impl TypedValueParser<Value = &'static Kind> {
-    PossibleValuesParser::new(kinds::ALL.iter().map(|kind| kind.name))
-        .try_map(|name| kinds::named(&name).ok_or("no such kind"))
+    PossibleValuesParser::new(kinds::NAMES).try_map(|name| kinds::named(&name).ok_or("no such kind"))
 }
 
 fn parse_output(text: &str) -> Result<(Format, PathBuf), String> {
@@ -127,6 +129,9 @@ fn parse_output(text: &str) -> Result<(Format, PathBuf), String> {
         .split_once('=')
         .filter(|(_, file)| !file.is_empty())
         .ok_or("expected FORMAT=FILE, as in sarif=results.sarif")?;
+    if file == "-" {
+        return Err("the report on standard output is chosen with --format".to_owned());
+    }
     let names = || {
         Format::value_variants()
             .iter()

@@ -5,13 +5,13 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::ColorChoice;
 
 use super::args::Lint;
 use super::{TROUBLE, print, tell};
 use crate::discover::discover;
-use crate::files::{RepoPath, Targets, write_atomically};
+use crate::files::{Repo, RepoPath, Targets, write_atomically};
 use crate::finding::counted;
 use crate::fix::{self, Plan};
 use crate::job::{BaselineFlag, Flags, Job};
@@ -33,8 +33,16 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
         .context("cannot start threads")?;
     let current = Path::new(".").canonicalize().context("cannot find the current folder")?;
     let targets = Targets::locate(&args.paths, &current)?;
-    if args.config.is_none() && targets.repo.is_file(&RepoPath::root().child(".manifest-lint.yml")) {
-        tell("warning", &format!(".manifest-lint.yml is not read; name it {}", config::FILE_NAME));
+    if args.config.is_none() {
+        warn_of_unread_configs(&targets.repo);
+    }
+    if let Some((_, path)) = args
+        .output
+        .iter()
+        .enumerate()
+        .find_map(|(index, output)| args.output[..index].iter().find(|(_, earlier)| *earlier == output.1))
+    {
+        bail!("two reports cannot both be written to {}", path.display());
     }
     let flags = flags(args, current.strip_prefix(targets.repo.root()).ok());
     let mut job = Job::new(targets, &flags)?;
@@ -88,6 +96,17 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
     Ok(ExitCode::from(if failures.is_empty() { u8::from(fails) } else { TROUBLE }))
 }
 
+fn warn_of_unread_configs(repo: &Repo) {
+    if repo.is_file(&RepoPath::root().child(".manifest-lint.yml")) {
+        tell("warning", &format!(".manifest-lint.yml is not read; name it {}", config::FILE_NAME));
+    }
+    for path in repo.parts().iter().filter(|part| !part.is_root()).map(|part| part.child(config::FILE_NAME)) {
+        if repo.is_file(&path) {
+            tell("warning", &format!("{path} is not read, as the paths lie in several repositories; use --config"));
+        }
+    }
+}
+
 /// `current` is the current folder from the repository root.
 fn flags(args: &Lint, current: Option<&Path>) -> Flags {
     // A pattern with a folder in it may be meant from here, as the shell would complete it.
@@ -105,7 +124,7 @@ fn flags(args: &Lint, current: Option<&Path>) -> Flags {
         kind: args.kind,
         exclude: from_here.chain(args.exclude.iter().cloned()).collect(),
         fail_on: args.fail_on,
-        strict: args.strict,
+        strict: (args.strict || args.no_strict).then_some(args.strict),
         no_ignore: args.no_ignore,
         no_cache: args.no_cache,
     }

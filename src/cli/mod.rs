@@ -54,7 +54,12 @@ fn run_command(command: Command) -> Result<ExitCode> {
 fn schema(kind: Option<&Kind>) -> serde_json::Value {
     match kind {
         Some(kind) => kind.table.json_schema(&format!("{} manifest", kind.name), (kind.syntax)(&RepoPath::root())),
-        None => config::TABLE.json_schema("manifest-lint config", config::SYNTAX),
+        None => {
+            let mut schema = config::TABLE.json_schema("manifest-lint config", config::SYNTAX);
+            // It may be empty.
+            schema["type"] = serde_json::json!(["object", "null"]);
+            schema
+        }
     }
 }
 

@@ -96,6 +96,11 @@ impl Repo {
         &self.root
     }
 
+    /// The top of each repository that the run spans.
+    pub fn parts(&self) -> &[RepoPath] {
+        &self.fences
+    }
+
     /// The path for the system. Nothing is resolved or confined.
     pub fn native(&self, path: &RepoPath) -> PathBuf {
         self.root.join(path.to_native())

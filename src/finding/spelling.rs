@@ -6,7 +6,7 @@ const LONGEST_NAME: usize = 64;
 
 pub struct Near<'n> {
     pub name: &'n str,
-    /// No other name is as near, and the slip is not a digit, which could be another version.
+    /// No other name is as near, and the slip could not be another version or another short word.
     pub is_certain: bool,
 }
 
@@ -16,7 +16,9 @@ pub fn nearest<'n>(written: &str, names: impl IntoIterator<Item = &'n str>) -> O
         return None;
     }
     let fold = |name: &str| {
-        name.chars().filter(|c| !matches!(c, '-' | '_' | ' ')).flat_map(char::to_lowercase).collect::<String>()
+        let letters: String =
+            name.chars().filter(|c| !matches!(c, '-' | '_' | ' ')).flat_map(char::to_lowercase).collect();
+        letters.strip_suffix("ys").map(|stem| format!("{stem}ies")).unwrap_or(letters)
     };
     let folded = fold(written);
     let mut near: Vec<(usize, &str)> = Vec::new();
@@ -39,7 +41,13 @@ pub fn nearest<'n>(written: &str, names: impl IntoIterator<Item = &'n str>) -> O
     near.sort_by_key(|&(distance, _)| distance);
     let &(distance, name) = near.first()?;
     let same_digits = written.matches(char::is_numeric).eq(name.matches(char::is_numeric));
-    Some(Near { name, is_certain: same_digits && near.get(1).is_none_or(|&(next, _)| next > distance) })
+    let known = fold(name);
+    let may_be_another_word =
+        known.len() <= 4 && known.len() == folded.len() && !folded.chars().all(|c| known.contains(c));
+    Some(Near {
+        name,
+        is_certain: same_digits && !may_be_another_word && near.get(1).is_none_or(|&(next, _)| next > distance),
+    })
 }
 
 #[cfg(test)]
@@ -54,6 +62,8 @@ mod tests {
         assert_eq!(near("hook"), Some(("hooks", true)));
         assert_eq!(near("dependancies"), Some(("dependencies", true)));
         assert_eq!(near("additional_files"), Some(("additionalFiles", true)));
+        assert_eq!(near("dependencys"), Some(("dependencies", true)));
+        assert_eq!((near("tset"), near("text")), (Some(("test", true)), Some(("test", false))));
         assert_eq!(near("sha257"), Some(("sha256", false)));
         assert_eq!(["npm", "end", "testing", "homepage"].map(near), [None; 4]);
     }

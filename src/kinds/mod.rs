@@ -21,6 +21,15 @@ pub static ALL: &[&Kind] = &[
     &swamp::KIND,
 ];
 
+pub static NAMES: [&str; ALL.len()] = {
+    let (mut names, mut index) = ([""; ALL.len()], 0);
+    while index < names.len() {
+        names[index] = ALL[index].name;
+        index += 1;
+    }
+    names
+};
+
 pub struct Kind {
     /// As in `--kind`, in reports and in rule ids.
     pub name: &'static str,

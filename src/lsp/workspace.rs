@@ -15,7 +15,6 @@ use crate::job::{Flags, Job};
 use crate::kinds::{Kind, Naming};
 use crate::progress::Progress;
 use crate::scan::Checked;
-use crate::shape::Shape;
 use crate::triage::config::{self, Faults};
 use crate::triage::{Outcome, Reported};
 
@@ -172,9 +171,8 @@ fn begun_as(source: &Source, job: &Job) -> Option<&'static Kind> {
     let least = top.clone().map(indentation).min();
     let keys = top.filter(|line| Some(indentation(line)) == least).filter_map(|line| line.split(':').next());
     let mut kinds = job.selection.kinds().filter(|kind| {
-        let Shape::Object(object) = kind.table.root.bare() else { return false };
         (kind.candidate)(&source.path) == Some(Naming::Usual)
-            && keys.clone().all(|key| object.field(key.trim_matches([' ', '\t', '{', '"'])).is_some())
+            && keys.clone().all(|key| kind.table.knows(key.trim_matches([' ', '\t', '{', '"'])))
     });
     kinds.next().filter(|_| kinds.next().is_none())
 }

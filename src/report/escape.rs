@@ -12,9 +12,15 @@ const LONGEST_MESSAGE: usize = 900;
 
 /// One line with nothing invisible in it, and no command for a runner.
 pub fn line(text: &str) -> String {
+    line_but(text, &[])
+}
+
+/// The same, leaving `kept` as they are.
+pub fn line_but(text: &str, kept: &[char]) -> String {
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
         match c {
+            _ if kept.contains(&c) => safe.push(c),
             '\n' => safe.push_str("\\n"),
             '\r' => safe.push_str("\\r"),
             '\t' => safe.push_str("\\t"),

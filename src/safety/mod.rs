@@ -13,7 +13,7 @@ mod shipped;
 pub use endpoints::{PLAIN_HTTP, endpoint, endpoint_at};
 pub use hidden::HiddenText;
 pub use pinning::git_ref;
-pub use redact::{hide_secrets, mask, mask_like};
+pub use redact::{hide_secrets, mask, masked_alike};
 pub use secrets::variable;
 pub use shipped::{shipped, shipped_as, shipped_folder, shipped_text};
 
@@ -56,6 +56,7 @@ pub fn manifest(hidden_text: HiddenText, cx: &mut Context<'_>) {
         // The scans of the text cannot see through escapes, or from a key to a value on another line.
         for text in entry.map(|entry| entry.name()).into_iter().chain(node.as_str()) {
             hidden_text.check_escaped(text, cx);
+            secrets::check_escaped(text, cx);
         }
         if let (Some(entry), Some(value)) = (entry, node.as_str()) {
             variable(&entry.name(), value, cx);

@@ -34,7 +34,7 @@ pub fn hide_secrets(findings: &mut Vec<Finding>) {
     for (source, reported) in sources.values() {
         values.extend(mask(source, reported.values().copied()));
     }
-    let Some(values) = searcher(&values) else { return };
+    let values = searcher(&values);
     for finding in findings {
         let labels = finding.related.iter_mut().map(|related| &mut related.label);
         for text in labels
@@ -43,14 +43,27 @@ pub fn hide_secrets(findings: &mut Vec<Finding>) {
             .chain(&mut finding.label)
             .chain(&mut finding.subject)
         {
-            let mut hidden = String::new();
-            values.replace_all_with(text, &mut hidden, |_, _, hidden| {
-                hidden.push_str("****");
-                true
-            });
-            *text = hidden;
+            // A message may quote a value as it reads, which is not always as it is written.
+            let own = secrets::find_in(text, false).into_iter().map(|secret| secret.span.range());
+            let known = values.iter().flat_map(|values| values.find_iter(&*text)).map(|found| found.range());
+            let mut is_secret = Vec::new();
+            for range in own.chain(known) {
+                is_secret.resize(text.len(), false);
+                is_secret[range].fill(true);
+            }
+            if !is_secret.is_empty() {
+                *text = runs(text, &is_secret).map(|(run, is_secret)| if is_secret { "****" } else { run }).collect();
+            }
         }
     }
+}
+
+/// `text`, cut wherever the flag of its bytes changes.
+fn runs<'t>(text: &'t str, flags: &[bool]) -> impl Iterator<Item = (&'t str, bool)> {
+    flags.chunk_by(|a, b| a == b).scan(0, |at, run| {
+        *at += run.len();
+        Some((&text[*at - run.len()..*at], run[0]))
+    })
 }
 
 /// Masks the secrets of `source`, those at `known` too, wherever they recur in it. Returns them.
@@ -67,22 +80,30 @@ pub fn mask(source: &Source, known: impl Iterator<Item = Span>) -> Vec<&str> {
     values
 }
 
-/// Masks the secrets of `edited`, and whatever is masked in the `original` that it was made from.
-pub fn mask_like(edited: &Source, original: &Source) {
-    let mut values = Vec::new();
-    let mut at = 0;
-    let pairs: Vec<bool> =
+/// Two versions of one file, each with all that is a secret in either masked.
+pub fn masked_alike(original: &Source, edited: &Source) -> [String; 2] {
+    let is_masked: Vec<bool> =
         original.text.bytes().zip(original.shown().bytes()).map(|(real, shown)| real != shown).collect();
-    for run in pairs.chunk_by(|a, b| a == b) {
-        values.extend(run[0].then(|| &original.text[at..at + run.len()]));
-        at += run.len();
-    }
-    let known: Vec<Span> = searcher(&values)
-        .iter()
-        .flat_map(|values| values.find_iter(&edited.text))
-        .map(|found| found.range().into())
-        .collect();
-    mask(edited, known.into_iter());
+    let mut values: Vec<&str> =
+        runs(&original.text, &is_masked).filter(|(_, is_masked)| *is_masked).map(|(run, _)| run).collect();
+    values.extend(
+        [original, edited]
+            .into_iter()
+            .flat_map(|source| secrets::find(source).into_iter().map(|secret| source.slice(secret.span))),
+    );
+    values.retain(|value| !value.is_empty());
+    let values = searcher(&values);
+    [original, edited].map(|source| {
+        let copy = Source::decode(source.path.clone(), source.text.clone().into_bytes());
+        copy.mask(
+            &values
+                .iter()
+                .flat_map(|values| values.find_iter(&copy.text))
+                .map(|found| found.range().into())
+                .collect::<Vec<_>>(),
+        );
+        copy.shown().to_owned()
+    })
 }
 
 fn searcher(values: &[&str]) -> Option<AhoCorasick> {

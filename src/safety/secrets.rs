@@ -4,6 +4,7 @@
 use std::sync::LazyLock;
 
 use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
+use sha2::{Digest, Sha256};
 
 use super::endpoints::{host_of, is_loopback};
 use crate::check::Context;
@@ -86,6 +87,17 @@ pub(super) fn check_file(cx: &mut Context<'_>) {
     }
 }
 
+/// A string of the tree whose escapes hide a secret from the scan of the text.
+pub(super) fn check_escaped(value: Str<'_>, cx: &mut Context<'_>) {
+    let written = cx.source.slice(value);
+    if value.editable().is_none() && written.starts_with('"') && find_in(written, false).is_empty() {
+        find_in(&value, false)
+            .into_iter()
+            .filter_map(|secret| secret.what)
+            .for_each(|what| report(value.span, &what, cx));
+    }
+}
+
 /// A value whose name does not stand right before it.
 pub fn variable(name: &str, value: Str<'_>, cx: &mut Context<'_>) {
     let value = value.part(without_scheme(value.trim()));
@@ -95,18 +107,24 @@ pub fn variable(name: &str, value: Str<'_>, cx: &mut Context<'_>) {
 }
 
 fn report(span: Span, what: &str, cx: &mut Context<'_>) {
+    // Enough for a baseline to tell a new value from the masked one that it knows, and too little to guess either.
+    let digest = Sha256::digest(cx.source.slice(span));
     cx.report(&HARDCODED_SECRET, span, format!("{what} is written here in full"))
+        .subject(format!("{:02x}{:02x}", digest[0], digest[1]))
         .help("revoke it, and read it from an environment variable or a secret store");
 }
 
 /// In order, and apart from each other.
 pub(super) fn find(source: &Source) -> Vec<Secret> {
-    let text = source.text.as_str();
     // In code an unquoted value is an expression.
     let needs_quotes = matches!(
         source.path.extension(),
         Some("ts" | "tsx" | "js" | "mjs" | "cjs" | "jsx" | "py" | "rb" | "php" | "go" | "rs" | "java" | "cs")
     );
+    find_in(&source.text, needs_quotes)
+}
+
+pub(super) fn find_in(text: &str, needs_quotes: bool) -> Vec<Secret> {
     let (mut secrets, mut looked_to) = (Vec::<Secret>::new(), 0);
     let lower_case = text.to_ascii_lowercase();
     for clue in CLUES.iter().flat_map(|clues| clues.find_iter(&lower_case)) {
@@ -208,7 +226,7 @@ fn named_literal<'t>(through_name: &str, after: &'t str, needs_quotes: bool) -> 
     let name = &through_name[through_name.len() - length..];
     let is_option = name.starts_with("--");
     let gap = take(&after[..after.floor_char_boundary(LONGEST_NAME)], |c| {
-        " \t\"'`:=\\".contains(c) || is_option && ",\r\n-".contains(c)
+        " \t\"'`:=\\".contains(c) || needs_quotes && "\r\n".contains(c) || is_option && ",\r\n-".contains(c)
     });
     if !(gap.contains([':', '=']) || is_option && !gap.is_empty() && !gap.contains("--") && !gap.ends_with('-'))
         || !is_secret_name(name)
@@ -389,5 +407,6 @@ mod tests {
             assert_eq!(reported("a.yml", text), [""; 0], "{text}");
         }
         assert_eq!(reported("a.ts", "const token = §;"), [""; 0]);
+        assert_eq!(reported("a.ts", "const token =\n  \"§\";"), ["§"]);
     }
 }

@@ -39,6 +39,12 @@ pub(super) fn check_object(object: &Object, node: &Node, place: Place<'_>, cx: &
         |field: &Field| node.entry(field.name).is_none_or(|entry| entry.value.is_null() && is_nullable(field, place));
     let mut missing: Vec<&Field> = object.fields.iter().filter(|field| field.required && is_absent(field)).collect();
 
+    // The fields that a misspelt key could still be meant as.
+    let mut free: Vec<&Field> = Vec::new();
+    if node.keys().any(|key| object.field(key).is_none()) {
+        free.extend(object.fields.iter().filter(|field| !node.has(field.name)));
+    }
+
     for entry in node.entries() {
         let field = object.field(&entry.name());
         // A graded field is one that the tool does not enforce, so it does not notice a repeat either.
@@ -55,7 +61,7 @@ pub(super) fn check_object(object: &Object, node: &Node, place: Place<'_>, cx: &
             None => {
                 check(&ANY, &entry.value, place.under(entry), cx);
                 if object.unknown != Unknown::Free && !object.passes.is_some_and(|passes| passes(&entry.name())) {
-                    report_unknown(object, node, entry, &mut missing, place, cx);
+                    report_unknown(object, entry, &mut free, &mut missing, place, cx);
                 }
             }
         }
@@ -88,16 +94,16 @@ fn is_nullable(field: &Field, place: Place<'_>) -> bool {
 /// A required key that is only misspelt leaves `missing`: that is one fault, not two.
 fn report_unknown(
     object: &Object,
-    node: &Node,
     entry: &Entry,
+    free: &mut Vec<&Field>,
     missing: &mut Vec<&Field>,
     place: Place<'_>,
     cx: &mut Context<'_>,
 ) {
     let key = entry.name();
-    let unused = || object.fields.iter().filter(|field| !node.has(field.name));
-    let meant = spelling::nearest(&key, unused().map(|field| field.name))
+    let meant = spelling::nearest(&key, free.iter().map(|field| field.name))
         .and_then(|near| Some((object.field(near.name)?, near.is_certain)));
+    free.retain(|field| meant.is_none_or(|(meant, _)| meant.name != field.name));
     let home = meant.is_none().then(|| proper_home(object, entry, place)).flatten();
     // Beside the key that it resembles, what it says is lost all the same.
     let twin = spelling::nearest(&key, object.fields.iter().map(|field| field.name)).filter(|near| {
@@ -133,7 +139,7 @@ fn report_unknown(
     } else if let Some(home) = home {
         finding.help(home);
     } else if let Some(twin) = twin {
-        finding.help(format!("did you mean `{}`? That key is here too; make one of the two", twin.name));
+        finding.help(format!("did you mean `{}`? Another key here is that one too; make one of the two", twin.name));
     } else if (1..=16).contains(&object.fields.len()) {
         finding.help(format!("a key here is one of {}", any_of(object.fields.iter().map(|field| field.name))));
     }

@@ -176,6 +176,16 @@ pub const fn required(name: &'static str, shape: Shape, doc: &'static str) -> Fi
     Field { required: true, ..optional(name, shape, doc) }
 }
 
+impl Table {
+    /// Whether `key` is a field of the top level.
+    pub fn knows(&self, key: &str) -> bool {
+        match self.root.bare() {
+            Shape::Keyed(alternatives) => alternatives.iter().any(|&(_, root)| Self { root, ..*self }.knows(key)),
+            shape => matches!(shape, Shape::Object(top) if top.field(key).is_some()),
+        }
+    }
+}
+
 impl Field {
     pub const fn null(self, null: Null) -> Self {
         Self { null: Some(null), ..self }

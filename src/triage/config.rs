@@ -13,7 +13,7 @@ use serde::Deserialize;
 use super::{Outcome, Reported};
 use crate::check::{Context, Run};
 use crate::files::{Found, MANIFEST_LIMIT, Repo, RepoPath, Source};
-use crate::finding::{Basis, Finding, Rule, Severity, any_of};
+use crate::finding::{Basis, Finding, Rule, Severity};
 use crate::kinds;
 use crate::progress::Progress;
 use crate::shape::*;
@@ -41,7 +41,7 @@ pub static TABLE: Table = Table {
             optional("overrides", list(&OVERRIDE), "Other severities for some paths; a later entry wins."),
             optional(
                 "kinds",
-                map(&STRING.checked(check_kind)).ruled(check_glob_keys),
+                map(&one_of(&kinds::NAMES)).ruled(check_glob_keys),
                 "Patterns, each with the kind of the files it matches.",
             ),
         ],
@@ -195,15 +195,6 @@ fn check_glob(glob: Str<'_>, cx: &mut Context<'_>) {
 
 fn check_glob_keys(kinds: &Node, cx: &mut Context<'_>) {
     kinds.entries().for_each(|entry| check_glob(entry.name(), cx));
-}
-
-fn check_kind(name: Str<'_>, cx: &mut Context<'_>) {
-    let names = kinds::ALL.iter().map(|kind| kind.name);
-    if kinds::named(&name).is_none() {
-        cx.report(&UNKNOWN_VALUE, name, format!("there is no kind `{name}`"))
-            .help(format!("use {}", any_of(names.clone())))
-            .suggest(&name, names);
-    }
 }
 
 fn check_rule_keys(rules: &Node, cx: &mut Context<'_>) {

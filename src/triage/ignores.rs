@@ -7,6 +7,7 @@ use super::comments::{self, Language};
 use crate::check::IGNORE_MARKER;
 use crate::files::{Source, Span};
 use crate::finding::{Edit, Finding, Rule, rule};
+use crate::safety;
 use crate::tree::{self, Dialect};
 
 rule! {
@@ -80,7 +81,7 @@ impl Ignores {
             Some(("ignore-file", selectors)) => (vec![EVERY_LINE], selectors),
             Some(("ignore", selectors)) => {
                 self.values.entry(target).or_insert_with(|| last_line_of_value(&source, target));
-                (vec![target, own_line], selectors)
+                (vec![target, own_line, target.min(own_line + 1)], selectors)
             }
             _ if directive.starts_with("ignore") || directive.starts_with("disable") || parts.is_some() => {
                 let mut finding = Finding::new(
@@ -140,11 +141,12 @@ impl Ignores {
                 .push_mut(Finding::new(&UNUSED_IGNORE, &self.source, span, message))
                 .help("take it out of the comment");
         }
+        safety::hide_secrets(&mut faults);
         faults
     }
 }
 
-/// Line `number` or, if it opens a YAML block scalar, where no comment can stand, the end of that.
+/// Line `number` or, if a YAML value goes on from it, where no comment can stand, the end of that.
 fn last_line_of_value(source: &Source, number: usize) -> usize {
     let text_of = |number: usize| source.slice(source.line(number));
     let indentation = |line: &str| line.len() - line.trim_start().len();
@@ -154,10 +156,12 @@ fn last_line_of_value(source: &Source, number: usize) -> usize {
         .unwrap_or_default()
         .trim_end()
         .trim_end_matches(|c: char| c.is_ascii_digit() || c == '-' || c == '+');
-    if !(code.ends_with(" |") || code.ends_with(" >")) || Language::of(source) == Language::Slashes {
+    let has_value = Language::of(source) == Language::Yaml
+        && !text_of(number).split(" #").next().unwrap_or_default().trim_end().ends_with([':', '-']);
+    if !(code.ends_with(" |") || code.ends_with(" >") || has_value) || Language::of(source) == Language::Slashes {
         return number;
     }
-    let is_key_in_item = code.contains(':') && code.trim_start().starts_with("- ");
+    let is_key_in_item = code.contains(": ") && code.trim_start().starts_with("- ");
     let own = if is_key_in_item { code.len() - code.trim_start_matches([' ', '-']).len() } else { indentation(code) };
     let is_inside = |&next: &usize| {
         source.line(next).start < source.text.len()

@@ -14,10 +14,10 @@ pub struct Policy {
 }
 
 impl Policy {
-    pub fn new(config: &Config, strict: bool) -> Result<Self> {
+    pub fn new(config: &Config, strict: Option<bool>) -> Result<Self> {
         let overrides = config.overrides.iter().flatten().map(|each| Ok((patterns(&each.paths)?, each.rules.clone())));
         Ok(Self {
-            strict: strict || config.strict == Some(true),
+            strict: strict.or(config.strict).unwrap_or(false),
             levels: config.rules.clone().unwrap_or_default(),
             overrides: overrides.collect::<Result<_>>()?,
         })

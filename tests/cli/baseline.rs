@@ -1,6 +1,6 @@
 //! `--write-baseline` and `--baseline`.
 
-use crate::support::Sandbox;
+use crate::support::{CLEAN, SECRET, Sandbox};
 
 const OLD: &str = "name: kit\nversion: 1.0\ndependencies:\n  apm:\n    - acme/kit@v1\n";
 const KNOWN: [&str; 2] = ["--baseline", "known.json"];
@@ -40,6 +40,25 @@ fn entries_that_match_nothing_are_counted_where_the_run_looked() {
     sandbox.write(".manifest-lint.yaml", "baseline: known.json\n");
     assert!(sandbox.run(&[]).stdout.ends_with("; 1 baseline entry no longer matches.\n"));
     assert_eq!(sandbox.json(&["b"])["summary"]["stale"], 0);
+    assert_eq!(sandbox.json(&["--exclude", "/apm.yml"])["summary"]["stale"], 0);
+}
+
+#[test]
+fn a_known_secret_does_not_cover_its_successor() {
+    let sandbox = Sandbox::apm(&format!("{CLEAN}x-a: ghp_{SECRET}\n"));
+    sandbox.run(&["--write-baseline", "known.json"]);
+    assert_eq!(sandbox.findings(&KNOWN), [""; 0]);
+    sandbox.write("apm.yml", sandbox.read("apm.yml").replace("Zt4", "Yk7"));
+    assert_eq!(sandbox.findings(&KNOWN), ["warning safety/hardcoded-secret apm.yml:3"]);
+}
+
+#[test]
+fn no_baseline_or_report_is_taken_for_a_manifest() {
+    let sandbox = Sandbox::fixture("homeboy/faulty");
+    let before = sandbox.json(&["--write-baseline", "known.json"]);
+    sandbox.run(&["--output", "json=a.json", "--output", "sarif=b.json"]);
+    assert!(sandbox.read("known.json").contains("{{extensionPath}}"));
+    assert_eq!(sandbox.json(&[])["manifests"], before["manifests"]);
 }
 
 #[test]

@@ -35,6 +35,8 @@ fn a_job_that_cannot_be_done_exits_2_with_its_cause() {
         (&["--output", "sarif=no/folder/a.sarif"], "cannot write no/folder/a.sarif"),
         (&["--output", "sarif"], "expected FORMAT=FILE"),
         (&["--output", "xml=a.xml"], "the formats are text, json"),
+        (&["--output", "json=-"], "--format"),
+        (&["--output", "json=a", "--output", "sarif=a"], "cannot both be written to a"),
         (&["--exclude", "a["], "bad --exclude"),
         (&["--threads", "0"], "--threads"),
         (&["--kind", "npm"], "possible values"),

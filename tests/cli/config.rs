@@ -38,6 +38,14 @@ fn flags_win() {
     sandbox.write("apm.yml", "name: kit\nversion: 1.0.0\nauthor: [me]\n");
     assert_eq!(sandbox.findings(&["--config", "other.yaml"]), ["error shape/wrong-type apm.yml:3"]);
     assert_eq!(sandbox.run(&["--config", "other.yaml"]).code, 0);
+    assert_eq!(sandbox.findings(&["--config", "other.yaml", "--no-strict"]), ["warning shape/wrong-type apm.yml:3"]);
+}
+
+#[test]
+fn a_config_that_is_not_read_is_mentioned() {
+    let sandbox = configured("strict: true\n");
+    let said = sandbox.write("../other/apm.yml", DOUBTFUL).run(&[".", "../other"]).stderr;
+    assert!(said.starts_with("warning: repo/.manifest-lint.yaml is not read"), "{said}");
 }
 
 #[test]

@@ -35,6 +35,7 @@ fn plain_mistakes_are_mended_in_the_files_own_style() {
         ),
         ("dependencies:\n  # why\n  - acme/a#v1.0.0\n", "dependencies:\n  apm:\n    # why\n    - acme/a#v1.0.0\n"),
         ("dependencies: [acme/a@v1.0.0]\n", "dependencies: {apm: [acme/a#v1.0.0]}\n"),
+        ("licence: MIT\nlisense: ISC\n", "license: MIT\nlisense: ISC\n"),
         ("dependancies:\n  amp: [acme/a@v1.0.0]\n", "dependencies:\n  apm: [acme/a#v1.0.0]\n"),
         (
             &format!("{SERVER}    command: npx -y @a/b@1.0.0\n"),
@@ -60,6 +61,7 @@ fn what_would_grant_guess_or_break_is_left() {
         "dependencies:\n  apm: ['acme/a#~1.4']\n",
         "dependancies:\n  apm: [not a package]\n",
         "license: MIT\nlicence: ISC\n",
+        "targets: [kilo]\n",
     ] {
         assert_eq!(fixed(rest), rest);
     }
@@ -84,6 +86,9 @@ fn diff_shows_the_change_and_writes_nothing() {
         "--- a/apm.yml\n+++ b/apm.yml\n@@ -1,3 +1,3 @@\n name: kit\n version: 1.0.0\n-type: skil\n+type: skill\n";
     assert_eq!((run.code, &*run.stdout), (1, expected));
     assert_eq!(contents(&sandbox), before);
+
+    sandbox.write("apm.yml", "\u{FEFF}name: 👩\u{200D}💻\nversion: 1.0\n");
+    assert!(sandbox.run(&["--diff"]).stdout.contains("@@\n \u{FEFF}name: 👩\u{200D}💻\n-version"));
 }
 
 #[cfg(unix)]

@@ -80,6 +80,8 @@ fn no_report_shows_a_secret() {
         format!("{CLEAN}dependencies:\n  apm: ['https://{secret}@github.com/acme/kit/', acme/a@v1]\n"),
         format!("{CLEAN}type: {secret}\n{secret}: 1\n"),
         format!("{CLEAN}x-a: [{secret}, @]\n"),
+        format!("{CLEAN}type: \"\\x67hp_{SECRET}\"\n"),
+        format!("{CLEAN}# manifest-lint: ignore[{secret}]\n"),
         format!("{CLEAN}x-env:\n  API_KEY:\n    {SECRET}\nlicence: MIT\n"),
         format!(
             "{CLEAN}dependencies:\n  mcp:\n  - {{name: a, registry: false, transport: stdio, command: a --token {SECRET}}}\n"

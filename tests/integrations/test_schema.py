@@ -72,6 +72,7 @@ def test_what_the_tool_bends_the_schema_bends(repo):
 
 def test_the_config(repo):
     kept = PROJECT / "tests/released/v1/.manifest-lint.yaml"
-    assert validate(repo, "config", kept, PROJECT / kept.name).returncode == 0
-    for fault in ["exlude: []", "strict: 1", "rules: {apm/*: loud}"]:
+    empty = repo.write("empty.yaml", "# Nothing yet.\n")
+    assert validate(repo, "config", kept, PROJECT / kept.name, empty).returncode == 0
+    for fault in ["exlude: []", "strict: 1", "kinds: {a: amp}", "rules: {apm/*: loud}"]:
         assert validate(repo, "config", repo.write("a.yaml", fault)).returncode == 1

@@ -20,7 +20,6 @@ use super::{Candidate, Kind, Naming};
 use crate::check::{self, Context};
 use crate::files::RepoPath;
 use crate::safety::HiddenText;
-use crate::shape::Shape;
 use crate::tree::{Dialect, Syntax};
 
 const MANIFEST: &str = "apm.yml";
@@ -86,9 +85,7 @@ fn recognise(file: &Candidate<'_>) -> bool {
     if has_lists || file.repo.is_folder(&file.beside(".apm")) || file.repo.is_file(&file.beside(LOCKFILE)) {
         return true;
     }
-    let is_known = |key: &str| {
-        key != "name" && matches!(table::MANIFEST.root.bare(), Shape::Object(top) if top.field(key).is_some())
-    };
+    let is_known = |key: &str| key != "name" && table::MANIFEST.knows(key);
     !FOREIGN.iter().any(|key| file.has_key(key))
         && file.has_key("name")
         && file.root.map_or_else(|| file.has_key("version"), |root| root.keys().any(is_known))

@@ -1,6 +1,7 @@
 //! Telling a manifest from all other JSON: `x/x.json` can be anything.
 
 use super::actions;
+use super::table::MANIFEST;
 use crate::files::{MANIFEST_LIMIT, RepoPath};
 use crate::kinds::{Candidate, Naming};
 use crate::tree::Node;
@@ -53,7 +54,15 @@ pub fn candidate(path: &RepoPath) -> Option<Naming> {
 
 pub fn recognise(file: &Candidate<'_>) -> bool {
     let text = &file.source.text;
-    let has_placeholder = || text.contains("{{extension_path}}") || text.contains("{{extensionPath}}");
+    let mentions = |text: &str| text.contains("{{extension_path}}") || text.contains("{{extensionPath}}");
+    // At the root any name will do, and a report or a baseline there may quote the placeholder.
+    let has_placeholder = || match file.root {
+        _ if !file.source.path.folder().is_root() => mentions(text),
+        Some(root) => {
+            root.entries().any(|entry| MANIFEST.knows(&entry.name()) && mentions(file.source.slice(&entry.value)))
+        }
+        None => false,
+    };
     let is_quoted = |key: &&str| text.contains(&format!("\"{key}\""));
     match file.root {
         // Agent runtimes share the layout.
