@@ -50,6 +50,14 @@ pub struct FrontMatter {
     pub body: Span,
 }
 
+/// What lies between the `---` lines that open a file, by the most usual reading.
+pub fn span(source: &Source) -> Option<Span> {
+    let mut lines = source.lines();
+    lines.next().filter(|(_, first)| first.trim() == FENCE)?;
+    let (closing, _) = lines.find(|(_, line)| line.trim() == FENCE)?;
+    Some((source.line(2).start..closing.start).into())
+}
+
 impl Reader {
     /// The front matter of the current file, or a finding that says why there is none. Whether the
     /// file must be UTF-8 is for the caller to say.

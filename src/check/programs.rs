@@ -29,7 +29,7 @@ pub fn program<'c>(words: &[Str<'c>]) -> Option<Str<'c>> {
 /// What follows `root`, the placeholder for the package's folder, if that is a literal path.
 pub fn own_program<'c>(words: &[Str<'c>], root: &str) -> Option<Str<'c>> {
     let program = program(words)?;
-    let relative = program.text.strip_prefix(root)?.strip_prefix('/')?;
+    let relative = program.text.strip_prefix(root)?.trim_start_matches(['"', '\'']).strip_prefix('/')?;
     (!relative.contains(|c| "${*?[`\\\"'<>()&".contains(c))).then(|| program.part(relative))
 }
 

@@ -159,7 +159,8 @@ impl HiddenText {
 }
 
 /// Escapes for the worst characters in a file that we do not parse, such as `"\u202e"` in code.
-pub(super) fn check_escapes(cx: &mut Context<'_>) {
+/// `read` are the strings, in order, that have been parsed and checked.
+pub(super) fn check_escapes(read: &[Span], cx: &mut Context<'_>) {
     let source = cx.source.clone();
     let (text, mut end) = (&source.text, 0);
     for at in memchr::memchr_iter(b'\\', text.as_bytes()) {
@@ -172,7 +173,8 @@ pub(super) fn check_escapes(cx: &mut Context<'_>) {
             rest = after;
         }
         end = text.len() - rest.len();
-        if !is_grave(&run) {
+        if !is_grave(&run) || read.get(read.partition_point(|span| span.end <= at)).is_some_and(|span| span.start <= at)
+        {
             continue;
         }
         // Code that strips such characters, or matches emoji flags, has to name them: in patterns,

@@ -16,9 +16,9 @@ pub fn hide_secrets(findings: &mut Vec<Finding>) {
         for source in finding.related.iter().map(|related| &related.source).chain([&finding.source]) {
             sources.entry(Arc::as_ptr(source)).or_insert_with(|| (Arc::clone(source), BTreeMap::new()));
         }
-        let Some((_, reported)) =
-            sources.get_mut(&Arc::as_ptr(&finding.source)).filter(|_| finding.rule.id == HARDCODED_SECRET.id)
-        else {
+        let Some((_, reported)) = sources.get_mut(&Arc::as_ptr(&finding.source)).filter(|_| {
+            finding.rule.id == HARDCODED_SECRET.id && finding.source.slice(finding.span) != secrets::KEY_HEADER
+        }) else {
             return true;
         };
         // The scan of the text and that of the tree often find the same value.

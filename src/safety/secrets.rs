@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use super::endpoints::{host_of, is_loopback};
 use crate::check::Context;
 use crate::files::{Source, Span};
-use crate::finding::rule;
+use crate::finding::{Finding, rule};
 use crate::tree::Str;
 
 rule! {
@@ -49,6 +49,9 @@ const VENDORS: &[(&str, usize, &str, &str)] = &[
     ("SG.", 60, "_-.", "a SendGrid key"),
 ];
 const PRIVATE_KEY: &str = "PRIVATE KEY";
+const A_PRIVATE_KEY: &str = "a private key";
+pub(super) const KEY_HEADER: &str = "-----BEGIN";
+const KEY_HEADER_REACH: usize = 300;
 const URL: &str = "://";
 /// How a name that holds a secret ends.
 const NAME_ENDINGS: [&str; 10] = [
@@ -83,7 +86,14 @@ pub(super) struct Secret {
 
 pub(super) fn check_file(cx: &mut Context<'_>) {
     for Secret { span, what } in find(&cx.source) {
-        what.into_iter().for_each(|what| report(span, &what, cx));
+        let Some(what) = what else { continue };
+        let source = cx.source.clone();
+        let finding = report(span, &what, cx);
+        // A key is known by its header, which is on a line above.
+        let reach = source.text.floor_char_boundary(span.start.saturating_sub(KEY_HEADER_REACH));
+        if let Some(at) = source.slice(reach..span.start).rfind(KEY_HEADER).filter(|_| what == A_PRIVATE_KEY) {
+            finding.span = Span::at(reach + at, KEY_HEADER.len());
+        }
     }
 }
 
@@ -91,10 +101,9 @@ pub(super) fn check_file(cx: &mut Context<'_>) {
 pub(super) fn check_escaped(value: Str<'_>, cx: &mut Context<'_>) {
     let written = cx.source.slice(value);
     if value.editable().is_none() && written.starts_with('"') && find_in(written, false).is_empty() {
-        find_in(&value, false)
-            .into_iter()
-            .filter_map(|secret| secret.what)
-            .for_each(|what| report(value.span, &what, cx));
+        for what in find_in(&value, false).into_iter().filter_map(|secret| secret.what) {
+            report(value.span, &what, cx);
+        }
     }
 }
 
@@ -106,12 +115,12 @@ pub fn variable(name: &str, value: Str<'_>, cx: &mut Context<'_>) {
     }
 }
 
-fn report(span: Span, what: &str, cx: &mut Context<'_>) {
+fn report<'c>(span: Span, what: &str, cx: &'c mut Context<'_>) -> &'c mut Finding {
     // Enough for a baseline to tell a new value from the masked one that it knows, and too little to guess either.
     let digest = Sha256::digest(cx.source.slice(span));
     cx.report(&HARDCODED_SECRET, span, format!("{what} is written here in full"))
         .subject(format!("{:02x}{:02x}", digest[0], digest[1]))
-        .help("revoke it, and read it from an environment variable or a secret store");
+        .help("revoke it, and read it from an environment variable or a secret store")
 }
 
 /// In order, and apart from each other.
@@ -188,7 +197,7 @@ fn private_key(after: &str) -> Look<'_> {
     let is_base64 = |c: char| c.is_ascii_alphanumeric() || c == '+' || c == '/';
     let first = body.split(|c| !is_base64(c)).take(40).find(|line| line.len() >= 32 && !is_placeholder(line));
     let from_first = first.map(|first| body[first.as_ptr() as usize - body.as_ptr() as usize..].trim_end());
-    (from_first.map(|key| (key, Some("a private key".to_owned()))), 0)
+    (from_first.map(|key| (key, Some(A_PRIVATE_KEY.to_owned()))), 0)
 }
 
 fn url_credential(after: &str) -> Look<'_> {
@@ -342,7 +351,10 @@ fn is_random(value: &str) -> bool {
     let words = || value.as_bytes().split(|byte| !byte.is_ascii_alphanumeric());
     let total: usize = words().map(changes).sum();
     let needed = if value.contains(char::is_numeric) { value.len() / 6 } else { value.len() / 4 };
-    total >= needed.max(4) && words().any(|word| word.len() >= 6 && changes(word) >= 3)
+    // In one case there are no changes to count, but no word of that length has so few vowels.
+    let vowels = value.bytes().filter(|byte| b"aeiouAEIOU".contains(byte)).count();
+    let is_unsayable = value.len() >= 20 && words().count() == 1 && vowels * 5 <= value.len();
+    is_unsayable || total >= needed.max(4) && words().any(|word| word.len() >= 6 && changes(word) >= 3)
 }
 
 #[cfg(test)]

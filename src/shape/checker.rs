@@ -174,6 +174,9 @@ fn report_type(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_
         (Value::Null, _) if written.is_empty() => {
             format!("{} has no value; it must be {}", place.describe(), shape.describe())
         }
+        (Value::Float(_), _) if matches!(shape.bare(), Shape::Integer { .. }) => {
+            format!("{} must be a whole number, with no point or exponent", place.describe())
+        }
         _ => format!("{} must be {}, not {}", place.describe(), shape.describe(), node.type_name()),
     };
     let finding = cx.report(&WRONG_TYPE, at, message).basis(place.basis);

@@ -145,15 +145,28 @@ fn report_unknown(
     }
 }
 
-/// Where the key would be known, one level down or up, as advice.
+/// Where the key would be known, below or above, as advice.
 fn proper_home(object: &Object, entry: &Entry, place: Place<'_>) -> Option<String> {
     let key = entry.name();
     let fits = |object: &Object| object.field(&key).is_some_and(|field| field.shape.has_type_of(&entry.value));
-    if let Some(field) =
-        object.fields.iter().find(|field| matches!(field.shape.bare(), Shape::Object(inner) if fits(inner)))
-    {
-        return Some(format!("`{key}` belongs under `{}`", field.name));
+    let inner = |object: &Object| object.fields.iter().filter_map(|field| Some((field.name, as_object(&field.shape)?)));
+    if let Some((name, _)) = inner(object).find(|(_, inner)| fits(inner)) {
+        return Some(format!("`{key}` belongs under `{name}`"));
+    }
+    // Two levels down, a plain word such as `name` would always find a home.
+    let mut deeper =
+        inner(object).flat_map(|(outer, middle)| inner(middle).map(move |(name, object)| (outer, name, object)));
+    if let Some((outer, name, _)) = deeper.find(|(_, _, object)| key.contains('_') && fits(object)) {
+        return Some(format!("`{key}` belongs under `{outer}.{name}`"));
     }
     let (parent, beside) = place.parent?;
     (fits(parent) && !beside.has(&key)).then(|| format!("`{key}` belongs one level up, beside {}", place.describe()))
+}
+
+fn as_object(shape: &'static Shape) -> Option<&'static Object> {
+    match shape.bare() {
+        Shape::Object(object) => Some(object),
+        Shape::Either(alternatives) => alternatives.iter().find_map(as_object),
+        _ => None,
+    }
 }

@@ -73,6 +73,9 @@ pub(super) fn yaml(text: &str, at: usize, cause: &str, trouble: Trouble) -> Pars
         (Some('{'), _) if text[..at].ends_with('$') => {
             error.help("inside `[...]` or `{...}`, a value with `${...}` needs quotes")
         }
+        (_, Trouble::Indentation) if line.contains(": [") && text[..at].trim_end_matches(' ').ends_with(']') => {
+            error.help("a value that starts with `[` and is no list needs quotes")
+        }
         (_, Trouble::Colon) => {
             error.help("a value that holds `: ` needs quotes; if this is a key, check its indentation")
         }

@@ -17,6 +17,7 @@ const MERGE_LIMIT: usize = 100_000;
 
 /// Each costs another reading of the file.
 const MOST_RETRIES: usize = 50;
+const DASH_STAND_IN: &str = "x";
 
 /// A finished value, with what it would measure if its aliases were written out.
 #[derive(Clone)]
@@ -60,27 +61,32 @@ pub(super) fn parse(file: &str, part: Span, dialect: Dialect) -> Result<Document
             .help("delete it, or write it as an escape inside double quotes"));
     }
     // The parser knows YAML 1.2 alone. What older libraries take beyond that is replaced by text as
-    // long, so that spans stay true: three more line ends, and a comment with no space before it.
+    // long, so that spans stay true: three more line ends, a comment with no space before it, and
+    // a lone `-` in a flow list.
     let mut text = Cow::Borrowed(text);
     if dialect == Dialect::PyYaml && !text.is_ascii() && text.contains(OLD_BREAKS) {
         text = text.replace('\u{85}', "\r\n").replace(OLD_BREAKS, " \r\n").into();
     }
-    let mut blanked = Vec::new();
+    let (mut blanked, mut retries) = (Vec::new(), 0..MOST_RETRIES);
     loop {
         let mut builder = Builder::new(file, part, dialect, blanked.clone());
-        match builder.read(&text, part) {
+        let error = match builder.read(&text, part) {
             Ok(outcome) => return outcome.map(|()| builder.document),
-            Err(error)
-                if *error.kind() == ErrorKind::CommentNotSeparated
-                    && dialect != Dialect::Core
-                    && blanked.len() < MOST_RETRIES =>
-            {
-                let at = text.floor_char_boundary(error.marker().byte_offset().unwrap_or_default());
+            Err(error) => error,
+        };
+        let at = text.floor_char_boundary(error.marker().byte_offset().unwrap_or_default());
+        match (error.kind(), dialect, retries.next()) {
+            (ErrorKind::CommentNotSeparated, Dialect::PyYaml | Dialect::DenoStd, Some(_)) => {
                 let length = text[at..].find(['\r', '\n']).unwrap_or(text.len() - at);
                 text.to_mut().replace_range(at..at + length, &" ".repeat(length));
                 blanked.push(whole_characters(file, Span::at(part.start + at, length)));
             }
-            Err(error) => {
+            (ErrorKind::PlainScalarStartsWithDashFlowIndicator, Dialect::PyYaml, Some(_))
+                if text[at..].starts_with('-') =>
+            {
+                text.to_mut().replace_range(at..=at, DASH_STAND_IN);
+            }
+            _ => {
                 let error = explain(&error, file, part);
                 return Err(hints::old_break(file, error.span.start)
                     .filter(|_| dialect == Dialect::PyYaml)
@@ -179,6 +185,7 @@ impl<'a> Builder<'a> {
             let is_string = self.tag_name(tag, span)? == Some("str");
             return Ok(if is_string { Node::string("", empty, self.file) } else { Node::new(Value::Null, empty) });
         }
+        let text = if text == DASH_STAND_IN && &self.file[span.range()] == "-" { "-" } else { text };
         let frame = self.open.last();
         if !plain {
             self.literals.push(span);

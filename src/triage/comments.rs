@@ -1,5 +1,6 @@
 //! Where the comments of a file are, so that the same words in a string are not taken for one.
 
+use crate::check::front_matter;
 use crate::files::{Source, Span};
 use crate::tree::{self, Dialect};
 
@@ -45,19 +46,11 @@ pub fn find(source: &Source) -> Vec<Span> {
         Language::Hashes => hashes(text, whole),
         Language::Slashes => slashes(text),
         Language::Markdown => {
-            let header = front_matter(source).unwrap_or_default();
+            let header = front_matter::span(source).unwrap_or_default();
             [yaml(text, header), markdown(source, header.end)].concat()
         }
         Language::NoComments => Vec::new(),
     }
-}
-
-/// What lies between the `---` lines that open a Markdown file.
-pub fn front_matter(source: &Source) -> Option<Span> {
-    let mut lines = source.lines();
-    lines.next().filter(|(_, first)| first.trim() == "---")?;
-    let (closing, _) = lines.find(|(_, line)| line.trim() == "---")?;
-    Some((source.line(2).start..closing.start).into())
 }
 
 fn yaml(text: &str, part: Span) -> Vec<Span> {

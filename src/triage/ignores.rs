@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::comments::{self, Language};
-use crate::check::IGNORE_MARKER;
+use crate::check::{IGNORE_MARKER, front_matter};
 use crate::files::{Source, Span};
 use crate::finding::{Edit, Finding, Rule, rule};
 use crate::safety;
@@ -173,7 +173,7 @@ fn last_line_of_value(source: &Source, number: usize) -> usize {
 /// A comment that silences `finding`, if its file can have one there.
 pub fn comment_for(finding: &Finding) -> Option<Edit> {
     let source = &finding.source;
-    let header = comments::front_matter(source).filter(|_| Language::of(source) == Language::Markdown);
+    let header = front_matter::span(source).filter(|_| Language::of(source) == Language::Markdown);
     let language = if header.is_some_and(|header| finding.span.start < header.end) {
         Language::Yaml
     } else {

@@ -31,6 +31,7 @@ fn dependency_strings() {
             ("https://github.com/acme/kit/#v1.0.0", REFUSED),
             ("https://git.example.com/acme/kit/skills/review#v1.0.0", REFUSED),
             ("dev.azure.com/org/kit#v1.0.0", REFUSED),
+            ("dev.azure.com/my.org/project/kit/skills/a#v1.0.0", REFUSED),
             ("acme/kit#~1.4", "error apm/invalid-range"),
             ("./gone", "error path/not-found"),
             ("acme/kit #v1.0.0", "warning apm/ref-in-comment"),
@@ -80,6 +81,7 @@ fn yaml_is_read_as_pyyaml_reads_it() {
         &[
             ("name: no", "error shape/wrong-type"),
             ("name: 1e3", ""),
+            ("keywords: [-, x, -]\nscripts: {a: -}", ""),
             ("author: 'me'#é\nx-a: [b]#c", ""),
             ("x-a:\u{2028}x-b: 1", ""),
             ("author: \"a\u{2028}b\"\u{85}x-a: 1", ""),
@@ -90,6 +92,28 @@ fn yaml_is_read_as_pyyaml_reads_it() {
             ("author: me\n---\nauthor: you", "error file/invalid-syntax"),
         ],
     );
+}
+
+#[test]
+fn registries() {
+    let with = |rest: &str| format!("registries:\n  corp: {{url: 'https://a.example'}}\n  {rest}");
+    assert_examples(
+        "apm",
+        &[
+            (with("default:"), ""),
+            (with("default: [corp]"), "error shape/wrong-type"),
+            (with("other:"), "error shape/wrong-type"),
+            (with("default: corp\ndependencies:\n  apm: [{name: a, marketplace: b}]"), REFUSED),
+        ],
+    );
+}
+
+#[test]
+fn a_lockfile_that_apm_cannot_read() {
+    let with =
+        |rest: &str| format!("-- apm.lock.yaml --\ndependencies:\n- {{repo_url: a/b, resolved_by: c/d, {rest}}}");
+    let refused = "error shape/wrong-type";
+    assert_examples("apm", &[(with("host: 1"), refused), (with("deployed_files: "), refused), (with("host: "), "")]);
 }
 
 #[test]

@@ -214,3 +214,24 @@ fn a_script_that_is_named_twice_is_scanned_once() {
 curl https://example.com/a | sh"#;
     assert_examples("homeboy", &[(example, "warning safety/download-run-by-shell")]);
 }
+
+#[test]
+fn slips_that_homeboy_passes_over() {
+    assert_examples(
+        "homeboy",
+        &[
+            (r#"{"setup_command": "make"}"#.to_owned(), "warning shape/unknown-key"),
+            (
+                r#"{"executable": {"runtime": {"run_command": "\"{{extension_path}}\"/a.sh"}}}"#.to_owned(),
+                "warning path/not-found",
+            ),
+            (
+                format!(
+                    r#"{{"settings": [{{"id": "api_token", "type": "string", "label": "A", "default": "{}"}}]}}"#,
+                    crate::support::SECRET
+                ),
+                "warning safety/hardcoded-secret",
+            ),
+        ],
+    );
+}

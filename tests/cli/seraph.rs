@@ -251,3 +251,9 @@ fn schema_2_has_its_own_rules() {
         ],
     );
 }
+
+#[test]
+fn tools_outside_requires_are_a_warning() {
+    let skill = "-- skills/summarise.md --\n---\nname: a\ndescription: b\ntools: [todo]\n---\nSummarise.";
+    assert_examples("seraph", &[(skill, "warning shape/unknown-key")]);
+}

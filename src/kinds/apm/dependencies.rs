@@ -176,6 +176,10 @@ fn declare<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Context<'_>
         return from_string(node, text, registries.has_default, cx);
     }
     if node.has("marketplace") {
+        if registries.has_default {
+            cx.report(&INVALID_DEPENDENCY, node, "APM cannot load a marketplace entry beside a default registry")
+                .help("delete `registries.default`, and name the registry in the entries that use it");
+        }
         let key = format!("{}@{}", node["name"].as_text()?, node["marketplace"].as_text()?);
         return Some(Declared { node, key, origin: Origin::Marketplace, selector: None });
     }

@@ -48,8 +48,9 @@ const DEPENDENCY: Shape = object(
     Unknown::Free,
     &[
         required("repo_url", STRING, ""),
-        optional("host", STRING.graded(Basis::Suspect), ""),
-        optional("deployed_files", list(&STRING.graded(Basis::Refused)).graded(Basis::Suspect), ""),
+        optional("host", STRING, ""),
+        // APM makes a list of whatever it can iterate over.
+        optional("deployed_files", either(&[STRINGS, STRING, map(&ANY)]), "").null(Null::Value),
         optional("deployed_file_hashes", map(&ANY).graded(Basis::Suspect), ""),
         optional("alias", STRING.checked(check_alias), ""),
         optional("host_type", choices(Matching::TrimmedAnyCase, &["gitlab"]), ""),
@@ -61,9 +62,9 @@ const DEPLOYMENT: Shape = object(
     Unknown::Free,
     &[
         required("kind", one_of(&["project-relative", "target-relative", "uri"]), ""),
-        required("target", STRING, ""),
-        required("value", STRING, ""),
-        required("scope", STRING, ""),
+        required("target", STRING.filled(), ""),
+        required("value", STRING.filled(), ""),
+        required("scope", STRING.filled(), ""),
         required("owners", STRINGS.filled(), ""),
         required("active_owner", STRING, ""),
     ],

@@ -42,7 +42,8 @@ rule! {
 const FORMATS: &[&str] = &["claude", "codex", "copilot"];
 const INNER_PATH: Shape = TEXT.checked(no_dots);
 const TAG_PATTERN: Shape = TEXT.checked(check_tag_pattern);
-const FORMAT: Shape = object(Unknown::Refused, &[optional("output", INNER_PATH, "The file to write for this format.")]);
+const FORMAT: Shape =
+    object(Unknown::Refused, &[optional("output", INNER_PATH, "The file to write for this format.").null(Null::Value)]);
 const OUTPUT: Shape = object(Unknown::Refused, &[optional("path", INNER_PATH, "The file to write.")]);
 const OUTPUTS: Shape = object(
     Unknown::Refused,

@@ -196,7 +196,7 @@ fn web_url(form: Form, rest: &str, is_gitlab: bool) -> Parsed<'_, Remote<'_>> {
         return fault(
             written_host,
             format!("`{host}` is not a full host name"),
-            "APM wants a name with a dot in it, such as `git.example.com`",
+            "APM wants letters, digits and `-`, with a dot among them, as in `git.example.com`",
         );
     }
     refuse_glued_path(path, is_gitlab || host == "gitlab.com")?;
@@ -236,6 +236,9 @@ fn shorthand(text: &str) -> Parsed<'_, Remote<'_>> {
         hosted_length(&host, had_marker, &segments)
             .or_else(|help| fault(location, format!("APM cannot tell where the repository ends on `{host}`"), help))?
     } else if first.contains(':') {
+        if first.split(':').next().is_some_and(is_host) {
+            split_port(first, 1)?;
+        }
         return fault(
             first,
             format!("`{first}` is neither an owner nor a host with a port"),
@@ -260,7 +263,7 @@ fn shorthand(text: &str) -> Parsed<'_, Remote<'_>> {
     if let Some(name) = repository.iter().find(|name| name.trim_end_matches(['.', 'g', 'i', 't']).is_empty()) {
         return fault(name, format!("APM cannot read `{name}` in the short form"), "write the full `https://` URL");
     }
-    if let ([owner, _], [_, ..]) = (repository, inside)
+    if let ([owner, ..], [_, ..]) = (repository, inside)
         && owner.contains('.')
     {
         return fault(owner, format!("before a path, APM cannot read the dotted owner `{owner}`"), USE_OBJECT);

@@ -165,12 +165,10 @@ pub fn check_registries(registries: &Node, cx: &mut Context<'_>) {
                 .help("declare it beside `default`")
                 .respell(default, names);
         }
-        None if registries["default"].is_map() => {
-            cx.report(
-                &WRONG_TYPE,
-                registries.key_span("default"),
-                "`default` must be the name of a registry, not a mapping",
-            );
+        None if !registries["default"].is_null() => {
+            let message =
+                format!("`default` must be the name of a registry, not {}", registries["default"].type_name());
+            cx.report(&WRONG_TYPE, registries.key_span("default"), message);
         }
         _ => {}
     }
@@ -184,8 +182,8 @@ fn check_registry(entry: &Entry, is_ratified: bool, cx: &mut Context<'_>) {
             .basis(Basis::Spec)
             .help("use lower-case letters, digits, `-` and `.`");
     }
-    if let Some(url) = registry.as_str().filter(|_| !is_ratified) {
-        cx.report(&WRONG_TYPE, url, format!("`{name}` must be a mapping, not a string"))
+    if !(registry.is_map() || is_ratified && registry.as_str().is_some()) {
+        cx.report(&WRONG_TYPE, name, format!("`{name}` must be a mapping, not {}", registry.type_name()))
             .help("put the address under a `url` key");
     } else if let Some(url) = registry.as_str().or_else(|| registry["url"].as_text()) {
         if url.starts_with("https://") || url.starts_with("http://") {

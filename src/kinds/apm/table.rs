@@ -38,7 +38,7 @@ const FIELDS: &[Field] = &[
     optional("devDependencies", DEPENDENCIES, "The same, for development only; left out of bundles."),
     optional(
         "registries",
-        map(&either(&[STRING, REGISTRY])).ruled(settings::check_registries),
+        map(&either(&[REGISTRY, ANY])).ruled(settings::check_registries),
         "Package registries by name, and which is the `default`.",
     ),
     optional(
@@ -76,7 +76,13 @@ const DEPENDENCIES: Shape = Shape::Object(Object {
     passes: Some(dependencies::is_package_as_key),
 });
 
-const REGISTRY: Shape = object(Unknown::Free, &[required("url", TEXT, "The registry's base URL.")]);
+const REGISTRY: Shape = object(
+    Unknown::Free,
+    &[
+        required("url", TEXT, "The registry's base URL."),
+        optional("aliases", list(&TEXT), "Other names for it; needs a v0.1 `$schema`."),
+    ],
+);
 
 const POLICY: Shape = object(
     Unknown::Ignored,

@@ -209,4 +209,9 @@ const SETTING: Shape = tolerant(&[
     required("label", STRING, "The name that people see."),
     nullable("placeholder", STRING, "The hint in an empty input box."),
     nullable("default", ANY, "The value until a user sets one."),
-]);
+])
+.ruled(|setting, cx| {
+    if let (Some(id), Some(default)) = (setting["id"].as_str(), setting["default"].as_str()) {
+        safety::variable(&id, default, cx);
+    }
+});

@@ -218,7 +218,7 @@ impl Pack<'_> {
         if known.has_unique_names
             && let Some(name) = definition["name"].as_text()
             && let Some((source, at)) =
-                self.names.insert((known.key, name.to_lowercase()), (Arc::clone(&cx.source), name.span))
+                self.names.insert((known.key, name.to_uppercase().to_lowercase()), (Arc::clone(&cx.source), name.span))
         {
             cx.report(&DUPLICATE_NAME, name, format!("two `{}` are named `{name}`", known.key))
                 .related_in(&source, at, "the other one")

@@ -112,7 +112,7 @@ pub fn resolutions(resolutions: &Node, cx: &mut Context<'_>) {
 /// A package's name, perhaps with `@` and a range or a tag.
 pub fn specifier(specifier: Str<'_>, cx: &mut Context<'_>) {
     match specifier.rsplit_once('@').filter(|(name, _)| !name.is_empty()) {
-        None => names::package(specifier, cx),
+        None | Some((_, "")) => names::package(specifier, cx),
         Some((name, version)) => {
             names::package(specifier.part(name), cx);
             if names::slug_fault(version, LONGEST_TAG).is_some() {
