@@ -14,7 +14,7 @@ rule! {
 
     /// A package is installed somewhere else than it was written, so its paths must be relative
     /// and stay inside it.
-    pub ESCAPES = "path/leaves-package", Refused, "A path is absolute or climbs out with `..`",
+    pub ESCAPES = "path/escapes-package", Refused, "A path is absolute or climbs out with `..`",
     bad: "includes: [../common/skills]",
     good: "includes: [.apm/skills]";
 }

@@ -24,7 +24,7 @@ rule! {
     good: "name: kit";
 
     /// Some tools refuse the file. The others keep the last value and lose the first in silence.
-    pub REPEATED_KEY = "shape/repeated-key", Suspect, "A key stands twice in one mapping",
+    pub DUPLICATE_KEY = "shape/duplicate-key", Suspect, "A key stands twice in one mapping",
     bad: "license: MIT\nlicense: Apache-2.0",
     good: "license: MIT OR Apache-2.0";
 }
@@ -126,7 +126,7 @@ fn check_children(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context
 pub(super) fn check_repeats(entry: &Entry, basis: Basis, cx: &mut Context<'_>) {
     let Some((&first, later)) = entry.earlier.split_first() else { return };
     for &again in later.iter().chain([&entry.key.span]) {
-        cx.report(&REPEATED_KEY, again, format!("the key `{}` is repeated", entry.name()))
+        cx.report(&DUPLICATE_KEY, again, format!("the key `{}` is repeated", entry.name()))
             .basis(basis)
             .related(first, "first written here")
             .help(if basis == Basis::Refused {

@@ -5,7 +5,7 @@ mod checker;
 mod keys;
 mod schema;
 
-pub use checker::{EMPTY_VALUE, REPEATED_KEY, UNKNOWN_VALUE, WRONG_TYPE};
+pub use checker::{DUPLICATE_KEY, EMPTY_VALUE, UNKNOWN_VALUE, WRONG_TYPE};
 pub use keys::{MISSING_KEY, UNKNOWN_KEY};
 
 use crate::check::Context;

@@ -73,6 +73,7 @@ impl Config {
     /// As with `--config PATH`. Faults of the file are reported.
     pub fn read(path: &RepoPath, cx: &mut Context<'_>) -> Self {
         let own = cx.read(path, MANIFEST_LIMIT, Span::FILE).and_then(|source| {
+            cx.in_file(&source, |cx| cx.refuse_bom(Basis::Refused));
             let root = cx.in_file(&source, |cx| cx.parse(Syntax::JsonWithComments, Basis::Refused))?.root;
             Some(Layer { source, root })
         });

@@ -15,11 +15,27 @@ const fn table(fields: &'static [Field]) -> Table {
 }
 
 /// A fault here stops both commands.
-pub static COMMON: Table = table(&[optional("name", STRING, ""), optional("exclude", STRINGS, "")]);
+pub static COMMON: Table = Table { repeated_field: Basis::Refused, ..table(COMMON_FIELDS) };
+
+const COMMON_FIELDS: &[Field] = &[
+    optional("name", STRING, ""),
+    optional("version", STRING, ""),
+    optional("exclude", STRINGS, ""),
+    optional("unstable", STRINGS, "").null(Null::Value),
+    optional("vendor", BOOL, ""),
+    optional("imports", ANY, ""),
+    optional("fmt", ANY, ""),
+    optional("lint", ANY, ""),
+];
 
 pub static FORMAT: Table = table(&[optional("fmt", object(Unknown::Refused, FORMAT_FIELDS), "")]);
 
-pub static LINT: Table = table(&[optional("lint", object(Unknown::Refused, LINT_FIELDS), "")]);
+pub static LINT: Table = table(&[
+    optional("lint", object(Unknown::Refused, LINT_FIELDS), ""),
+    optional("compilerOptions", map(&ANY), ""),
+    optional("lock", either(&[BOOL, STRING, map(&ANY)]), ""),
+    optional("nodeModulesDir", either(&[BOOL, one_of(&["auto", "manual", "none"])]), ""),
+]);
 
 const POSITION: Shape = one_of(&["maintain", "sameLine", "nextLine"]);
 const JSON_COMMAS: Shape = one_of(&["always", "jsonc", "maintain", "never"]);

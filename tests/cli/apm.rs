@@ -48,7 +48,7 @@ fn dependency_objects() {
             ("{git: acme/kit, ref: v1.0.0, skills: [review], targets: [Claude]}", ""),
             ("{git: acme/kit, ref: 1.0}", "error shape/wrong-type"),
             ("{git: acme/kit, ref: v1.0.0, version: 1.0.0}", "error shape/unknown-key"),
-            ("{git: acme/kit, ref: v1.0.0, path: ./skills}", "error path/leaves-package"),
+            ("{git: acme/kit, ref: v1.0.0, path: ./skills}", "error path/escapes-package"),
             ("{git: parent, path: skills/shared}", REFUSED),
             ("{git: 'http://git.example.com/a/b', ref: v1.0.0, allow_insecure: true}", "warning safety/plain-http"),
             ("{name: kit, marketplace: acme}", ""),

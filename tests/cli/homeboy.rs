@@ -53,10 +53,10 @@ fn json_is_read_as_homeboy_reads_it() {
     assert_examples(
         "homeboy",
         &[
-            (whole(r#""icon": "a", "icon": "b""#), "error shape/repeated-key"),
+            (whole(r#""icon": "a", "icon": "b""#), "error shape/duplicate-key"),
             (
                 whole(r#""storage_backend": 1, "storage_backend": 2"#),
-                "warning shape/repeated-key, warning shape/wrong-type",
+                "warning shape/duplicate-key, warning shape/wrong-type",
             ),
             (whole(r#""provides": null, "hooks": null"#), "error shape/wrong-type"),
             (whole(r#""provides": []"#), "warning shape/wrong-type"),
@@ -71,7 +71,7 @@ fn json_is_read_as_homeboy_reads_it() {
 
 #[test]
 fn constraints_have_one_operator() {
-    let invalid = "warning homeboy/invalid-constraint";
+    let invalid = "warning homeboy/invalid-range";
     let cases =
         [(" ", ""), ("*", ""), ("~ 1", ""), ("1.2.3-rc.1", ""), ("=1.2.3", invalid), ("1.x", invalid), ("v1", invalid)];
     assert_examples(
@@ -128,8 +128,8 @@ fn scripts_must_exist_unless_something_may_create_them() {
             (script("A.sh"), missing),
             (script("bash a.sh"), missing),
             (script("{{extension_path}}/a.sh"), missing),
-            (script("../lib/b.sh"), "note path/leaves-package"),
-            (script("../../b.sh"), "warning path/leaves-package"),
+            (script("../lib/b.sh"), "note path/escapes-package"),
+            (script("../../b.sh"), "warning path/escapes-package"),
         ],
     );
 }

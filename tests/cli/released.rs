@@ -9,7 +9,7 @@ fn a_config_a_baseline_and_comments_of_version_1_are_read_whole() {
     let sandbox = Sandbox::copy("tests/released/v1");
     let expected = [
         "error shape/wrong-type kit/apm.yml:3",
-        "error shape/repeated-key kit/apm.yml:5",
+        "error shape/duplicate-key kit/apm.yml:5",
         "error shape/missing-key templates/blank.yml:1",
     ];
     assert_eq!(sandbox.findings(&[]), expected);

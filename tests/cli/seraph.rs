@@ -34,7 +34,7 @@ fn recognises_packs_by_content() {
 #[test]
 fn versions_follow_pep_440() {
     let range = |text: &str| format!("compatibility:\n  seraph: '{text}'");
-    let invalid = "error seraph/invalid-compatibility";
+    let invalid = "error seraph/invalid-range";
     assert_examples(
         "seraph",
         &[
@@ -83,11 +83,11 @@ fn paths_stay_in_their_folder_and_the_pack() {
         &[
             (listing(".//skills/./summarise.md/"), ""),
             (listing(" "), "error shape/empty-value"),
-            (listing("skills/../skills/summarise.md"), "error path/leaves-package"),
+            (listing("skills/../skills/summarise.md"), "error path/escapes-package"),
             (listing("skills-old/summarise.md"), "error seraph/invalid-contribution-path"),
             (listing("skills/summarise."), "error seraph/invalid-contribution-path"),
             (listing("skills/Summarise.md"), "error path/not-found"),
-            ("-- skills/summarise.md -> ../../summarise.md --".to_owned(), "error path/leaves-package"),
+            ("-- skills/summarise.md -> ../../summarise.md --".to_owned(), "error path/escapes-package"),
             ("-- docs/skills/manifest.yaml --\nkind: capability-pack".to_owned(), ""),
             ("-- .gitignore --\nbuild/\n-- build/manifest.yml --\na: 1".to_owned(), ""),
         ],

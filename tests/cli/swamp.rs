@@ -65,7 +65,7 @@ fn checks_the_values_of_the_manifest() {
             ("repository: ''", "error swamp/invalid-repository"),
             ("labels: ['']", "error shape/empty-value"),
             ("models:", "error shape/wrong-type"),
-            ("models: [../echo.ts]", "error path/leaves-package"),
+            ("models: [../echo.ts]", "error path/escapes-package"),
             ("models: [echo.ts, ./echo.ts]", "warning swamp/duplicate-entry"),
             ("dependencies: ['@acme/core@2026.04.07.1']", ""),
             ("dependencies: [acme/core]", "warning swamp/invalid-dependency"),
@@ -96,7 +96,7 @@ fn finds_entries_where_swamp_does() {
             (format!("skills: [a]\n{}\n-- .claude/skills -> ../shared --", skill("shared")), ""),
             (
                 "workflows: [a.yaml]\n-- extensions/workflows/a.yaml --\nname: a\nname: b".to_owned(),
-                "warning shape/repeated-key",
+                "warning shape/duplicate-key",
             ),
             (
                 "workflows: [x/a.yaml, x/b.yaml]\n-- workflows/x/a.yaml --\n{}\n-- workflows/x/b.yaml --\n{}"
@@ -104,7 +104,7 @@ fn finds_entries_where_swamp_does() {
                 "warning swamp/duplicate-entry",
             ),
             ("workflows: [a.yaml]\n-- workflows/a.yaml -> /etc/hosts --".to_owned(), "error file/unreadable"),
-            ("additionalFiles: [a.md]\n-- a.md -> /etc/hosts --".to_owned(), "error swamp/symlink"),
+            ("additionalFiles: [a.md]\n-- a.md -> /etc/hosts --".to_owned(), "error swamp/shipped-link"),
         ],
     );
 }
@@ -193,7 +193,7 @@ fn a_bare_specifier_is_an_error_only_where_nothing_supplies_it() {
             (import("zod", "-- package.json --\n{}"), warned),
             (
                 import("zod", "-- deno.jsonc --\n{ \"imports\": { \"zod\": \"npm:zod@4\" } }"),
-                "error swamp/bare-import, note swamp/ignored-deno-config",
+                "error swamp/bare-import, note swamp/unused-deno-config",
             ),
             (model("export type { z } from \"zod\";"), warned),
             (
@@ -269,7 +269,7 @@ fn the_total_size_has_a_limit() {
     let list = |count| format!("models: [echo.ts]\ninclude: [{}]", vec!["a.txt"; count].join(", "));
     let is_refused = |count| {
         let findings = sandbox.write("manifest.yaml", manifest("a", &list(count))).findings(&[]);
-        findings.contains(&"error swamp/too-large manifest.yaml:1".to_owned())
+        findings.contains(&"error swamp/large-content manifest.yaml:1".to_owned())
     };
     assert_eq!([9, 10].map(is_refused), [false, true]);
 }
@@ -286,7 +286,7 @@ fn follows_dependencies_through_the_repository() {
     };
     let chain = |length: usize| (0..length).map(|from| (from, from + 1)).collect::<Vec<_>>();
     assert_eq!(findings(&chain(10)), [""; 0]);
-    assert_eq!(findings(&chain(11)), ["warning swamp/dependencies-too-deep manifest-0.yaml:7"]);
+    assert_eq!(findings(&chain(11)), ["warning swamp/deep-dependencies manifest-0.yaml:7"]);
     assert_eq!(
         findings(&[(0, 1), (1, 2), (2, 1)]),
         ["warning swamp/dependency-cycle manifest-1.yaml:7", "warning swamp/dependency-cycle manifest-2.yaml:7"]

@@ -213,3 +213,18 @@ fn no_cache_is_kept_inside_the_repository() {
     }
     assert_eq!(files_below(&sandbox.path("")), before);
 }
+
+#[test]
+fn a_config_that_deno_cannot_load_is_an_error() {
+    let config = |text: &str| format!("-- deno.json --\n{text}");
+    assert_examples(
+        "swamp",
+        &[
+            (config("\u{FEFF}{}"), "error file/wrong-encoding"),
+            (config(r#"{"fmt": {}, "fmt": {}}"#), "error shape/duplicate-key"),
+            (config(r#"{"version": 1}"#), "error shape/wrong-type"),
+            (config(r#"{"nodeModulesDir": "always"}"#), "error shape/unknown-value"),
+            (config(r#"{"version": null, "lock": false, "nodeModulesDir": "auto"}"#), ""),
+        ],
+    );
+}

@@ -62,7 +62,7 @@ fn yaml_is_held_to_what_json_has() {
             (yaml("x-claude: {null: b}"), forbidden),
             (yaml("x-claude: {a: .nan}"), forbidden),
             (yaml("category: !!str a"), forbidden),
-            (yaml("x-claude: {a: 1, a: 2}"), "error shape/repeated-key"),
+            (yaml("x-claude: {a: 1, a: 2}"), "error shape/duplicate-key"),
             (yaml("---\nname: b"), "error file/invalid-syntax"),
             ("-- package.agent.yaml --\n[".to_owned(), "note uaaps/unused-yaml"),
         ],
@@ -132,12 +132,12 @@ fn what_the_manifest_refers_to_must_be_packed() {
             (files(""), unpacked),
             (files(r#""skills/*/*.txt""#), unpacked),
             (files(r#""*.md""#), "note uaaps/unused-pattern, error uaaps/unpacked-file"),
-            (files(r#""skills", "C:/a""#), "error path/leaves-package"),
+            (files(r#""skills", "C:/a""#), "error path/escapes-package"),
             (files(r#""skills\\tidy""#), "error uaaps/invalid-path"),
             (r#"{"files": []}"#.to_owned(), ""),
             (r#"{"files": [], "skills": "skills"}"#.to_owned(), "warning uaaps/unpacked-file"),
             (r#"{"hooks": "skills"}"#.to_owned(), "error path/not-found"),
-            (r#"{"rules": "../rules"}"#.to_owned(), "error path/leaves-package"),
+            (r#"{"rules": "../rules"}"#.to_owned(), "error path/escapes-package"),
         ],
     );
 }
@@ -243,7 +243,7 @@ fn commands_and_packed_files_get_the_safety_checks() {
             (format!("{{\"files\": [\"skills\"]}}\n-- setup.sh --\n{line}"), ""),
             (servers(r#""a": {"type": "sse", "url": "http://example.com"}"#), "warning safety/plain-http"),
             ("-- skills/tidy/.env.local --\nA=1".to_owned(), "warning safety/credential-file"),
-            ("-- notes.md -> ../../notes.md --".to_owned(), "error path/leaves-package"),
+            ("-- notes.md -> ../../notes.md --".to_owned(), "error path/escapes-package"),
         ],
     );
 }

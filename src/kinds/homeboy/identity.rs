@@ -32,7 +32,7 @@ rule! {
 
     /// `requires.homeboy` is `*`, or one version after at most one of `>=`, `>`, `<=`, `<`, `^` and
     /// `~`. With anything else the extension loads, but refuses to run.
-    INVALID_CONSTRAINT = "homeboy/invalid-constraint", Suspect, "The constraint on Homeboy's version does not parse",
+    INVALID_RANGE = "homeboy/invalid-range", Suspect, "The constraint on Homeboy's version does not parse",
     bad: r#"{ "requires": { "homeboy": ">=0.300, <1" } }"#,
     good: r#"{ "requires": { "homeboy": ">=0.300" } }"#;
 }
@@ -74,7 +74,7 @@ pub fn constraint(constraint: Str<'_>, cx: &mut Context<'_>) {
     let version = version.unwrap_or(text).trim();
     let padding = ".0".repeat(2_usize.saturating_sub(version.matches('.').count()));
     if !matches!(text, "" | "*") && !is_semver(&format!("{version}{padding}")) {
-        cx.report(&INVALID_CONSTRAINT, constraint, format!("Homeboy cannot read the constraint `{constraint}`"))
+        cx.report(&INVALID_RANGE, constraint, format!("Homeboy cannot read the constraint `{constraint}`"))
             .help("write one version after at most one of `>=`, `>`, `<=`, `<`, `^` and `~`");
     }
 }

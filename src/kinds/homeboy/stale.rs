@@ -19,7 +19,7 @@ rule! {
 
     /// A probe's `command` still loads, but Homeboy demands `program` and `args` when it comes to
     /// run the probe.
-    OUTDATED_PROBE = "homeboy/outdated-probe", Suspect, "A toolchain probe has the old `command` form",
+    DEPRECATED_PROBE = "homeboy/deprecated-probe", Suspect, "A toolchain probe has the old `command` form",
     bad: r#"{ "toolchain_readiness": [{ "id": "zig", "command": "zig version" }] }"#,
     good: r#"{ "toolchain_readiness": [{ "id": "zig", "program": "zig", "args": ["version"] }] }"#;
 }
@@ -97,7 +97,7 @@ fn topic(written: Str<'_>, cx: &mut Context<'_>) {
 }
 
 pub fn probe_command(command: Str<'_>, cx: &mut Context<'_>) {
-    cx.report(&OUTDATED_PROBE, command, "Homeboy no longer runs a probe's `command`")
+    cx.report(&DEPRECATED_PROBE, command, "Homeboy no longer runs a probe's `command`")
         .help("split it into `program` and a list of `args`");
 }
 

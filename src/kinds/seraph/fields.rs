@@ -26,7 +26,7 @@ rule! {
 
     /// `compatibility.seraph` is a list of PEP 440 specifiers, joined by commas, each with an
     /// operator. npm's `^`, `~` and `*` are not among them.
-    INVALID_COMPATIBILITY = "seraph/invalid-compatibility", Refused, "The range of Seraph versions is not valid",
+    INVALID_RANGE = "seraph/invalid-range", Refused, "The range of Seraph versions is not valid",
     bad: "compatibility:\n  seraph: ^2026.3.19",
     good: "compatibility:\n  seraph: '>=2026.3.19, <2027'";
 
@@ -139,7 +139,7 @@ pub fn version(version: Str<'_>, cx: &mut Context<'_>) {
 pub fn specifiers(list: Str<'_>, cx: &mut Context<'_>) {
     for piece in list.split(',').map(str::trim).filter(|piece| !piece.is_empty() && !SPECIFIER.is_match(piece)) {
         let piece = list.part(piece);
-        let finding = cx.report(&INVALID_COMPATIBILITY, piece, format!("`{piece}` is not a PEP 440 specifier"));
+        let finding = cx.report(&INVALID_RANGE, piece, format!("`{piece}` is not a PEP 440 specifier"));
         let words: Vec<_> = piece.split_whitespace().collect();
         if words.iter().all(|word| SPECIFIER.is_match(word)) {
             finding.help("join specifiers with commas").rewrite(piece, words.join(", "));

@@ -18,7 +18,7 @@ rule! {
 
     /// swamp follows dependencies ten levels down and gives up on the install below that. Only
     /// extensions in the scanned repository are followed.
-    TOO_DEEP = "swamp/dependencies-too-deep", Spec, "A chain of dependencies is more than 10 deep",
+    TOO_DEEP = "swamp/deep-dependencies", Spec, "A chain of dependencies is more than 10 deep",
     bad: r#"
         dependencies: ["@acme/e1"]
         -- manifest-{n}.yaml (for n up to 10) --

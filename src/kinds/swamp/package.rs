@@ -16,7 +16,7 @@ use crate::typescript::{Analyser, Config, Task};
 rule! {
     /// swamp hands Deno only a file named `deno.json`, from the manifest's folder up to the root.
     /// Options, rules and imports in a `deno.jsonc` hold in the editor and not in the push.
-    IGNORED_DENO_CONFIG = "swamp/ignored-deno-config", Advice, "swamp does not read `deno.jsonc`",
+    UNUSED_DENO_CONFIG = "swamp/unused-deno-config", Advice, "swamp does not read `deno.jsonc`",
     bad: "-- deno.jsonc --\n{ \"fmt\": { \"lineWidth\": 100 } }",
     good: "-- deno.json --\n{ \"fmt\": { \"lineWidth\": 100 } }";
 }
@@ -89,6 +89,6 @@ impl Package {
 }
 
 fn report_ignored(path: &RepoPath, cx: &mut Context<'_>) {
-    cx.report(&IGNORED_DENO_CONFIG, Span::FILE, format!("swamp ignores `{path}`, and uses Deno's defaults"))
+    cx.report(&UNUSED_DENO_CONFIG, Span::FILE, format!("swamp ignores `{path}`, and uses Deno's defaults"))
         .help("rename it to `deno.json`, which may hold comments too");
 }

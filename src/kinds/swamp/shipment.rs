@@ -25,7 +25,7 @@ rule! {
 
     /// A shipped file may have 1,000,000 bytes, and all together 10,000,000. In skills the limits
     /// are 512,000 and 2,097,152.
-    pub TOO_LARGE = "swamp/too-large", Refused, "A file, or the extension as a whole, is too large",
+    pub LARGE_CONTENT = "swamp/large-content", Refused, "A file, or the extension as a whole, is too large",
     bad: "additionalFiles: [hosts.txt]\n-- hosts.txt (repeated 90000 times) --\nexample.com",
     good: "additionalFiles: [hosts.txt]\n-- hosts.txt --\nexample.com";
 
@@ -42,7 +42,7 @@ rule! {
 
     /// swamp refuses a file that is itself a symbolic link. A linked folder above it is fine, and
     /// so is a linked workflow.
-    SYMLINK = "swamp/symlink", Refused, "A shipped file is a symbolic link",
+    SYMLINK = "swamp/shipped-link", Refused, "A shipped file is a symbolic link",
     bad: "additionalFiles: [README.md]\n-- docs/index.md --\n# Echo\n-- README.md -> docs/index.md --",
     good: "additionalFiles: [docs/index.md]\n-- docs/index.md --\n# Echo";
 }
@@ -126,7 +126,11 @@ impl Shipment {
             cx.report(&SYMLINK, at, format!("`{path}` is a symbolic link, which swamp refuses"))
                 .help("put a copy of the file in its place");
         } else if size > LARGEST_FILE {
-            cx.report(&TOO_LARGE, at, format!("`{path}` has {size} bytes; swamp allows {LARGEST_FILE} in one file"));
+            cx.report(
+                &LARGE_CONTENT,
+                at,
+                format!("`{path}` has {size} bytes; swamp allows {LARGEST_FILE} in one file"),
+            );
         } else {
             self.bytes += size;
             return true;
@@ -143,7 +147,7 @@ impl Shipment {
         }
         if self.bytes > LARGEST_TOTAL {
             let message = format!("the shipped files have {} bytes; swamp allows {LARGEST_TOTAL}", self.bytes);
-            cx.report(&TOO_LARGE, Span::FILE, message).subject("files").help(SPLIT);
+            cx.report(&LARGE_CONTENT, Span::FILE, message).subject("files").help(SPLIT);
         }
         self.typescript
     }

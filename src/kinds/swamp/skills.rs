@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::entries::{self, Listed};
 use super::layout::{self, Layout};
-use super::shipment::TOO_LARGE;
+use super::shipment::LARGE_CONTENT;
 use super::table;
 use crate::check::front_matter::{Fences, Reader};
 use crate::check::{Context, paths};
@@ -37,7 +37,7 @@ pub fn check(manifest: &Node, layout: &Layout, cx: &mut Context<'_>) {
     }
     if total > LARGEST_TOTAL {
         let message = format!("the skills have {total} bytes; swamp allows {LARGEST_TOTAL}");
-        cx.report(&TOO_LARGE, manifest.key_span("skills"), message);
+        cx.report(&LARGE_CONTENT, manifest.key_span("skills"), message);
     }
 }
 
@@ -49,7 +49,7 @@ fn check_skill(skill: &Listed<'_>, cx: &mut Context<'_>) -> u64 {
         let size = repo.size(path).unwrap_or_default();
         if size > LARGEST_FILE {
             cx.report(
-                &TOO_LARGE,
+                &LARGE_CONTENT,
                 at,
                 format!("`{path}` has {size} bytes; swamp allows {LARGEST_FILE} in a skill's file"),
             )

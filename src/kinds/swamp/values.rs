@@ -62,7 +62,7 @@ rule! {
 
     /// swamp takes at most 20 `labels`, and `releaseNotes` of at most 5000 UTF-16 code units, in
     /// which an emoji counts as two.
-    TOO_LONG = "swamp/value-too-long", Refused, "`labels` or `releaseNotes` is longer than swamp allows",
+    TOO_LONG = "swamp/long-value", Refused, "`labels` or `releaseNotes` is longer than swamp allows",
     bad: "labels: [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u]",
     good: "labels: [aws, deployment]";
 

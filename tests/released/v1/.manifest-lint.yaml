@@ -4,7 +4,7 @@ strict: true
 fail-on: note
 baseline: baseline.json
 rules:
-  shape/repeated-key: error
+  shape/duplicate-key: error
   safety/*: note
 overrides:
   - paths: [legacy/**]
