@@ -3,9 +3,9 @@
 import os
 import platform
 import threading
+import tomllib
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
-import tomllib
 from support import BINARY, PROJECT, run
 
 VERSION = tomllib.loads((PROJECT / "Cargo.toml").read_text())["package"]["version"]
