@@ -1,6 +1,6 @@
 //! The text report on each repository in `fixtures/`.
 
-use crate::support::{Sandbox, fixtures};
+use crate::support::{Run, Sandbox, fixtures, project};
 
 #[test]
 fn reports_match_their_snapshots() {
@@ -13,4 +13,11 @@ fn reports_match_their_snapshots() {
             insta::assert_snapshot!(name.replace('/', "-"), format!("{}exit code {}", run.stdout, run.code), &name);
         }
     }
+}
+
+#[test]
+fn the_readme_shows_real_output() {
+    let run = Run::of(Sandbox::new().command(&["fixtures/apm/typos"]).current_dir(project("")));
+    let shown = format!("$ cargo run --quiet -- fixtures/apm/typos\n{}```", run.stdout);
+    assert!(std::fs::read_to_string(project("README.md")).unwrap().contains(&shown), "{shown}");
 }
