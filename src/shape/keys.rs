@@ -139,7 +139,7 @@ fn report_unknown(
     } else if let Some(home) = home {
         finding.help(home);
     } else if let Some(twin) = twin {
-        finding.help(format!("did you mean `{}`? Another key here is that one too; make one of the two", twin.name));
+        finding.help(format!("did you mean `{}`? It is here already, so merge the two", twin.name));
     } else if (1..=16).contains(&object.fields.len()) {
         finding.help(format!("a key here is one of {}", any_of(object.fields.iter().map(|field| field.name))));
     }

@@ -96,11 +96,11 @@ fn diff_shows_the_change_and_writes_nothing() {
 fn the_mode_is_kept_and_no_link_is_written_through() {
     use std::os::unix::fs::PermissionsExt;
     let (sandbox, doubtful) = (Sandbox::new(), format!("{CLEAN}licence: MIT\n"));
-    sandbox.write("apm.yml", &doubtful).write("shared.yml", &doubtful).link("b/apm.yml", "../shared.yml");
+    sandbox.write("apm.yml", &doubtful).write("common.yml", &doubtful).link("b/apm.yml", "../common.yml");
     fs::set_permissions(sandbox.path("apm.yml"), fs::Permissions::from_mode(0o750)).unwrap();
     assert_eq!(sandbox.findings(&["--fix", "apm.yml", "b/apm.yml"]), ["warning shape/unknown-key b/apm.yml:3"]);
     assert_eq!(fs::metadata(sandbox.path("apm.yml")).unwrap().permissions().mode() & 0o777, 0o750);
-    assert!(sandbox.path("b/apm.yml").is_symlink() && sandbox.read("shared.yml") == doubtful);
+    assert!(sandbox.path("b/apm.yml").is_symlink() && sandbox.read("common.yml") == doubtful);
 }
 
 #[cfg(unix)]

@@ -93,7 +93,7 @@ fn finds_entries_where_swamp_does() {
             (marked("tool: kiro\ntools: []", &skill(".kiro/skills")), NOT_FOUND),
             (marked("tools: [other]", &skill(".claude/skills")), NOT_FOUND),
             ("skills: [a]\n-- .claude/skills/a/skill.md --\n".to_owned(), NOT_FOUND),
-            (format!("skills: [a]\n{}\n-- .claude/skills -> ../shared --", skill("shared")), ""),
+            (format!("skills: [a]\n{}\n-- .claude/skills -> ../common --", skill("common")), ""),
             (
                 "workflows: [a.yaml]\n-- extensions/workflows/a.yaml --\nname: a\nname: b".to_owned(),
                 "warning shape/duplicate-key",
