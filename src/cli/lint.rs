@@ -1,5 +1,6 @@
 //! The main job: scan, mend if asked, report, and choose the exit code.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -36,12 +37,8 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
     if args.config.is_none() {
         warn_of_unread_configs(&targets.repo);
     }
-    if let Some((_, path)) = args
-        .output
-        .iter()
-        .enumerate()
-        .find_map(|(index, output)| args.output[..index].iter().find(|(_, earlier)| *earlier == output.1))
-    {
+    let mut outputs = HashSet::new();
+    if let Some((_, path)) = args.output.iter().find(|(_, path)| !outputs.insert(path)) {
         bail!("two reports cannot both be written to {}", path.display());
     }
     let flags = flags(args, current.strip_prefix(targets.repo.root()).ok());
