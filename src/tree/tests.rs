@@ -37,6 +37,7 @@ fn each_dialect_types_plain_scalars_its_own_way() {
         ("2026-04-07-rc", [s, s, s]),
         ("'1'", [s, s, s]),
         ("!!str 1", [s, s, s]),
+        ("!<tag:yaml.org,2002:int> '1'", [n, n, n]),
     ] {
         let types = [Dialect::PyYaml, Dialect::DenoStd, Dialect::Core]
             .map(|dialect| yaml(&format!("k: {plain}"), dialect).unwrap().root["k"].type_name());
@@ -58,6 +59,8 @@ fn syntax_errors_point_at_their_cause() {
         ("a: !env X\n", "!env", "unknown YAML tag"),
         ("a: 1\n---\n", "---", "second"),
         ("a: &x 1\nb: &x 2\n", "&x", "twice"),
+        ("a: &x.y 1\n", "&x.y", "cannot hold `.`"),
+        ("a: &xy 1\n*x: 2\n", "*x", "no anchor"),
         ("a: &x [*x]\n", "*x", "inside"),
         ("<<: 1\n", "<<", "merges mappings"),
         ("a: \u{1b}\n", "\u{1b}", "U+001B"),
@@ -75,6 +78,14 @@ fn pyyaml_takes_tabs_in_literals_and_loose_flow_indentation() {
     let root = yaml("a: \"x\ty\" # \t\nb: |\n  \tz\nc: [\n1,\n]\n", Dialect::PyYaml).unwrap().root;
     assert!(root["a"].is("x\ty") && root["b"].is("\tz\n"));
     assert_eq!(root["c"].items().len(), 1);
+}
+
+#[test]
+fn only_pyyaml_ends_an_alias_at_a_colon() {
+    let text = "a: &k b\n*k: 1\nc: {*k: 2}\n";
+    let root = yaml(text, Dialect::PyYaml).unwrap().root;
+    assert_eq!((root["b"].as_int(), root["c"]["b"].as_int()), (Some(1), Some(2)));
+    assert!(yaml(text, Dialect::DenoStd).is_err());
 }
 
 #[test]

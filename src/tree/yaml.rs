@@ -1,7 +1,7 @@
 //! Builds the tree from YAML events. The only file that knows the parser.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError, Tag};
 
@@ -17,7 +17,7 @@ const MERGE_LIMIT: usize = 100_000;
 
 /// Each costs another reading of the file.
 const MOST_RETRIES: usize = 50;
-const DASH_STAND_IN: &str = "x";
+const STAND_IN: &str = "x";
 
 /// A finished value, with what it would measure if its aliases were written out.
 #[derive(Clone)]
@@ -44,7 +44,7 @@ struct Builder<'a> {
     dialect: Dialect,
     open: Vec<Frame>,
     anchors: HashMap<usize, Built>,
-    anchor_names: HashSet<&'a str>,
+    anchor_ids: HashMap<&'a str, usize>,
     expanded: usize,
     merged: usize,
     documents: usize,
@@ -61,8 +61,8 @@ pub(super) fn parse(file: &str, part: Span, dialect: Dialect) -> Result<Document
             .help("delete it, or write it as an escape inside double quotes"));
     }
     // The parser knows YAML 1.2 alone. What older libraries take beyond that is replaced by text as
-    // long, so that spans stay true: three more line ends, a comment with no space before it, and
-    // a lone `-` in a flow list.
+    // long, so that spans stay true: three more line ends, a comment with no space before it, a
+    // lone `-` in a flow list, and an alias with a `:` right after it.
     let mut text = Cow::Borrowed(text);
     if dialect == Dialect::PyYaml && !text.is_ascii() && text.contains(OLD_BREAKS) {
         text = text.replace('\u{85}', "\r\n").replace(OLD_BREAKS, " \r\n").into();
@@ -84,7 +84,10 @@ pub(super) fn parse(file: &str, part: Span, dialect: Dialect) -> Result<Document
             (ErrorKind::PlainScalarStartsWithDashFlowIndicator, Dialect::PyYaml, Some(_))
                 if text[at..].starts_with('-') =>
             {
-                text.to_mut().replace_range(at..=at, DASH_STAND_IN);
+                text.to_mut().replace_range(at..=at, STAND_IN);
+            }
+            (_, Dialect::PyYaml, Some(_)) if is_alias_key(&text, at) => {
+                text.to_mut().replace_range(at..=at, STAND_IN);
             }
             _ => {
                 let error = explain(&error, file, part);
@@ -94,6 +97,16 @@ pub(super) fn parse(file: &str, part: Span, dialect: Dialect) -> Result<Document
             }
         }
     }
+}
+
+/// PyYAML's anchors have no others, where YAML 1.2 takes nearly any.
+fn is_anchor_character(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '-' || c == '_'
+}
+
+fn is_alias_key(text: &str, at: usize) -> bool {
+    let Some((name, _)) = text[at..].strip_prefix('*').and_then(|rest| rest.split_once(':')) else { return false };
+    !name.is_empty() && name.chars().all(is_anchor_character) && text[..at].contains(&format!("&{name}"))
 }
 
 fn whole_characters(file: &str, span: Span) -> Span {
@@ -107,7 +120,7 @@ impl<'a> Builder<'a> {
             dialect,
             open: Vec::new(),
             anchors: HashMap::new(),
-            anchor_names: HashSet::new(),
+            anchor_ids: HashMap::new(),
             expanded: 0,
             merged: 0,
             documents: 0,
@@ -156,15 +169,15 @@ impl<'a> Builder<'a> {
                 }
             }
             Event::Comment { .. } => self.document.comments.push(span),
-            Event::Anchor { .. } => {
-                self.document.constructs.push((Construct::Anchor, span));
-                let name = &self.file[span.range()];
-                if !self.anchor_names.insert(name) && self.dialect == Dialect::PyYaml {
-                    return Err(ParseError::new(span, format!("the anchor `{name}` is defined twice"))
-                        .help("give each anchor its own name"));
-                }
-            }
+            Event::Anchor { anchor_id, .. } => self.anchor(anchor_id, span)?,
             Event::Alias { anchor_id, .. } => self.alias(anchor_id, span)?,
+            // Only a stand-in starts so.
+            Event::Scalar { style: ScalarStyle::Plain { .. }, value, .. }
+                if value.starts_with(STAND_IN) && self.file[span.range()].starts_with('*') =>
+            {
+                let anchor = self.anchor_ids.get(&self.file[span.range()][1..]).copied();
+                self.alias(anchor.ok_or_else(|| ParseError::new(span, "this alias has no anchor"))?, span)?;
+            }
             Event::Scalar { value, style, anchor_id, tag, .. } => {
                 let node = self.scalar(&value, matches!(style, ScalarStyle::Plain { .. }), tag.as_deref(), span)?;
                 self.attach(Built { node, weight: 1 + value.len(), height: 0 }, anchor_id)?;
@@ -185,7 +198,7 @@ impl<'a> Builder<'a> {
             let is_string = self.tag_name(tag, span)? == Some("str");
             return Ok(if is_string { Node::string("", empty, self.file) } else { Node::new(Value::Null, empty) });
         }
-        let text = if text == DASH_STAND_IN && &self.file[span.range()] == "-" { "-" } else { text };
+        let text = if text == STAND_IN && &self.file[span.range()] == "-" { "-" } else { text };
         let frame = self.open.last();
         if !plain {
             self.literals.push(span);
@@ -210,16 +223,15 @@ impl<'a> Builder<'a> {
     }
 
     /// The name of a standard tag. Any other is an error where the library has no type for it.
-    fn tag_name<'t>(&self, tag: Option<&'t Tag>, span: Span) -> Result<Option<&'t str>, ParseError> {
+    fn tag_name(&self, tag: Option<&Tag>, span: Span) -> Result<Option<&'static str>, ParseError> {
         const STANDARD: [&str; 12] =
             ["str", "int", "float", "bool", "null", "timestamp", "binary", "seq", "map", "set", "omap", "pairs"];
-        match tag {
-            None => Ok(None),
-            Some(tag) if tag.handle() == "tag:yaml.org,2002:" && STANDARD.contains(&tag.suffix()) => {
-                Ok(Some(tag.suffix()))
-            }
-            Some(tag) if self.dialect == Dialect::Core || tag.original() == "!" => Ok(Some("str")),
-            Some(tag) => {
+        let Some(tag) = tag else { return Ok(None) };
+        let name = tag.suffix_in_namespace("tag:yaml.org,2002:");
+        match STANDARD.into_iter().find(|standard| name.as_deref() == Some(standard)) {
+            Some(standard) => Ok(Some(standard)),
+            None if self.dialect == Dialect::Core || tag.original() == "!" => Ok(Some("str")),
+            None => {
                 let written = self.document.constructs.iter().rev().find(|(construct, _)| *construct == Construct::Tag);
                 let error = ParseError::new(
                     written.map_or(span, |&(_, span)| span),
@@ -228,6 +240,25 @@ impl<'a> Builder<'a> {
                 Err(error.help("if the `!` is part of the value, put the value in quotes"))
             }
         }
+    }
+
+    fn anchor(&mut self, anchor: usize, span: Span) -> Result<(), ParseError> {
+        self.document.constructs.push((Construct::Anchor, span));
+        if self.dialect != Dialect::PyYaml {
+            return Ok(());
+        }
+        let written = &self.file[span.range()];
+        let name = written.strip_prefix('&').unwrap_or(written);
+        // PyYAML ends the name at `:` or `?`, and what it makes of the rest depends on the place.
+        if let Some(stray) = name.chars().find(|&c| !is_anchor_character(c)).filter(|c| !":?".contains(*c)) {
+            return Err(ParseError::new(span, format!("the name of an anchor cannot hold `{stray}`"))
+                .help("use letters, digits, `-` and `_`; a value that starts with `&` needs quotes"));
+        }
+        if self.anchor_ids.insert(name, anchor).is_some() {
+            return Err(ParseError::new(span, format!("the anchor `{written}` is defined twice"))
+                .help("give each anchor its own name"));
+        }
+        Ok(())
     }
 
     fn alias(&mut self, anchor: usize, span: Span) -> Result<(), ParseError> {
