@@ -4,8 +4,14 @@ use super::Context;
 use crate::finding::Rule;
 use crate::tree::Str;
 
+/// SemVer sets no limit to a number, while the crate does; so it judges only what follows the three.
 pub fn is_semver(text: &str) -> bool {
-    semver::Version::parse(text).is_ok()
+    let (core, rest) = text.split_at(text.find(['-', '+']).unwrap_or(text.len()));
+    let is_number =
+        |part: &str| part == "0" || part.starts_with(|c| c != '0') && part.bytes().all(|byte| byte.is_ascii_digit());
+    core.split('.').count() == 3
+        && core.split('.').all(is_number)
+        && semver::Version::parse(&format!("0.0.0{rest}")).is_ok()
 }
 
 /// Reports under `rule` unless `version` is one by SemVer 2.0.

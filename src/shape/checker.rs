@@ -93,7 +93,9 @@ pub(super) fn check(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Conte
         _ if !shape.has_type_of(node) => return report_type(shape, node, place, cx),
         (Shape::Text, Value::String(text)) if text.trim().is_empty() => return report_empty(node, place, cx),
         (Shape::OneOf(choices), _) => return node.as_str().is_some_and(|text| check_choice(choices, text, place, cx)),
-        (&Shape::Integer { least, most }, Value::Int(number)) if !(least..=most).contains(number) => {
+        (&(Shape::Integer { least, most } | Shape::Whole { least, most }), _)
+            if node.as_whole().is_some_and(|number| !(least..=most).contains(&number)) =>
+        {
             let allowed = if least == most { least.to_string() } else { format!("from {least} to {most}") };
             cx.report(&UNKNOWN_VALUE, node, format!("{} must be {allowed}", place.describe())).basis(place.basis);
             return false;
@@ -174,7 +176,7 @@ fn report_type(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_
         (Value::Null, _) if written.is_empty() => {
             format!("{} has no value; it must be {}", place.describe(), shape.describe())
         }
-        (Value::Float(_), _) if matches!(shape.bare(), Shape::Integer { .. }) => {
+        (Value::Float(_), _) if matches!(shape.bare(), Shape::Integer { .. } | Shape::Whole { .. }) => {
             format!("{} must be a whole number, with no point or exponent", place.describe())
         }
         _ => format!("{} must be {}, not {}", place.describe(), shape.describe(), node.type_name()),
@@ -189,7 +191,9 @@ fn report_type(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_
         }
         (Shape::OneOf(choices), _) => Some(format!("use {}", any_of(choices.named()))),
         (Shape::Bool, Value::String(_)) => Some("write `true` or `false`, without quotes".to_owned()),
-        (Shape::Integer { .. } | Shape::Number, Value::String(text)) if text.parse::<f64>().is_ok() => {
+        (Shape::Integer { .. } | Shape::Whole { .. } | Shape::Number, Value::String(text))
+            if text.parse::<f64>().is_ok() =>
+        {
             Some("remove the quotes".to_owned())
         }
         (Shape::Integer { .. }, Value::Float(_)) => Some("write only digits, with no point or exponent".to_owned()),

@@ -47,6 +47,11 @@ pub enum Shape {
         least: i128,
         most: i128,
     },
+    /// An integer as JavaScript and JSON Schema see it, for which `1.0` is one too.
+    Whole {
+        least: i128,
+        most: i128,
+    },
     Number,
     OneOf(Choices),
     List(&'static Shape),
@@ -229,7 +234,7 @@ impl Shape {
             Self::Any => "any value".to_owned(),
             Self::String | Self::Text | Self::OneOf(_) => "a string".to_owned(),
             Self::Bool => "a boolean".to_owned(),
-            Self::Integer { .. } => "a whole number".to_owned(),
+            Self::Integer { .. } | Self::Whole { .. } => "a whole number".to_owned(),
             Self::Number => "a number".to_owned(),
             Self::List(_) => "a list".to_owned(),
             Self::Either(alternatives) => join_with("or", alternatives.iter().map(Self::describe).collect()),
@@ -241,6 +246,7 @@ impl Shape {
     fn has_type_of(&self, node: &Node) -> bool {
         match (self.bare(), &node.value) {
             (Self::Either(alternatives), _) => alternatives.iter().any(|shape| shape.has_type_of(node)),
+            (Self::Whole { .. }, _) => node.as_whole().is_some(),
             (Self::Any, _)
             | (Self::String | Self::Text | Self::OneOf(_), Value::String(_))
             | (Self::Bool, Value::Bool(_))

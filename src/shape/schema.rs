@@ -49,7 +49,7 @@ impl Export<'_> {
                 (json!({ "pattern": OLD_BOOLEANS }), json!({ "examples": [true, false] }))
             }
             Shape::Bool => (json!({}), json!({})),
-            Shape::Integer { least, most } => {
+            Shape::Integer { least, most } | Shape::Whole { least, most } => {
                 let bounds = [("minimum", least), ("maximum", most)].into_iter();
                 (
                     bounds.filter_map(|(keyword, &bound)| Some((keyword, i64::try_from(bound).ok()?))).collect(),
@@ -139,7 +139,7 @@ impl Export<'_> {
             Shape::String | Shape::Text | Shape::OneOf(_) => vec!["string"],
             Shape::Bool if self.has_old_booleans() => vec!["boolean", "string"],
             Shape::Bool => vec!["boolean"],
-            Shape::Integer { .. } => vec!["integer"],
+            Shape::Integer { .. } | Shape::Whole { .. } => vec!["integer"],
             Shape::Number => vec!["number"],
             Shape::List(_) => vec!["array"],
             Shape::Map(_) | Shape::Object(_) | Shape::Keyed(_) => vec!["object"],

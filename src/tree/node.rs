@@ -91,6 +91,14 @@ impl Node {
         if let Value::Int(value) = self.value { Some(value) } else { None }
     }
 
+    /// An integer, or a float with nothing after the point.
+    pub fn as_whole(&self) -> Option<i128> {
+        match self.value {
+            Value::Float(value) if value.fract() == 0.0 => Some(value as i128),
+            _ => self.as_int(),
+        }
+    }
+
     pub fn as_str(&self) -> Option<Str<'_>> {
         let Value::String(text) = &self.value else { return None };
         Some(Str { text, span: self.span, verbatim_at: self.verbatim_at })

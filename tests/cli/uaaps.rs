@@ -89,6 +89,24 @@ fn names_follow_the_grammar() {
 }
 
 #[test]
+fn numbers_are_read_as_json_schema_and_semver_read_them() {
+    let version = "error uaaps/invalid-version";
+    assert_examples(
+        "uaaps",
+        &[
+            (r#"{"resolverVersion": 1.0}"#, ""),
+            (r#"{"resolverVersion": 1.5}"#, "error shape/wrong-type"),
+            (r#"{"resolverVersion": 2.0}"#, "error shape/unknown-value"),
+            ("-- hooks/hooks.json --\n{\"version\": 1.0, \"hooks\": {}}", ""),
+            (r#"{"version": "1.0.20260105120000123456-rc.1+a"}"#, ""),
+            (r#"{"version": "1.00.0"}"#, version),
+            (r#"{"version": "1..0"}"#, version),
+            (r#"{"version": "1.0.0-01"}"#, version),
+        ],
+    );
+}
+
+#[test]
 fn ranges_that_only_npm_takes_are_warnings() {
     let (npm, invalid) = ("warning uaaps/invalid-range", "error uaaps/invalid-range");
     let cases = [

@@ -18,7 +18,7 @@ pub const fn yaml_file(root: Shape, basis: Basis) -> Table {
 pub static MANIFEST: Table = yaml_file(object(Unknown::Ignored, FIELDS), Basis::Refused);
 
 const FIELDS: &[Field] = &[
-    required("manifestVersion", NUMBER.ruled(values::check_manifest_version), "The version of this format, always 1."),
+    required("manifestVersion", Shape::Whole { least: 1, most: 1 }, "The version of this format, always 1."),
     required("name", STRING.checked(values::check_name), "The extension's name, as in \"@collective/name\"."),
     required("version", STRING.checked(values::check_version), "The version, as in \"2026.04.07.1\"."),
     optional("description", STRING, "What the extension does."),

@@ -6,8 +6,7 @@ use super::table::CONTENT;
 use crate::check::{Context, paths};
 use crate::files::Span;
 use crate::finding::{Basis, any_of, rule};
-use crate::shape::UNKNOWN_VALUE;
-use crate::tree::{Node, Str, Value, is_date};
+use crate::tree::{Node, Str, is_date};
 
 const MOST_LABELS: usize = 20;
 const LONGEST_RELEASE_NOTES: usize = 5000;
@@ -90,13 +89,6 @@ pub fn check_whole(cx: &mut Context<'_>) {
     if root.entry("description").is_none_or(|entry| entry.value.as_str().is_some_and(|text| text.trim().is_empty())) {
         let at = root.entry("description").map_or(Span::FILE, |entry| entry.key.span);
         cx.report(&MISSING_DESCRIPTION, at, "the extension has no description").help("say in a line what it does");
-    }
-}
-
-pub fn check_manifest_version(number: &Node, cx: &mut Context<'_>) {
-    if !matches!(number.value, Value::Int(1) | Value::Float(1.0)) {
-        let message = format!("swamp does not support `manifestVersion: {}`", cx.source.slice(number));
-        cx.report(&UNKNOWN_VALUE, number, message).help("the only version of the format is 1");
     }
 }
 

@@ -9,7 +9,7 @@ use crate::shape::*;
 use crate::tree::{Node, Str, Value};
 
 pub static HOOKS: Table = table(tolerant(&[
-    required("version", Shape::Integer { least: 1, most: 1 }, "The version of this file's format, which is 1."),
+    required("version", Shape::Whole { least: 1, most: 1 }, "The version of this file's format, which is 1."),
     required(
         "hooks",
         open(&[

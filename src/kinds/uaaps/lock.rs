@@ -12,7 +12,7 @@ pub const LOCKFILE: &str = "package.agent.lock";
 
 const VERSION: Field = required(
     "lockVersion",
-    either(&[Shape::Integer { least: 1, most: 2 }.graded(Basis::Spec)]),
+    either(&[Shape::Whole { least: 1, most: 2 }.graded(Basis::Spec)]),
     "The version of the lockfile's format.",
 );
 const RESOLVED: Field = required("resolved", map(&ANY), "The locked packages, by name.");
@@ -50,7 +50,7 @@ pub fn check(cx: &mut Context<'_>) {
     safety::shipped_text(&source, cx);
     cx.in_file(&source, |cx| {
         if let Some(lock) = cx.parse(Syntax::Json, Basis::Refused) {
-            let table = if lock.root["lockVersion"].as_int() == Some(2) { &VERSION_2 } else { &ANY_VERSION };
+            let table = if lock.root["lockVersion"].as_whole() == Some(2) { &VERSION_2 } else { &ANY_VERSION };
             table.check(&lock.root, cx);
         }
     });

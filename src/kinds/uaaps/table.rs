@@ -57,7 +57,7 @@ const FIELDS: &[Field] = &[
     optional("dependencyGroups", map(&GROUP).ruled(extras::groups), "Sets of dependencies for its authors' own use."),
     optional("extras", map(&EXTRA).ruled(extras::extras), "Features that a consumer can select."),
     optional("resolutions", map(&STRING).ruled(dependencies::resolutions), "Versions forced on the whole tree."),
-    optional("resolverVersion", Shape::Integer { least: 1, most: 1 }, "The resolution algorithm; only 1 exists."),
+    optional("resolverVersion", Shape::Whole { least: 1, most: 1 }, "The resolution algorithm; only 1 exists."),
     SYSTEM_DEPENDENCIES,
     optional("env", map(&VARIABLE).ruled(fields::defaults), "The environment variables that it reads."),
     optional("permissions", PERMISSIONS, "What it may do; all else is denied.").grants(),
