@@ -67,6 +67,8 @@ const NAME_ENDINGS: [&str; 10] = [
     "_pat",
 ];
 const LONGEST_NAME: usize = 64;
+/// How the keys start that Azure's emulators of Cosmos DB and Storage have on every machine.
+const PUBLISHED_KEYS: [&str; 2] = ["C2y6yDjf5/R+ob0N8A7C", "Eby8vdM02xNOcqFlqUwJ"];
 
 /// Finds, in one pass, every place worth a closer look.
 /// For text in lower case: a search that ignores case cannot use SIMD. With SIMD the automaton does
@@ -286,6 +288,7 @@ fn is_secret_name(name: &str) -> bool {
         || has(&[
             "api",
             "access",
+            "account",
             "secret",
             "private",
             "auth",
@@ -336,6 +339,7 @@ fn is_placeholder(value: &str) -> bool {
     ];
     let lower = value.to_ascii_lowercase();
     SIGNS.iter().any(|sign| lower.contains(sign))
+        || PUBLISHED_KEYS.iter().any(|key| value.starts_with(key))
         || value.len() >= 12 && value.bytes().collect::<std::collections::HashSet<_>>().len() < 6
 }
 
@@ -389,6 +393,7 @@ mod tests {
             "args: [\"--token\", \"§\"]",
             "args:\n  - --api-key\n  - §\n",
             "export SERVICE_KEY=§",
+            "AccountName=notes;AccountKey=§;EndpointSuffix=core.windows.net",
             "-----BEGIN RSA PRIVATE KEY-----\n§\n-----END RSA PRIVATE KEY-----",
         ] {
             assert_eq!(reported("a.yml", text), ["§"], "{text}");
@@ -406,6 +411,8 @@ mod tests {
             "secret: my-k8s-e2e-cluster-credentials",
             "PRIVATE_KEY: /run/secrets/§",
             "PUBLIC_KEY: §",
+            "COSMOS_KEY=C2y6yDjf5/R+ob0N8A7C§",
+            "AccountName=devstoreaccount1;AccountKey=Eby8vdM02xNOcqFlqUwJ§;",
             "commit: §",
             r#"help: 'An object similar to:\n {"client-secret": "§"}'"#,
             "description: Sent as a header, e.g. X-Api-Key: §",
