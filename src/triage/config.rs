@@ -16,6 +16,7 @@ use crate::files::{Found, MANIFEST_LIMIT, Repo, RepoPath, Source};
 use crate::finding::{Basis, Finding, Rule, Severity};
 use crate::kinds;
 use crate::progress::Progress;
+use crate::safety;
 use crate::shape::*;
 use crate::tree::{Dialect, Node, Str, Syntax};
 
@@ -138,6 +139,7 @@ impl Config {
         if cx.findings.is_empty() {
             return serde_yaml::from_str(&source.text).with_context(|| format!("cannot read {name}"));
         }
+        safety::hide_secrets(&mut cx.findings);
         cx.findings.sort_by_key(|finding| finding.span);
         Err(anyhow!(Faults { name, findings: cx.findings }))
     }

@@ -78,3 +78,10 @@ fn every_fault_is_exit_2_with_its_line() {
     assert!(run.code == 2 && run.stderr.starts_with("error: .manifest-lint.yaml:"), "{}", run.stderr);
     assert!(configured("").run(&["--config", "gone.yaml"]).stderr.starts_with("error: cannot read gone.yaml"));
 }
+
+#[test]
+fn a_fault_shows_no_secret() {
+    let secret = "Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7Js0Ga8Ue3";
+    let run = configured(&format!("fail-on: ghp_{secret}\n")).run(&[]);
+    assert!(run.stderr.contains("`fail-on` cannot be `ghp_****`") && !run.stderr.contains(secret), "{}", run.stderr);
+}
