@@ -95,6 +95,25 @@ fn yaml_is_read_as_pyyaml_reads_it() {
 }
 
 #[test]
+fn a_bad_marketplace_source_is_one_fault() {
+    let with =
+        |source: &str| format!("marketplace:\n  owner: {{name: a}}\n  packages: [{{name: a, source: {source}}}]");
+    let invalid = "error apm/invalid-marketplace-source";
+    assert_examples(
+        "apm",
+        &[
+            (with("./"), ""),
+            (with("."), invalid),
+            (with("kit"), invalid),
+            (with("acme/kit"), "error shape/missing-key"),
+        ],
+    );
+    let manifest = |source| format!("name: a\nversion: 1.0.0\n{}\n", with(source));
+    let sandbox = Sandbox::apm(&manifest("."));
+    assert_eq!((sandbox.run(&["--fix"]).code, sandbox.read("apm.yml")), (0, manifest("./")));
+}
+
+#[test]
 fn registries() {
     let with = |rest: &str| format!("registries:\n  corp: {{url: 'https://a.example'}}\n  {rest}");
     assert_examples(

@@ -228,10 +228,13 @@ fn check_source(package: &Node, has_base: bool, cx: &mut Context<'_>) {
         _ => has_base,
     };
     if !has_shape || !segments.iter().all(|segment| is_word(segment)) || dot_segment(&source, false).is_some() {
-        cx.report(&INVALID_MARKETPLACE_SOURCE, source, format!("`{source}` is not a marketplace source"))
-            .help("write `owner/repo`, `host/owner/repo`, `https://host/owner/repo` or `./path`");
-    }
-    if package["version"].is_null() && package["ref"].is_null() {
+        let finding = cx.report(&INVALID_MARKETPLACE_SOURCE, source, format!("`{source}` is not a marketplace source"));
+        if source.text == "." {
+            finding.help("this folder is written `./`").rewrite(source, "./");
+        } else {
+            finding.help("write `owner/repo`, `host/owner/repo`, `https://host/owner/repo` or `./path`");
+        }
+    } else if package["version"].is_null() && package["ref"].is_null() {
         cx.report(&MISSING_KEY, package, "a package that is not local needs a `version` or a `ref`").subject("version");
     }
 }
