@@ -116,6 +116,8 @@ fn without_a_marker_the_root_is_where_the_entries_resolve() {
     assert_eq!(sandbox.findings(&[]), [""; 0]);
     sandbox.write("packages/.swamp.yaml", "tools: []");
     assert_eq!(sandbox.findings(&[]), ["error path/not-found packages/a/manifest.yaml:6"]);
+    sandbox.write("packages/a/extensions/models/echo.ts", "");
+    assert!(first_help(&sandbox).ends_with("put a `.swamp.yaml` beside this manifest"));
 }
 
 #[test]

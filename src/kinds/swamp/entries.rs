@@ -106,6 +106,11 @@ fn misplaced(written: &str, field: &str, folders: &[RepoPath], layout: &Layout, 
         let change = if layout.is_beside_manifest { "remove" } else { "set" };
         return Some(format!("swamp looks for `{expected}`; to use `{path}`, {change} `paths.base: manifest`"));
     }
+    let mut nearer_root = layout.clone();
+    nearer_root.root = layout.here.clone();
+    if let Some(path) = found_in(&nearer_root.folders(field)) {
+        return Some(format!("swamp looks for `{expected}`; to use `{path}`, put a `{MARKER}` beside this manifest"));
+    }
     if field == "skills" {
         let holds = |folder: &str| found_in(&[layout.root.child(folder)]);
         let (tool, path) = SKILL_FOLDERS.iter().find_map(|(tool, folder)| Some((tool, holds(folder)?)))?;
