@@ -42,6 +42,13 @@ fn ignore_files_count_with_or_without_git() {
 }
 
 #[test]
+fn dot_ignore_takes_back_what_gitignore_hides() {
+    let sandbox = packages(&["models/a", "extensions/models/a"]);
+    sandbox.write(".gitignore", "models/\n").write(".ignore", "!extensions/models/\n");
+    assert_eq!(manifests(&sandbox, &[]), ["extensions/models/a/apm.yml"]);
+}
+
+#[test]
 fn an_ignore_file_above_the_scanned_folder_counts() {
     let sandbox = packages(&["a/build", "a/kept"]);
     sandbox.write(".gitignore", "build/\n");
