@@ -114,6 +114,13 @@ fn a_bad_marketplace_source_is_one_fault() {
 }
 
 #[test]
+fn blank_space_that_apm_lets_pass_is_no_error() {
+    let outputs = "marketplace:\n  owner: {name: a}\n  outputs: ['claude ']";
+    let server = "dependencies:\n  mcp:\n    - >\n      acme/search\n";
+    assert_examples("apm", &[(outputs, "warning apm/deprecated-form"), (server, "warning apm/invalid-server")]);
+}
+
+#[test]
 fn registries() {
     let with = |rest: &str| format!("registries:\n  corp: {{url: 'https://a.example'}}\n  {rest}");
     assert_examples(

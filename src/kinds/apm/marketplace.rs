@@ -40,6 +40,7 @@ rule! {
 }
 
 const FORMATS: &[&str] = &["claude", "codex", "copilot"];
+const FORMAT_NAME: Shape = choices(Matching::Trimmed, FORMATS);
 const INNER_PATH: Shape = TEXT.checked(no_dots);
 const TAG_PATTERN: Shape = TEXT.checked(check_tag_pattern);
 const FORMAT: Shape =
@@ -67,11 +68,7 @@ pub const MARKETPLACE: Shape = object(
         ),
         optional("sourceBase", TEXT.checked(check_source_base), "The https:// URL that relative sources start from."),
         optional("output", INNER_PATH, "The file to write."),
-        optional(
-            "outputs",
-            either(&[OUTPUTS, list(&one_of(FORMATS)), one_of(FORMATS)]).filled(),
-            "The formats to write.",
-        ),
+        optional("outputs", either(&[OUTPUTS, list(&FORMAT_NAME), FORMAT_NAME]).filled(), "The formats to write."),
         optional("claude", FORMAT, "Settings for Claude Code's format."),
         optional("codex", FORMAT, "Settings for Codex's format."),
         optional("copilot", FORMAT, "Settings for GitHub Copilot's format."),
@@ -163,8 +160,8 @@ fn check(block: &Node, cx: &mut Context<'_>) {
     check_outputs(block, cx);
 
     let outputs = &block["outputs"];
-    let needs_category =
-        outputs.has("codex") || outputs.is("codex") || outputs.items().iter().any(|name| name.is("codex"));
+    let is_codex = |name: &Node| name.as_text().is_some_and(|name| name.text == "codex");
+    let needs_category = outputs.has("codex") || is_codex(outputs) || outputs.items().iter().any(is_codex);
     let mut names: HashMap<String, Span> = HashMap::new();
     for package in block["packages"].items().iter().filter(|package| package.is_map()) {
         if let Some(name) = package["name"].as_text()
@@ -189,7 +186,7 @@ fn check_outputs(block: &Node, cx: &mut Context<'_>) {
             .help("write a mapping, as in `outputs: {claude: {}}`");
     }
     let mut seen = HashSet::new();
-    for name in outputs.strings().filter(|name| !seen.insert(name.text)) {
+    for name in outputs.strings().map(Str::trimmed).filter(|name| !seen.insert(name.text)) {
         cx.report(&DUPLICATE_MARKETPLACE_ENTRY, name, format!("the output `{name}` is listed twice"));
     }
     for format in FORMATS {

@@ -3,7 +3,7 @@
 use super::grammar::{consists_of, no_climbing};
 use crate::check::Context;
 use crate::files::Span;
-use crate::finding::Basis::{Refused, Spec};
+use crate::finding::Basis::{Refused, Spec, Suspect};
 use crate::finding::{any_of, rule};
 use crate::safety;
 use crate::shape::*;
@@ -136,13 +136,19 @@ fn is_reserved(key: &str) -> bool {
 }
 
 fn check_name(name: Str<'_>, cx: &mut Context<'_>) {
-    let is_valid = consists_of(&name, "._@/:=-")
-        && name.len() <= 128
-        && !name.starts_with(['.', '/', ':', '=', '-'])
-        && !name.split('/').any(|segment| segment == "..");
+    // Python's `$` also matches before a final line break.
+    let line = name.strip_suffix('\n').unwrap_or(&name);
+    let is_valid = consists_of(line, "._@/:=-")
+        && line.len() <= 128
+        && !line.starts_with(['.', '/', ':', '=', '-'])
+        && !line.split('/').any(|segment| segment == "..");
     if !is_valid {
         cx.report(&INVALID_SERVER, name, format!("`{name}` is not a server name"))
             .help("use up to 128 letters, digits and `._@/:=-`, starting with a letter, a digit, `@` or `_`");
+    } else if line != name.text {
+        cx.report(&INVALID_SERVER, name, format!("the name `{line}` ends in a line break, which APM keeps"))
+            .basis(Suspect)
+            .help("write it without `|` or `>`");
     }
 }
 
