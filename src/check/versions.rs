@@ -14,11 +14,11 @@ pub fn is_semver(text: &str) -> bool {
         && semver::Version::parse(&format!("0.0.0{rest}")).is_ok()
 }
 
-/// Reports under `rule` unless `version` is one by SemVer 2.0.
-pub fn require_semver(rule: &'static Rule, version: Str<'_>, cx: &mut Context<'_>) {
-    if !is_semver(&version) {
+/// Reports under `rule` unless `version` is one by SemVer 2.0, as the format's `is_valid` reads that.
+pub fn require_semver(rule: &'static Rule, version: Str<'_>, is_valid: fn(&str) -> bool, cx: &mut Context<'_>) {
+    if !is_valid(&version) {
         let finding = cx.report(rule, version, format!("`{version}` is not a semantic version"));
-        match version.strip_prefix('v').filter(|bare| is_semver(bare)) {
+        match version.strip_prefix('v').filter(|bare| is_valid(bare)) {
             Some(bare) => finding.help("delete the `v`").rewrite(version, bare),
             None => finding.help("write three numbers with no leading zeros, as in `1.4.0` or `2.0.0-rc.1`"),
         };

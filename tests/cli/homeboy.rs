@@ -235,3 +235,14 @@ fn slips_that_homeboy_passes_over() {
         ],
     );
 }
+
+#[test]
+fn the_numbers_of_a_version_end_at_64_bits() {
+    assert_examples(
+        "homeboy",
+        &[
+            (r#"{"version": "1.0.18446744073709551615"}"#, ""),
+            (r#"{"version": "1.0.18446744073709551616"}"#, "warning homeboy/invalid-version"),
+        ],
+    );
+}

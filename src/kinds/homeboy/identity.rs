@@ -2,7 +2,7 @@
 
 use super::recognise::stem;
 use crate::check::Context;
-use crate::check::versions::{is_semver, require_semver};
+use crate::check::versions::require_semver;
 use crate::files::Span;
 use crate::finding::rule;
 use crate::tree::{Node, Str};
@@ -64,8 +64,13 @@ fn slug(id: &str) -> String {
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-")
 }
 
+/// Homeboy uses this crate, so its numbers end at 64 bits.
+fn is_semver(text: &str) -> bool {
+    semver::Version::parse(text).is_ok()
+}
+
 pub fn version(version: Str<'_>, cx: &mut Context<'_>) {
-    require_semver(&INVALID_VERSION, version, cx);
+    require_semver(&INVALID_VERSION, version, is_semver, cx);
 }
 
 pub fn constraint(constraint: Str<'_>, cx: &mut Context<'_>) {

@@ -2,7 +2,7 @@
 
 use crate::check::Context;
 use crate::check::repeats::repeats;
-use crate::check::versions::require_semver;
+use crate::check::versions::{is_semver, require_semver};
 use crate::files::Span;
 use crate::finding::{join_with, rule};
 use crate::safety;
@@ -55,7 +55,7 @@ pub fn check(root: &Node, cx: &mut Context<'_>) {
 }
 
 pub fn version(version: Str<'_>, cx: &mut Context<'_>) {
-    require_semver(&INVALID_VERSION, version, cx);
+    require_semver(&INVALID_VERSION, version, is_semver, cx);
 }
 
 pub fn description(text: Str<'_>, cx: &mut Context<'_>) {
