@@ -9,6 +9,7 @@ mod redact;
 mod secrets;
 pub mod shell;
 mod shipped;
+mod text;
 
 pub use endpoints::{PLAIN_HTTP, endpoint, endpoint_at};
 pub use hidden::HiddenText;

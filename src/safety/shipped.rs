@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{HiddenText, downloads, hidden, secrets};
-use crate::check::{Context, front_matter};
-use crate::files::{Encoding, Found, LARGE_FILE_LIMIT, MANIFEST_LIMIT, ReadError, RepoPath, Source, Span};
+use super::HiddenText;
+use super::text::check_text;
+use crate::check::Context;
+use crate::files::{Found, LARGE_FILE_LIMIT, MANIFEST_LIMIT, ReadError, RepoPath, Source, Span};
 use crate::finding::rule;
-use crate::tree::{self, Dialect, Syntax};
 
 rule! {
     /// Files such as `.env` and `id_rsa` hold credentials, and this one goes to everyone who
@@ -103,76 +103,4 @@ fn check_name(path: &RepoPath, cx: &mut Context<'_>) {
                 .help("take it out of the package, and revoke what it holds");
         });
     }
-}
-
-fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut Context<'_>) {
-    if matches!(source.encoding, Encoding::Unknown(_)) && source.text.contains('\0') {
-        return;
-    }
-    cx.in_file(source, |cx| {
-        secrets::check_file(cx);
-        // A tool that audits passes over what is not UTF-8.
-        match (source.encoding, hidden_text) {
-            (Encoding::Unknown(_), HiddenText::Audited) => {}
-            (Encoding::Utf16, _) => HiddenText::InContext.check_file(cx),
-            _ => hidden_text.check_file(cx),
-        }
-        let extension = source.path.extension().unwrap_or_default();
-        // In prose an escape is only itself.
-        let read = check_escaped_prose(source, cx);
-        if !matches!(extension, "md" | "mdc" | "txt" | "rst") {
-            hidden::check_escapes(&read, cx);
-        }
-        let is_shell_script = source.text.starts_with("#!")
-            && source.slice(source.line(1)).split([' ', '\t']).any(super::shell::is_shell);
-        match extension {
-            "sh" | "bash" | "zsh" | "ps1" => downloads::check_script(cx),
-            "json" => check_commands(Syntax::JsonWithComments, cx),
-            "yaml" | "yml" => check_commands(Syntax::Yaml(Dialect::Core), cx),
-            _ if is_shell_script => downloads::check_script(cx),
-            _ => {}
-        }
-    });
-}
-
-/// Strings that a model is given, as they read once parsed. Returns where they stand, in order.
-fn check_escaped_prose(source: &Source, cx: &mut Context<'_>) -> Vec<Span> {
-    const KEYS: [&str; 7] = ["name", "description", "prompt", "system_prompt", "instructions", "content", "text"];
-    let has_escapes =
-        |text: &str| text.len() as u64 <= MANIFEST_LIMIT && (text.contains("\\u") || text.contains("\\U"));
-    let document = match source.path.extension() {
-        Some("json") if has_escapes(&source.text) => tree::parse(&source.text, Syntax::JsonWithComments).ok(),
-        Some("yaml" | "yml") if has_escapes(&source.text) => {
-            tree::parse(&source.text, Syntax::Yaml(Dialect::Core)).ok()
-        }
-        Some("md" | "mdc") if has_escapes(&source.text) => front_matter::span(source)
-            .and_then(|span| tree::parse_embedded_yaml(&source.text, span, Dialect::Core).ok()),
-        _ => None,
-    };
-    let mut read = Vec::new();
-    document.unwrap_or_default().root.walk(&mut |entry, node| {
-        // In single quotes or none, an escape is only itself.
-        let prose = node.as_str().filter(|_| source.slice(node).starts_with('"'));
-        if let Some(prose) = prose.filter(|_| entry.is_some_and(|entry| KEYS.contains(&entry.name().text))) {
-            HiddenText::InContext.check_escaped(prose, cx);
-            read.push(prose.span);
-        }
-    });
-    read.sort();
-    read
-}
-
-/// Hooks, server lists and workflows keep their commands under a handful of keys.
-fn check_commands(syntax: Syntax, cx: &mut Context<'_>) {
-    if !downloads::mentions_downloader(&cx.source.text) || cx.source.text.len() as u64 > MANIFEST_LIMIT {
-        return;
-    }
-    let Ok(document) = tree::parse(&cx.source.text, syntax) else { return };
-    document.root.walk(&mut |entry, node| {
-        if entry.is_some_and(|entry| {
-            matches!(entry.name().text, "command" | "args" | "run" | "cmd" | "script" | "bash" | "powershell")
-        }) {
-            node.as_str().into_iter().chain(node.strings()).for_each(|line| downloads::check_value(line, cx));
-        }
-    });
 }
