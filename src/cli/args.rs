@@ -50,8 +50,8 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Lint {
-    /// Folders to scan and files to check
-    #[arg(value_name = "PATH", default_value = ".")]
+    /// Folders to scan and files to check [default: .]
+    #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
 
     /// The report on standard output
@@ -96,6 +96,9 @@ pub struct Lint {
     #[arg(long, help_heading = "Fixes")]
     pub diff: bool,
 
+    /// The repository root [default: the nearest folder with a .git]
+    #[arg(long, value_name = "DIR", help_heading = "Files")]
+    pub root: Option<PathBuf>,
     /// Look for this kind only, and take named files as this kind
     #[arg(long, value_parser = kind_parser(), help_heading = "Files")]
     pub kind: Option<&'static Kind>,

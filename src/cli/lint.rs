@@ -33,7 +33,7 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
         .build_global()
         .context("cannot start threads")?;
     let current = Path::new(".").canonicalize().context("cannot find the current folder")?;
-    let targets = Targets::locate(&args.paths, &current)?;
+    let targets = locate(args, &current)?;
     if args.config.is_none() {
         warn_of_unread_configs(&targets.repo);
     }
@@ -91,6 +91,18 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
     }
     let fails = outcome.findings.iter().any(|reported| job.fail_on.is_met_by(reported.severity));
     Ok(ExitCode::from(if failures.is_empty() { u8::from(fails) } else { TROUBLE }))
+}
+
+fn locate(args: &Lint, current: &Path) -> Result<Targets> {
+    let paths_or = |default: &Path| if args.paths.is_empty() { vec![default.to_owned()] } else { args.paths.clone() };
+    let here = Path::new(".");
+    match &args.root {
+        None => Targets::locate(&paths_or(here), current),
+        Some(root) => {
+            let is_here_inside = root.canonicalize().is_ok_and(|real| current.starts_with(real));
+            Targets::below_root(root, &paths_or(if is_here_inside { here } else { root }))
+        }
+    }
 }
 
 fn warn_of_unread_configs(repo: &Repo) {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::{Repo, RepoPath};
 
@@ -35,6 +35,23 @@ impl Targets {
         };
         let repo = Repo::new(root.to_owned(), roots.iter().map(|fence| inside(fence)).collect());
         Ok(Self { repo, files: select(false), folders: select(true) })
+    }
+
+    /// For `--root`. A folder that holds the root means all of the root.
+    pub fn below_root(given: &Path, paths: &[PathBuf]) -> Result<Self> {
+        let root = given.canonicalize().with_context(|| format!("cannot use {} as the root", given.display()))?;
+        ensure!(root.is_dir(), "cannot use {} as the root: it is not a folder", given.display());
+        let (mut files, mut folders) = (Vec::new(), Vec::new());
+        for path in paths {
+            let real = canonical(path).with_context(|| format!("cannot scan {}", path.display()))?;
+            let inside = match real.strip_prefix(&root) {
+                Ok(inside) => RepoPath::from_native(inside),
+                Err(_) if root.starts_with(&real) => RepoPath::root(),
+                Err(_) => bail!("cannot scan {}: it is outside the root, {}", path.display(), given.display()),
+            };
+            if real.is_dir() { folders.push(inside) } else { files.push(inside) }
+        }
+        Ok(Self { repo: Repo::new(root, vec![RepoPath::root()]), files, folders })
     }
 }
 

@@ -162,3 +162,25 @@ fn the_report_is_the_same_on_any_number_of_threads() {
 fn completions_name_the_flags() {
     assert!(Sandbox::new().run(&["completions", "bash"]).stdout.contains("--write-baseline"));
 }
+
+#[test]
+fn root_says_where_paths_start_and_which_config_applies() {
+    let sandbox = Sandbox::new();
+    sandbox.write("src/kit/apm.yml", WARNING).write("other/apm.yml", ERROR);
+    sandbox.write("src/.manifest-lint.yaml", "rules: {shape/unknown-key: error}\n");
+    assert_eq!(sandbox.findings(&["src"]), ["warning shape/unknown-key src/kit/apm.yml:3"]);
+    for paths in [&[][..], &["."], &["src/kit"], &["src/kit/apm.yml"]] {
+        let found = sandbox.findings(&[&["--root", "src"], paths].concat());
+        assert_eq!(found, ["error shape/unknown-key kit/apm.yml:3"], "{paths:?}");
+    }
+    let from_other = Run::of(sandbox.command(&["--root", "../src"]).current_dir(sandbox.path("other")));
+    assert!(from_other.stdout.contains("--> ../src/kit/apm.yml:3:1"), "{}", from_other.stdout);
+    for (args, cause) in [
+        (&["--root", "src", "other"][..], "cannot scan other: it is outside the root, src"),
+        (&["--root", "gone"], "cannot use gone as the root"),
+        (&["--root", "other/apm.yml"], "it is not a folder"),
+    ] {
+        let run = sandbox.run(args);
+        assert!(run.code == 2 && run.stderr.contains(cause), "{args:?}: {}", run.stderr);
+    }
+}
