@@ -32,20 +32,18 @@ const URI_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b
 
 pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
     let shown = view.worst_first(outcome);
-    let mut rules: Vec<&Rule> = shown.iter().map(|reported| reported.finding.rule).collect();
-    rules.sort_by_key(|rule| rule.id);
-    rules.dedup_by_key(|rule| rule.id);
+    let rules = used_rules(&shown);
 
     let (mut hashes, mut results, mut text) = (BTreeMap::new(), Vec::new(), 0);
     for reported in shown.iter().take(MOST_RESULTS) {
         let finding = &reported.finding;
-        text +=
-            full_message(finding).len() + reported.path().as_str().len() + fix_size(finding).unwrap_or_default() + 100;
+        text += result_text(finding).len() + reported.path().as_str().len();
+        text += fix_size(finding).unwrap_or_default() + 100;
         if text > MOST_TEXT {
             break;
         }
         let hashes = hashes.entry(reported.path()).or_insert_with(|| line_hashes(&finding.source));
-        results.push(result(reported, rules.partition_point(|rule| rule.id < finding.rule.id), hashes));
+        results.push(result(reported, rules.partition_point(|used| used.rule.id < finding.rule.id), hashes));
     }
 
     let mut invocation = Invocation::builder().execution_successful(true).build();
@@ -60,7 +58,7 @@ pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Resu
         .name(env!("CARGO_PKG_NAME"))
         .version(env!("CARGO_PKG_VERSION"))
         .semantic_version(env!("CARGO_PKG_VERSION"))
-        .rules(rules.into_iter().map(descriptor).collect::<Vec<_>>())
+        .rules(rules.iter().map(descriptor).collect::<Vec<_>>())
         .build();
     let run = Run::builder()
         .tool(Tool::builder().driver(driver).build())
@@ -69,6 +67,34 @@ pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Resu
         .results(results)
         .build();
     escape::write_json(&Sarif::builder().schema(SCHEMA).version(json!("2.1.0")).runs(vec![run]).build(), out)
+}
+
+/// A rule that has findings in this run.
+struct UsedRule {
+    rule: &'static Rule,
+    /// The lowest severity among them. `overrides` can give one rule several.
+    mildest: Severity,
+}
+
+/// Sorted by id.
+fn used_rules(shown: &[&Reported]) -> Vec<UsedRule> {
+    let mut rules = BTreeMap::new();
+    for reported in shown {
+        let rule = reported.finding.rule;
+        let used = rules.entry(rule.id).or_insert(UsedRule { rule, mildest: reported.severity });
+        used.mildest = used.mildest.min(reported.severity);
+    }
+    rules.into_values().collect()
+}
+
+/// GitHub gives a rule's score to all of its results, and from 7.0 ("high") they fail a pull
+/// request's code scanning check. Only errors may do that.
+fn security_score(mildest: Severity) -> &'static str {
+    match mildest {
+        Severity::Error => "7.0",
+        Severity::Warning => "5.0",
+        Severity::Note => "2.0",
+    }
 }
 
 /// Of the file as the upload action reads it: as UTF-8, with any byte-order mark.
@@ -81,12 +107,12 @@ fn line_hashes(source: &Source) -> Vec<String> {
     }
 }
 
-fn descriptor(rule: &Rule) -> ReportingDescriptor {
+fn descriptor(&UsedRule { rule, mildest }: &UsedRule) -> ReportingDescriptor {
     let plain = |text: &str| MultiformatMessageString::builder().text(braces(text)).build();
     let severity = rule.basis.severity(false);
     let mut properties = BTreeMap::from([("precision".to_owned(), json!("high"))]);
     if rule.basis == Basis::Security {
-        properties.insert("security-severity".to_owned(), json!("7.0"));
+        properties.insert("security-severity".to_owned(), json!(security_score(mildest)));
     } else {
         properties.insert(
             "problem.severity".to_owned(),
@@ -122,7 +148,7 @@ fn result(reported: &Reported, rule_index: usize, hashes: &[String]) -> sarif::R
         .rule_id(finding.rule.id)
         .rule_index(rule_index as i64)
         .level(level)
-        .message(message(&full_message(finding)))
+        .message(Message::builder().text(braces(&result_text(finding))).build())
         .locations(vec![location(&finding.source, finding.span)])
         .build();
     let hash = hashes.get(reported.range().0.line - 1);
@@ -136,6 +162,16 @@ fn result(reported: &Reported, rule_index: usize, hashes: &[String]) -> sarif::R
     result.related_locations = Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty());
     result.fixes = fix(finding).map(|fix| vec![fix]);
     result
+}
+
+/// Code scanning shows a related location only where the message links to its id.
+fn result_text(finding: &Finding) -> String {
+    let mut text = without_links(&full_message(finding));
+    for (related, id) in finding.related.iter().zip(1..) {
+        let label = escape::message(&related.label).replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]");
+        text += &format!("\nrelated: [{label}]({id})");
+    }
+    text
 }
 
 /// `None` if there is no fix that belongs in a report.
@@ -187,9 +223,13 @@ fn region(source: &Source, span: Span) -> Region {
         .build()
 }
 
-/// `[text](target)` would be a link.
 fn message(text: &str) -> Message {
-    Message::builder().text(braces(text).replace("](", "]\\(")).build()
+    Message::builder().text(braces(&without_links(text))).build()
+}
+
+/// `[text](target)` would be a link.
+fn without_links(text: &str) -> String {
+    text.replace("](", "]\\(")
 }
 
 /// `{0}` would be an argument. The standard doubles every brace, but viewers undo that only where
