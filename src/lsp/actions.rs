@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use lsp_types::{CodeAction, CodeActionKind, Range, TextEdit, Uri, WorkspaceEdit};
+use lsp_types::{CodeAction, CodeActionKind, Range, TextEdit, Url, WorkspaceEdit};
 
 use super::diagnostics::diagnostic;
 use super::positions;
@@ -14,7 +14,7 @@ use crate::triage::{Reported, ignores};
 const MOST_FINDINGS: usize = 50;
 
 /// For the `findings` on the lines of `range`; fixes come first.
-pub fn offer(findings: &[Reported], uri: &Uri, range: Range, only: Option<&[CodeActionKind]>) -> Vec<CodeAction> {
+pub fn offer(findings: &[Reported], uri: &Url, range: Range, only: Option<&[CodeActionKind]>) -> Vec<CodeAction> {
     let is_wanted = only.is_none_or(|kinds| kinds.contains(&CodeActionKind::QUICKFIX));
     let lines = range.start.line as usize + 1..=range.end.line as usize + 1;
     let here = findings.iter().filter(|reported| is_wanted && lines.contains(&reported.range().0.line));
@@ -34,7 +34,7 @@ pub fn offer(findings: &[Reported], uri: &Uri, range: Range, only: Option<&[Code
     fixes.chain(comments).collect()
 }
 
-fn action(title: String, reported: &Reported, edits: &[Edit], uri: &Uri) -> CodeAction {
+fn action(title: String, reported: &Reported, edits: &[Edit], uri: &Url) -> CodeAction {
     let convert = |edit: &Edit| TextEdit::new(positions::range(&reported.finding.source, edit.span), edit.text.clone());
     CodeAction {
         title,

@@ -13,7 +13,7 @@ use crate::finding::any_of;
 use crate::shape::{Field, Shape};
 use crate::tree::{self, Syntax};
 
-pub fn complete(spot: &Spot<'_>) -> Vec<CompletionItem> {
+pub fn complete(spot: &Spot<'_>, markup: &MarkupKind) -> Vec<CompletionItem> {
     let source = spot.source;
     let typed_quote = source.slice(spot.word).chars().next().filter(|c| matches!(c, '"' | '\''));
     let spell = |text: &str| {
@@ -34,7 +34,7 @@ pub fn complete(spot: &Spot<'_>) -> Vec<CompletionItem> {
 
     let colon = if source.text[spot.word.end..].trim_start_matches(' ').starts_with(':') { "" } else { ": " };
     let keys = spot.fields.iter().map(|field| CompletionItem {
-        documentation: Some(Documentation::MarkupContent(describe(field))),
+        documentation: Some(Documentation::MarkupContent(describe(field, markup))),
         sort_text: Some(format!("{}{}", u8::from(!field.required), field.name)),
         ..item(field.name, CompletionItemKind::PROPERTY, spell(field.name) + colon)
     });
@@ -45,20 +45,21 @@ pub fn complete(spot: &Spot<'_>) -> Vec<CompletionItem> {
     keys.chain(strings).chain(booleans).filter(|item| seen.insert(item.label.clone())).collect()
 }
 
-pub fn hover(spot: &Spot<'_>) -> Option<Hover> {
+pub fn hover(spot: &Spot<'_>, markup: &MarkupKind) -> Option<Hover> {
     let name = spot.source.slice(spot.word).trim_matches(['"', '\'']);
     let field = spot.fields.iter().find(|field| field.name == name)?;
     Some(Hover {
-        contents: HoverContents::Markup(describe(field)),
+        contents: HoverContents::Markup(describe(field, markup)),
         range: Some(positions::range(spot.source, spot.word)),
     })
 }
 
-fn describe(field: &Field) -> MarkupContent {
+fn describe(field: &Field, markup: &MarkupKind) -> MarkupContent {
     let what = match field.shape.bare() {
         Shape::OneOf(choices) => any_of(choices.named()),
         shape => shape.describe(),
     };
     let need = if field.required { ", required" } else { "" };
-    MarkupContent { kind: MarkupKind::Markdown, value: format!("`{}`: {what}{need}\n\n{}", field.name, field.doc) }
+    // The only markup is backticks, which read well as plain text too.
+    MarkupContent { kind: markup.clone(), value: format!("`{}`: {what}{need}\n\n{}", field.name, field.doc) }
 }

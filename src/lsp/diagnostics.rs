@@ -3,8 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
-use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, NumberOrString};
-use serde_json::json;
+use lsp_types::notification::{PublishDiagnostics, ShowMessage};
+use lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, MessageType, NumberOrString,
+    PublishDiagnosticsParams, ShowMessageParams, Url,
+};
 
 use super::workspace::{Findings, Workspace};
 use super::{positions, wire};
@@ -15,7 +18,7 @@ use crate::triage::Reported;
 #[derive(Default)]
 pub struct Published {
     /// By URI, with the version of the buffer that they are for.
-    diagnostics: BTreeMap<String, (Option<i32>, Vec<Diagnostic>)>,
+    diagnostics: BTreeMap<Url, (Option<i32>, Vec<Diagnostic>)>,
     troubles: BTreeSet<String>,
 }
 
@@ -25,7 +28,7 @@ impl Published {
         let mut current = BTreeMap::new();
         for (uri, in_file) in &findings.by_uri {
             let relate = |related: &Related| {
-                let uri = workspace.uri_of(findings.roots.get(uri)?, &related.source.path)?.parse().ok()?;
+                let uri = workspace.uri_of(findings.roots.get(uri)?, &related.source.path)?;
                 let location = Location::new(uri, positions::range(&related.source, related.span));
                 Some(DiagnosticRelatedInformation { location, message: escape::message(&related.label) })
             };
@@ -42,16 +45,15 @@ impl Published {
         }
 
         for uri in self.diagnostics.keys().filter(|uri| !current.contains_key(*uri)) {
-            wire::notify("textDocument/publishDiagnostics", json!({ "uri": uri, "diagnostics": [] }))?;
+            wire::notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(uri.clone(), Vec::new(), None))?;
         }
         for (uri, (version, diagnostics)) in current.iter().filter(|(uri, now)| self.diagnostics.get(*uri) != Some(now))
         {
-            let mut params = json!({ "uri": uri, "diagnostics": diagnostics });
-            version.iter().for_each(|version| params["version"] = json!(version));
-            wire::notify("textDocument/publishDiagnostics", params)?;
+            let params = PublishDiagnosticsParams::new(uri.clone(), diagnostics.clone(), *version);
+            wire::notify::<PublishDiagnostics>(params)?;
         }
         for trouble in findings.troubles.difference(&self.troubles) {
-            wire::notify("window/showMessage", json!({ "type": 1, "message": escape::line(trouble) }))?;
+            wire::notify::<ShowMessage>(ShowMessageParams { typ: MessageType::ERROR, message: escape::line(trouble) })?;
         }
         *self = Self { diagnostics: current, troubles: findings.troubles.clone() };
         Ok(())

@@ -4,6 +4,7 @@ mod actions;
 mod assist;
 mod cursor;
 mod diagnostics;
+mod handshake;
 mod positions;
 mod wire;
 mod workspace;
@@ -13,26 +14,44 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 use std::sync::mpsc;
 
+use lsp_types::notification::{
+    DidChangeTextDocument, DidChangeWatchedFiles, DidChangeWorkspaceFolders, DidCloseTextDocument, DidOpenTextDocument,
+    DidSaveTextDocument, Exit, Initialized, LogMessage, Notification,
+};
+use lsp_types::request::{
+    CodeActionRequest, Completion, HoverRequest, Initialize, RegisterCapability, Request, Shutdown,
+};
 use lsp_types::{
-    CodeActionParams, DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
-    TextDocumentPositionParams,
+    CodeActionParams, CodeActionResponse, CompletionParams, CompletionResponse, DidChangeTextDocumentParams,
+    DidChangeWorkspaceFoldersParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Hover, HoverParams,
+    LogMessageParams, MessageType, TextDocumentPositionParams, Url, WorkspaceFolder,
 };
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use cursor::Spot;
 use diagnostics::Published;
+use handshake::Client;
 use wire::{Fault, Message};
 use workspace::{Findings, Workspace};
 
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Phase {
+    #[default]
+    Uninitialized,
+    Running,
+    ShutDown,
+}
+
 #[derive(Default)]
 struct Server {
+    phase: Phase,
+    client: Client,
     workspace: Workspace,
     findings: Findings,
     published: Published,
     /// Something has changed since `findings` were found.
     is_stale: bool,
-    can_watch: bool,
-    is_shut_down: bool,
 }
 
 pub fn serve() -> ExitCode {
@@ -45,11 +64,12 @@ pub fn serve() -> ExitCode {
     // Checking only when no message waits lets a burst of keystrokes cost one check.
     while let Some(message) = messages.try_recv().ok().or_else(|| server.refresh().ok().and(messages.recv().ok())) {
         let sent = match message {
-            Message::Notification { method, .. } if method == "exit" => break,
+            Message::Notification { method, .. } if method == Exit::METHOD => break,
             Message::Notification { method, params } => match guarded(|| server.take_notice(&method, params)) {
                 Ok(()) => Ok(()),
                 Err(Fault(_, cause)) => {
-                    wire::notify("window/logMessage", json!({ "type": 1, "message": format!("{method}: {cause}") }))
+                    let message = format!("{method}: {cause}");
+                    wire::notify::<LogMessage>(LogMessageParams { typ: MessageType::ERROR, message })
                 }
             },
             Message::Request { id, method, params } => wire::respond(&id, guarded(|| server.answer(&method, params))),
@@ -60,78 +80,102 @@ pub fn serve() -> ExitCode {
             break;
         }
     }
-    ExitCode::from(u8::from(!server.is_shut_down))
+    if server.phase == Phase::ShutDown { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 impl Server {
     fn answer(&mut self, method: &str, params: Value) -> Result<Value, Fault> {
-        Ok(match method {
-            _ if self.is_shut_down => return Err(Fault(wire::INVALID_REQUEST, "the server is shut down".to_owned())),
-            "initialize" => self.initialize(&params),
-            "shutdown" => {
-                self.is_shut_down = true;
-                Value::Null
+        let refuse = |code: i32, cause: &str| Err(Fault(code, cause.to_owned()));
+        match (self.phase, method) {
+            (Phase::Uninitialized, Initialize::METHOD) => Ok(self.initialize(&params)),
+            (Phase::Uninitialized, _) => refuse(wire::SERVER_NOT_INITIALIZED, "the server is not initialized"),
+            (Phase::ShutDown, _) => refuse(wire::INVALID_REQUEST, "the server is shut down"),
+            (_, Initialize::METHOD) => refuse(wire::INVALID_REQUEST, "the server is already initialized"),
+            (_, Shutdown::METHOD) => {
+                self.phase = Phase::ShutDown;
+                Ok(Value::Null)
             }
-            "textDocument/completion" | "textDocument/hover" => {
-                let TextDocumentPositionParams { text_document, position } = read(params)?;
-                // What a buffer is, only a check tells.
-                if self.workspace.buffer(&text_document.uri).is_some_and(|buffer| buffer.format.is_none()) {
-                    self.refresh()?;
-                }
-                let spot = self.workspace.buffer(&text_document.uri).and_then(|buffer| {
-                    cursor::locate(&buffer.source, positions::offset(&buffer.source, position), buffer.format?)
-                });
-                match spot {
-                    Some(spot) if method == "textDocument/hover" => json!(assist::hover(&spot)),
-                    Some(spot) => json!(assist::complete(&spot)),
-                    None => Value::Null,
-                }
-            }
-            "textDocument/codeAction" => {
-                let CodeActionParams { text_document, range, context, .. } = read(params)?;
-                self.refresh()?;
-                let findings = self.findings.by_uri.get(text_document.uri.as_str()).map_or(&[][..], Vec::as_slice);
-                json!(actions::offer(findings, &text_document.uri, range, context.only.as_deref()))
-            }
-            _ => return Err(Fault(wire::METHOD_NOT_FOUND, format!("there is no method {method}"))),
-        })
+            (_, Completion::METHOD) => self.handle::<Completion>(params, Self::complete),
+            (_, HoverRequest::METHOD) => self.handle::<HoverRequest>(params, Self::hover),
+            (_, CodeActionRequest::METHOD) => self.handle::<CodeActionRequest>(params, Self::code_actions),
+            _ => refuse(wire::METHOD_NOT_FOUND, &format!("there is no method {method}")),
+        }
+    }
+
+    fn handle<R: Request>(
+        &mut self,
+        params: Value,
+        handler: fn(&mut Self, R::Params) -> io::Result<R::Result>,
+    ) -> Result<Value, Fault> {
+        Ok(json!(handler(self, read(params)?)?))
     }
 
     fn initialize(&mut self, params: &Value) -> Value {
-        let folders = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
-        self.workspace.add_folders(folders.chain([&params["rootUri"]]).filter_map(Value::as_str));
-        self.can_watch = params["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true;
-        json!({
-            "serverInfo": { "name": env!("CARGO_PKG_NAME"), "version": env!("CARGO_PKG_VERSION") },
-            "capabilities": {
-                "textDocumentSync": { "openClose": true, "change": 1, "save": true },
-                "codeActionProvider": { "codeActionKinds": ["quickfix"] },
-                "completionProvider": { "triggerCharacters": ["\""] },
-                "hoverProvider": true,
-            },
-        })
+        self.phase = Phase::Running;
+        self.client = Client::new(&params["capabilities"]);
+        self.workspace.change_folders(&handshake::folders(params), &[]);
+        json!(handshake::answer(&self.client))
+    }
+
+    fn complete(&mut self, params: CompletionParams) -> io::Result<Option<CompletionResponse>> {
+        let markup = self.client.completion_markup.clone();
+        let spot = self.spot(&params.text_document_position)?;
+        Ok(spot.map(|spot| assist::complete(&spot, &markup).into()))
+    }
+
+    fn hover(&mut self, params: HoverParams) -> io::Result<Option<Hover>> {
+        let markup = self.client.hover_markup.clone();
+        let spot = self.spot(&params.text_document_position_params)?;
+        Ok(spot.and_then(|spot| assist::hover(&spot, &markup)))
+    }
+
+    fn spot(&mut self, place: &TextDocumentPositionParams) -> io::Result<Option<Spot<'_>>> {
+        let uri = &place.text_document.uri;
+        // A buffer's format is known only after a check.
+        if self.workspace.buffer(uri).is_some_and(|buffer| buffer.format.is_none()) {
+            self.refresh()?;
+        }
+        Ok(self.workspace.buffer(uri).and_then(|buffer| {
+            cursor::locate(&buffer.source, positions::offset(&buffer.source, place.position), buffer.format?)
+        }))
+    }
+
+    fn code_actions(&mut self, params: CodeActionParams) -> io::Result<Option<CodeActionResponse>> {
+        self.refresh()?;
+        if !self.client.takes_code_actions {
+            return Ok(None);
+        }
+        let uri = &params.text_document.uri;
+        let findings = self.findings.by_uri.get(uri).map_or(&[][..], Vec::as_slice);
+        let offered = actions::offer(findings, uri, params.range, params.context.only.as_deref());
+        Ok(Some(offered.into_iter().map(Into::into).collect()))
     }
 
     fn take_notice(&mut self, method: &str, params: Value) -> Result<(), Fault> {
+        if self.phase != Phase::Running {
+            return Ok(());
+        }
         match method {
-            "initialized" if self.can_watch => {
-                let method = "workspace/didChangeWatchedFiles";
-                let options = json!({ "watchers": [{ "globPattern": "**/*" }] });
-                let registration = json!({ "id": method, "method": method, "registerOptions": options });
-                wire::request("client/registerCapability", json!({ "registrations": [registration] }))?;
+            Initialized::METHOD if self.client.can_watch_files => {
+                wire::request::<RegisterCapability>(handshake::watch_all_files())?;
             }
-            "textDocument/didOpen" => {
+            DidOpenTextDocument::METHOD => {
                 let DidOpenTextDocumentParams { text_document } = read(params)?;
                 self.workspace.open(&text_document.uri, text_document.text, text_document.version);
             }
-            "textDocument/didChange" => {
+            DidChangeTextDocument::METHOD => {
                 let DidChangeTextDocumentParams { text_document, content_changes } = read(params)?;
                 self.workspace.change(&text_document.uri, content_changes, text_document.version);
             }
-            "textDocument/didClose" => {
-                self.workspace.close(&read::<DidCloseTextDocumentParams>(params)?.text_document.uri);
+            DidCloseTextDocument::METHOD => {
+                let DidCloseTextDocumentParams { text_document } = read(params)?;
+                self.workspace.close(&text_document.uri);
             }
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.workspace.forget_disk(),
+            DidChangeWorkspaceFolders::METHOD => {
+                let DidChangeWorkspaceFoldersParams { event } = read(params)?;
+                self.workspace.change_folders(&uris(event.added), &uris(event.removed));
+            }
+            DidSaveTextDocument::METHOD | DidChangeWatchedFiles::METHOD => self.workspace.forget_disk(),
             _ => return Ok(()),
         }
         self.is_stale = true;
@@ -139,12 +183,16 @@ impl Server {
     }
 
     fn refresh(&mut self) -> io::Result<()> {
-        if !std::mem::take(&mut self.is_stale) || self.is_shut_down {
+        if !std::mem::take(&mut self.is_stale) || self.phase != Phase::Running {
             return Ok(());
         }
         self.findings = guarded(|| Ok(self.workspace.check())).unwrap_or_default();
         self.published.update(&self.findings, &self.workspace)
     }
+}
+
+fn uris(folders: Vec<WorkspaceFolder>) -> Vec<Url> {
+    folders.into_iter().map(|folder| folder.uri).collect()
 }
 
 fn read<T: DeserializeOwned>(params: Value) -> Result<T, Fault> {

@@ -1,8 +1,12 @@
 //! JSON-RPC messages and their framing. Nothing that a client sends ends the connection.
+//!
+//! The lsp-server crate is not used because it stops at the first message that it cannot read, such
+//! as one with half of a surrogate pair, and allocates whatever length a header claims.
 
 use std::io::{self, BufRead, Read, Write};
 
-use serde::Serialize;
+use lsp_types::notification::Notification;
+use lsp_types::request::Request;
 use serde_json::{Value, json};
 
 const LENGTH_HEADER: &str = "content-length:";
@@ -35,6 +39,7 @@ pub const INVALID_REQUEST: i32 = -32600;
 pub const METHOD_NOT_FOUND: i32 = -32601;
 pub const INVALID_PARAMS: i32 = -32602;
 pub const INTERNAL_ERROR: i32 = -32603;
+pub const SERVER_NOT_INITIALIZED: i32 = -32002;
 
 /// The next message, or `None` at the end of the input. Text that is no header is skipped, also
 /// before a header on its line, so that one wrong length does not put all later messages out of step.
@@ -78,13 +83,13 @@ pub fn respond(id: &Value, outcome: Result<Value, Fault>) -> io::Result<()> {
     })
 }
 
-pub fn notify(method: &str, params: impl Serialize) -> io::Result<()> {
-    send(&json!({ "jsonrpc": "2.0", "method": method, "params": params }))
+pub fn notify<N: Notification>(params: N::Params) -> io::Result<()> {
+    send(&json!({ "jsonrpc": "2.0", "method": N::METHOD, "params": params }))
 }
 
 /// A request whose answer is not waited for.
-pub fn request(method: &str, params: impl Serialize) -> io::Result<()> {
-    send(&json!({ "jsonrpc": "2.0", "id": method, "method": method, "params": params }))
+pub fn request<R: Request>(params: R::Params) -> io::Result<()> {
+    send(&json!({ "jsonrpc": "2.0", "id": R::METHOD, "method": R::METHOD, "params": params }))
 }
 
 fn send(message: &Value) -> io::Result<()> {

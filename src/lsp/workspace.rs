@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use lsp_types::{TextDocumentContentChangeEvent, Uri};
+use lsp_types::TextDocumentContentChangeEvent;
 use url::Url;
 
 use super::cursor::Format;
@@ -33,35 +33,42 @@ pub struct Buffer {
 #[derive(Default)]
 pub struct Workspace {
     folders: Vec<PathBuf>,
-    buffers: BTreeMap<String, Buffer>,
+    buffers: BTreeMap<Url, Buffer>,
     /// Each repository's candidates on disk, kept from one keystroke to the next.
     picks: HashMap<PathBuf, Vec<Pick>>,
 }
 
 #[derive(Default)]
 pub struct Findings {
-    pub by_uri: BTreeMap<String, Vec<Reported>>,
+    pub by_uri: BTreeMap<Url, Vec<Reported>>,
     /// The repository of each of those files.
-    pub roots: HashMap<String, PathBuf>,
+    pub roots: HashMap<Url, PathBuf>,
     /// Why a repository could not be checked.
     pub troubles: BTreeSet<String>,
 }
 
 impl Workspace {
-    pub fn add_folders<'a>(&mut self, uris: impl Iterator<Item = &'a str>) {
-        self.folders.extend(uris.filter_map(native));
+    /// Without `.git`, a folder is the root of the files in it, so the open ones are placed again.
+    pub fn change_folders(&mut self, added: &[Url], removed: &[Url]) {
+        let removed: Vec<PathBuf> = removed.iter().filter_map(native).collect();
+        self.folders.retain(|folder| !removed.contains(folder));
+        self.folders.extend(added.iter().filter_map(native));
+        for (uri, Buffer { source, version, format, .. }) in std::mem::take(&mut self.buffers) {
+            self.open(&uri, source.text.clone(), version);
+            self.buffers.entry(uri).and_modify(|buffer| buffer.format = format);
+        }
     }
 
-    pub fn buffer(&self, uri: &Uri) -> Option<&Buffer> {
-        self.buffers.get(uri.as_str())
+    pub fn buffer(&self, uri: &Url) -> Option<&Buffer> {
+        self.buffers.get(uri)
     }
 
-    pub fn buffers(&self) -> impl Iterator<Item = (&String, &Buffer)> {
+    pub fn buffers(&self) -> impl Iterator<Item = (&Url, &Buffer)> {
         self.buffers.iter()
     }
 
-    pub fn open(&mut self, uri: &Uri, text: String, version: i32) {
-        let Some(file) = native(uri.as_str()) else { return };
+    pub fn open(&mut self, uri: &Url, text: String, version: i32) {
+        let Some(file) = native(uri) else { return };
         let above = || file.ancestors().skip(1);
         let root = above()
             .find(|folder| folder.join(".git").symlink_metadata().is_ok())
@@ -69,12 +76,12 @@ impl Workspace {
             .or_else(|| above().find(|folder| folder.is_dir()));
         let Some((root, Ok(relative))) = root.map(|root| (root, file.strip_prefix(root))) else { return };
         let source = Source::decode(RepoPath::from_native(relative), text.into_bytes());
-        self.buffers.insert(uri.to_string(), Buffer { source, version, format: None, root: root.to_owned() });
+        self.buffers.insert(uri.clone(), Buffer { source, version, format: None, root: root.to_owned() });
         self.forget_disk();
     }
 
-    pub fn change(&mut self, uri: &Uri, changes: Vec<TextDocumentContentChangeEvent>, version: i32) {
-        let Some(buffer) = self.buffers.get_mut(uri.as_str()) else { return };
+    pub fn change(&mut self, uri: &Url, changes: Vec<TextDocumentContentChangeEvent>, version: i32) {
+        let Some(buffer) = self.buffers.get_mut(uri) else { return };
         buffer.version = version;
         for TextDocumentContentChangeEvent { range, mut text, .. } in changes {
             let old = &buffer.source;
@@ -86,8 +93,8 @@ impl Workspace {
         }
     }
 
-    pub fn close(&mut self, uri: &Uri) {
-        self.buffers.remove(uri.as_str());
+    pub fn close(&mut self, uri: &Url) {
+        self.buffers.remove(uri);
     }
 
     pub fn forget_disk(&mut self) {
@@ -95,9 +102,9 @@ impl Workspace {
     }
 
     /// An open file keeps the URI that the editor gave it.
-    pub fn uri_of(&self, root: &Path, path: &RepoPath) -> Option<String> {
+    pub fn uri_of(&self, root: &Path, path: &RepoPath) -> Option<Url> {
         let open = self.buffers.iter().find(|(_, buffer)| buffer.root == root && buffer.source.path == *path);
-        open.map(|(uri, _)| uri.clone()).or_else(|| Some(Url::from_file_path(root.join(path.to_native())).ok()?.into()))
+        open.map(|(uri, _)| uri.clone()).or_else(|| Url::from_file_path(root.join(path.to_native())).ok())
     }
 
     /// All findings of the manifests that are open or lead to an open file.
@@ -177,6 +184,6 @@ fn begun_as(source: &Source, job: &Job) -> Option<&'static Kind> {
     kinds.next().filter(|_| kinds.next().is_none())
 }
 
-fn native(uri: &str) -> Option<PathBuf> {
-    Url::parse(uri).ok().filter(|url| url.scheme() == "file")?.to_file_path().ok()
+fn native(uri: &Url) -> Option<PathBuf> {
+    if uri.scheme() == "file" { uri.to_file_path().ok() } else { None }
 }

@@ -63,7 +63,7 @@ async def test_the_config_and_the_baseline_apply(editor, repo):
     assert "cannot read the baseline gone.json" in editor.client.messages[-1].message
 
 
-async def test_a_referenced_file_has_its_findings_until_it_is_mended(editor, repo):
+async def test_a_referenced_file_has_its_findings_until_it_is_fixed(editor, repo):
     repo.copy("fixtures/swamp/minimal")
     model = "extensions/models/echo.ts"
     good = (repo.root / model).read_text()
@@ -89,6 +89,26 @@ async def test_a_change_on_disk_is_seen(editor, repo):
         )
     )
     assert await editor.problems("apm.yml") == []
+
+
+async def test_a_folder_added_later_has_its_config_read(editor, repo):
+    plain = repo.root.parent / "plain"
+    (plain / "kit").mkdir(parents=True)
+    (plain / ".manifest-lint.yaml").write_text("rules: {shape/wrong-type: off}\n")
+    editor.repo.root = plain
+    editor.type("kit/apm.yml", FAULTY)
+    assert await editor.problems("kit/apm.yml") == ["shape/wrong-type:2"]
+
+    def change(added, removed):
+        event = types.WorkspaceFoldersChangeEvent(added, removed)
+        params = types.DidChangeWorkspaceFoldersParams(event)
+        editor.client.workspace_did_change_workspace_folders(params)
+
+    folder = types.WorkspaceFolder(plain.as_uri(), "plain")
+    change(added=[folder], removed=[])
+    assert await editor.problems("kit/apm.yml") == []
+    change(added=[], removed=[folder])
+    assert await editor.problems("kit/apm.yml") == ["shape/wrong-type:2"]
 
 
 async def test_a_large_repository_is_checked_near_the_open_file(editor, repo):
@@ -162,6 +182,7 @@ async def test_completion_in_half_typed_json(editor, repo):
 
 async def test_hover_describes_a_field(editor):
     hover = await editor.hover("apm.yml", "{name: 😀, ver‸sion: 1.0.0}")
+    assert hover.contents.kind == types.MarkupKind.Markdown
     assert hover.contents.value.startswith("`version`: a string, required\n\nThe pack")
     assert (hover.range.start.character, hover.range.end.character) == (11, 18)
     assert await editor.hover("apm.yml", CLEAN + "author: lic‸ense\n") is None
