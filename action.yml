@@ -8,6 +8,9 @@ inputs:
   path:
     description: Folders to scan and files to check, one per line.
     default: .
+  root:
+    description: The repository's folder, if the action does not find it by itself.
+    default: ""
   fail-on:
     description: >-
       The least severity that fails the step: error, warning, note or never.
@@ -33,6 +36,11 @@ inputs:
     default: ""
   binary:
     description: A manifest-lint binary to run, in place of the release of this action's version.
+    default: ""
+  download-server:
+    description: >-
+      The server that has this action's releases, such as https://github.com.
+      Unless given, it is the one that runs the workflow.
     default: ""
   args:
     description: More arguments, split at white space. Quotes group words; nothing is expanded.
@@ -65,6 +73,7 @@ runs:
       env:
         ACTION_REPOSITORY: ${{ github.action_repository }}
         INPUT_PATH: ${{ inputs.path }}
+        INPUT_ROOT: ${{ inputs.root }}
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
         INPUT_STRICT: ${{ inputs.strict }}
         INPUT_CONFIG: ${{ inputs.config }}
@@ -72,6 +81,7 @@ runs:
         INPUT_SARIF_FILE: ${{ inputs.sarif-file }}
         INPUT_UPLOAD_SARIF: ${{ inputs.upload-sarif }}
         INPUT_BINARY: ${{ inputs.binary }}
+        INPUT_DOWNLOAD_SERVER: ${{ inputs.download-server }}
         INPUT_ARGS: ${{ inputs.args }}
 
     # Clean runs are uploaded too: that is what closes old alerts.
@@ -81,6 +91,7 @@ runs:
       with:
         sarif_file: ${{ steps.scan.outputs.sarif-file }}
         category: ${{ inputs.category }}
+        checkout_path: ${{ steps.scan.outputs.root }}
 
     - name: Fail on findings
       if: steps.scan.outputs.status == '1'

@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
 # Gets the binary that belongs to this copy of the action: its release, or else its source.
 
+DOWNLOAD_ATTEMPTS=3
+
 # install_binary SOURCE TEMP. Sets `binary`. Later steps of the job find it there again.
 install_binary() {
   local source=$1 name=manifest-lint folder
@@ -16,7 +18,7 @@ install_binary() {
 
 # Leaves the folder without a binary if there is no release to be had.
 download_release() {
-  local source=$1 folder=$2 repository=$ACTION_REPOSITORY version target archive url status expected
+  local source=$1 folder=$2 repository=$ACTION_REPOSITORY version target archive server url status expected
   version=$(sed -n 's/^version = "\([^"]*\)".*/\1/p' "$source/Cargo.toml" | head -n 1)
   target=$(release_target)
   # Inside another composite action, the runner can name that one's repository. The path is right.
@@ -24,7 +26,14 @@ download_release() {
   # With `uses: ./`, the action has no repository.
   [[ -n $repository && -n $target ]] || return 0
   archive=manifest-lint-$target.tar.gz
-  url=$GITHUB_SERVER_URL/$repository/releases/download/v$version/$archive
+  # Never github.com unasked: there, a stranger may own the name of an Enterprise Server's repository.
+  server=${INPUT_DOWNLOAD_SERVER:-$GITHUB_SERVER_URL}
+  url=${server%/}/$repository/releases/download/v$version/$archive
+  if ! has_program curl && ! has_program wget; then
+    has_program cargo || fail "Cannot download the release without curl or wget. Install one, or set the input 'binary'."
+    annotate warning "Cannot download the release without curl or wget, so the binary is built from source."
+    return
+  fi
 
   status=$(download "$url" "$folder/$archive")
   case $status in
@@ -46,7 +55,7 @@ download_release() {
 
 build_source() {
   local source=$1 folder=$2 name=$3
-  command -v cargo >/dev/null ||
+  has_program cargo ||
     fail "There is no release to download and no cargo to build one. Install Rust first, or set the input 'binary'."
   echo "::group::Building manifest-lint from source, which takes some minutes"
   (
@@ -74,14 +83,43 @@ release_target() {
 }
 
 # download URL FILE. Prints the HTTP status, or that no whole answer came.
+# The loop is here because curl's --retry does not cover a dropped connection.
 download() {
+  local attempt status
+  for ((attempt = 1; attempt <= DOWNLOAD_ATTEMPTS; attempt++)); do
+    sleep $((attempt - 1))
+    if has_program curl; then status=$(with_curl "$1" "$2"); else status=$(with_wget "$1" "$2"); fi
+    case $status in
+      "" | 408 | 429 | 5??) ;;
+      *) break ;;
+    esac
+  done
+  echo "${status:-no answer}"
+}
+
+# with_curl URL FILE. Prints the HTTP status, or nothing if no whole answer came.
+with_curl() {
   local status
-  status=$(curl --silent --show-error --location --proto-redir '=https' --retry 2 --connect-timeout 20 \
-    --max-time 300 --write-out '%{http_code}' --output "$2" --url "$1") || status="no answer"
+  status=$(curl --silent --show-error --location --proto-redir '=https' --connect-timeout 20 \
+    --max-time 300 --write-out '%{http_code}' --output "$2" --url "$1") || return 0
   echo "$status"
+}
+
+# The same, with only the options that BusyBox's wget has too.
+with_wget() {
+  local log
+  if log=$(wget -S -t 1 -T 60 -O "$2" -- "$1" 2>&1); then
+    echo 200
+  else
+    printf '%s\n' "$log" | sed -n 's|^ *HTTP/[0-9.]* \([45][0-9][0-9]\).*|\1|p' | tail -n 1
+  fi
+}
+
+has_program() {
+  command -v "$1" >/dev/null
 }
 
 # Of standard input. macOS has only shasum.
 sha256() {
-  if command -v sha256sum >/dev/null; then sha256sum; else shasum -a 256; fi | cut -c 1-64
+  if has_program sha256sum; then sha256sum; else shasum -a 256; fi | cut -c 1-64
 }

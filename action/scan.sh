@@ -7,6 +7,8 @@ set -euo pipefail
 source "$GITHUB_ACTION_PATH/action/runner.sh"
 # shellcheck source=action/install.sh
 source "$GITHUB_ACTION_PATH/action/install.sh"
+# shellcheck source=action/root.sh
+source "$GITHUB_ACTION_PATH/action/root.sh"
 
 MOST_LOG_LINES=5000
 
@@ -17,12 +19,16 @@ main() {
 
   if is_true upload-sarif "$INPUT_UPLOAD_SARIF"; then upload=true; fi
   collect_arguments
+  collect_paths
+  choose_root "${paths[@]}"
   prepare_sarif_file
   if [[ -n $INPUT_BINARY ]]; then
     use_binary "$(forward_slashes "$INPUT_BINARY")"
   else
     install_binary "$(forward_slashes "$GITHUB_ACTION_PATH")" "$temp"
   fi
+  pass_root
+  arguments+=(-- "${paths[@]}")
 
   # Git Bash would rewrite a pattern such as /vendor into a Windows path.
   MSYS2_ARG_CONV_EXCL='*' "$binary" "${arguments[@]}" >"$scratch/stdout" 2>"$scratch/stderr" || status=$?
@@ -35,6 +41,7 @@ main() {
   cat "$scratch/sarif" >"$sarif_file" || fail "Cannot write $sarif_file."
   set_counts
   set_output sarif-file "$sarif_file"
+  set_output root "$(absolute_root)"
   set_output upload "$upload"
   set_output status "$status"
 }
@@ -50,7 +57,7 @@ is_true() {
 
 # Sets `arguments`.
 collect_arguments() {
-  local format word path
+  local format word
   arguments=(--format github --no-cache)
   for format in text json markdown sarif; do arguments+=(--output "$format=$scratch/$format"); done
   if is_true strict "$INPUT_STRICT"; then arguments+=(--strict); fi
@@ -62,13 +69,35 @@ collect_arguments() {
   if [[ $INPUT_ARGS == *[![:space:]]* ]]; then
     printf '%s\n' "$INPUT_ARGS" | tr -d '\r' | xargs printf '%s\0' >"$scratch/args" ||
       fail "The input 'args' has a quote that is not closed."
-    while IFS= read -r -d '' word; do arguments+=("$word"); done <"$scratch/args"
+    while IFS= read -r -d '' word; do
+      [[ ${word%%=*} != --root ]] || fail "Use the input 'root' in place of --root, so that the upload gets it too."
+      arguments+=("$word")
+    done <"$scratch/args"
   fi
+}
 
-  arguments+=(--)
+# Sets `paths`, to one at least.
+collect_paths() {
+  local path
+  paths=()
   while IFS=$' \t\r' read -r path; do
-    [[ -z $path ]] || arguments+=("$path")
+    [[ -z $path ]] || paths+=("$path")
   done <<<"$INPUT_PATH"
+  [[ ${#paths[@]} -gt 0 ]] || paths=(.)
+}
+
+pass_root() {
+  if [[ $root_source == input ]]; then
+    arguments+=("--root=$root")
+  elif [[ $root_source == guess ]]; then
+    # The input `binary` may name a release from before the flag.
+    if [[ $("$binary" --help 2>/dev/null) == *--root* ]]; then
+      arguments+=("--root=$root")
+      echo "The repository root is $(absolute_root). The input 'root' sets another."
+    else
+      root=.
+    fi
+  fi
 }
 
 # Sets `sarif_file`, and clears its place. The checkout may be a stranger's pull request, with a

@@ -24,24 +24,32 @@ def pack(folder):
 
 
 class Release:
-    """`files` maps a URL's path to its content, or to the HTTP status to give."""
+    """`files` maps a URL's path to its content, or to the HTTP status to give.
+
+    `faults` maps a path to what goes wrong in its first requests: "drop", "cut" or a status.
+    """
 
     def __init__(self, packed):
         folder = f"/org/manifest-lint/releases/download/v{VERSION}"
         self.path = f"{folder}/manifest-lint-{TARGET}.tar.gz"
         self.files = files = {f"{folder}/{name}": data for name, data in packed.items()}
         self.requests = requests = []
+        self.faults = faults = {}
 
         class Handler(BaseHTTPRequestHandler):
             def do_GET(self):
                 requests.append(self.path)
                 answer = files.get(self.path, 404)
-                if isinstance(answer, int):
+                fault = faults[self.path].pop(0) if faults.get(self.path) else None
+                if isinstance(fault, int):
+                    self.send_error(fault)
+                elif isinstance(answer, int):
                     self.send_error(answer)
-                else:
+                elif fault != "drop":
                     self.send_response(200)
+                    self.send_header("Content-Length", str(len(answer)))
                     self.end_headers()
-                    self.wfile.write(answer)
+                    self.wfile.write(answer[:10] if fault == "cut" else answer)
 
         self.http = HTTPServer(("127.0.0.1", 0), Handler)
         self.server = f"http://127.0.0.1:{self.http.server_port}"

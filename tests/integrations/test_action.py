@@ -15,16 +15,20 @@ UPLOAD_REF = re.search(r"upload-sarif@(\w+)", (PROJECT / "action.yml").read_text
 UPLOAD_STAND_IN = {
     "name": "upload",
     "description": "upload",
-    "inputs": {"sarif_file": {"description": "-"}, "category": {"description": "-"}},
+    "inputs": {
+        name: {"description": "-"}
+        for name in ("sarif_file", "category", "checkout_path")
+    },
     "runs": {
         "using": "composite",
         "steps": [
             {
                 "shell": "bash",
-                "run": 'cp "$FILE" "$KEPT/upload-$CATEGORY.sarif"',
+                "run": 'cp "$FILE" "$KEPT/upload-$CATEGORY.sarif"; ls "$ROOT" >"$KEPT/upload-root"',
                 "env": {
                     "FILE": "${{ inputs.sarif_file }}",
                     "CATEGORY": "${{ inputs.category }}",
+                    "ROOT": "${{ inputs.checkout_path }}",
                 },
             }
         ],
@@ -151,6 +155,13 @@ def test_clean_and_failing_runs_are_uploaded(repo, act, manifest, findings):
     job = act(upload_sarif=True, category="tools")
     assert job.passed == (findings == 0)
     assert len(job.results("upload-tools.sarif")) == findings
+
+
+def test_the_root_reaches_the_scan_and_the_upload(repo, act):
+    repo.package(FAULTY, "src/kit")
+    job = act(root="src", upload_sarif=True)
+    assert "::error file=kit/apm.yml,line=2," in job.log
+    assert (job.kept / "upload-root").read_text() == "kit\n"
 
 
 def test_trouble_fails_with_its_cause_and_uploads_nothing(repo, act):

@@ -1,8 +1,10 @@
-"""The action's script on its own: where its binary comes from, bad inputs, planted links."""
+"""The action's script on its own: its binary, its root, bad inputs, planted links."""
 
 import json
 import os
+import shutil
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from support import BINARY, CLEAN, DOUBTFUL, FAULTY, PROJECT, environment, run
@@ -11,6 +13,8 @@ INPUTS = {
     "path": ".",
     "sarif_file": "manifest-lint.sarif",
     "binary": str(BINARY),
+    "root": "",
+    "download_server": "",
     **dict.fromkeys(
         ("fail_on", "strict", "config", "baseline", "upload_sarif", "args"), ""
     ),
@@ -37,6 +41,18 @@ class Step:
         return self.code == 2 and not self.outputs and cause in errors[-1]
 
 
+def hide(names, search_path, folder):
+    """A PATH with every program of `search_path` but these, as in a slim container."""
+    folder.mkdir()
+    seen = set(names)
+    for directory in search_path.split(":"):
+        for program in Path(directory).glob("*"):
+            if program.name not in seen:
+                seen.add(program.name)
+                (folder / program.name).symlink_to(program)
+    return str(folder)
+
+
 @pytest.fixture
 def step(repo, tmp_path):
     for folder in ("bin", "temp"):
@@ -48,11 +64,14 @@ def step(repo, tmp_path):
     calls.touch()
     repo.package(CLEAN)
 
-    def step(server="", repository="org/manifest-lint", action=PROJECT, **inputs):
+    def step(
+        server="", repository="org/manifest-lint", action=PROJECT, without=(), **inputs
+    ):
+        programs = f"{cargo.parent}:{os.environ['PATH']}"
         output.write_text("")
         env = environment(
             tmp_path,
-            PATH=f"{cargo.parent}:{os.environ['PATH']}",
+            PATH=hide(without, programs, tmp_path / "few") if without else programs,
             ACTION_REPOSITORY=repository,
             GITHUB_ACTION_PATH=str(action),
             GITHUB_OUTPUT=str(output),
@@ -103,6 +122,44 @@ def test_without_a_release_the_actions_source_is_built(step, release, status, wa
     assert ("::warning" in done.log) == warns
 
 
+DOWNLOADERS = pytest.mark.parametrize("without", [["wget"], ["curl"]])
+
+
+@DOWNLOADERS
+def test_a_download_that_breaks_is_tried_again(step, release, without):
+    checksum = f"{release.path}.sha256"
+    release.faults.update({release.path: ["drop", "cut"], checksum: [503]})
+    done = step(release.server, binary="", without=without)
+    assert (done.code, done.outputs["manifests"], done.builds) == (0, "1", [])
+    assert release.requests == [release.path] * 3 + [checksum] * 2
+
+
+def test_a_download_is_given_up_after_three_attempts(step, release):
+    release.faults[release.path] = ["drop"] * 4
+    done = step(release.server, binary="")
+    assert (len(release.requests), len(done.builds)) == (3, 1)
+    assert "(no answer), so the binary is built" in done.log
+
+
+@DOWNLOADERS
+def test_a_missing_release_is_asked_for_once(step, release, without):
+    release.files.clear()
+    done = step(release.server, binary="", without=without)
+    assert (len(release.requests), len(done.builds)) == (1, 1)
+    assert "has no release" in done.log
+
+
+def test_the_lack_of_a_downloader_is_named(step, release):
+    done = step(release.server, binary="", without=["curl", "wget", "cargo"])
+    assert done.failed_with("without curl or wget")
+
+
+def test_the_release_can_come_from_another_server(step, release):
+    own = f"{release.server}/enterprise"
+    done = step(own, binary="", download_server=f"{release.server}/")
+    assert (done.code, done.builds, release.requests[0]) == (0, [], release.path)
+
+
 def test_a_wrapping_action_does_not_choose_the_release(step, release, tmp_path):
     action = tmp_path / "_actions/org/manifest-lint/v1"
     action.parent.mkdir(parents=True)
@@ -129,6 +186,9 @@ def test_a_failed_build_fails_the_step(step, tmp_path):
         ({"fail_on": "errors"}, "invalid value 'errors'"),
         ({"args": "--exclude 'a"}, "quote that is not closed"),
         ({"args": "--version"}, "did not finish"),
+        ({"root": "absent"}, "'root' names no folder"),
+        ({"root": ".\nstatus=0"}, "'root' must be one line"),
+        ({"args": "--root=."}, "Use the input 'root'"),
         ({"binary": "./absent"}, "names no program"),
         ({"binary": "false"}, "did not finish (exit code 1)"),
         ({"sarif_file": "a\nstatus=0"}, "must be one line"),
@@ -137,6 +197,76 @@ def test_a_failed_build_fails_the_step(step, tmp_path):
 )
 def test_a_bad_input_fails_with_its_cause(step, inputs, cause):
     assert step(**inputs).failed_with(cause)
+
+
+@pytest.fixture
+def workspace(repo):
+    """Empty, and no checkout itself."""
+    shutil.rmtree(repo.root)
+    repo.root.mkdir()
+    return repo
+
+
+@pytest.mark.parametrize(
+    ("folder", "has_git", "inputs"),
+    [
+        (".", True, {"path": "kit"}),
+        (".", False, {}),
+        (".", False, {"path": "kit"}),
+        (".", False, {"path": "kit/apm.yml"}),
+        ("src", True, {}),
+        ("src", True, {"path": ""}),
+        ("my org/[src]", True, {}),
+        ("src", True, {"path": "src/kit"}),
+        ("src", True, {"path": "src/kit\nsrc/kit/apm.yml"}),
+        ("src", False, {"root": "src"}),
+        ("src", False, {"root": "src", "path": "src/kit"}),
+    ],
+)
+def test_paths_and_the_config_start_at_the_root(
+    step, workspace, folder, has_git, inputs
+):
+    workspace.package(DOUBTFUL, f"{folder}/kit")
+    workspace.write(f"{folder}/.manifest-lint.yaml", "fail-on: warning\n")
+    if has_git:
+        workspace.git("init", "--quiet", folder)
+    done = step(**inputs)
+    assert "::warning file=kit/apm.yml,line=3," in done.log
+    assert done.outputs["status"] == "1"
+    assert done.outputs["root"] == str(workspace.root / folder)
+
+
+def test_a_submodule_does_not_hide_the_checkout(step, workspace):
+    workspace.package(CLEAN, "src")
+    for folder in ("src", "src/inner"):
+        workspace.git("init", "--quiet", folder)
+    assert step().outputs["root"] == str(workspace.root / "src")
+
+
+@pytest.mark.parametrize("checkouts", [["a"], ["a", "b"]])
+def test_a_guessed_root_never_skips_a_manifest(step, workspace, checkouts):
+    for folder in ("a", "b"):
+        workspace.package(CLEAN, folder)
+    for folder in checkouts:
+        workspace.git("init", "--quiet", folder)
+    done = step()
+    assert done.outputs["manifests"] == "2"
+    assert "Set the input 'root'" in done.log
+
+
+def test_without_git_the_scanned_folders_config_is_still_read(step, workspace):
+    workspace.package(DOUBTFUL, "kit")
+    workspace.write("kit/.manifest-lint.yaml", "fail-on: warning\n")
+    assert step(path="kit").outputs["status"] == "1"
+
+
+def test_a_binary_without_the_root_flag_still_runs(step, workspace, tmp_path):
+    old = tmp_path / "bin/old"
+    refuse = 'case "$*" in --help) exit 0 ;; *--root*) exit 2 ;; esac'
+    old.write_text(f'#!/bin/sh\n{refuse}\nexec "{BINARY}" "$@"\n')
+    old.chmod(0o755)
+    workspace.package(CLEAN)
+    assert step(binary="old").outputs["manifests"] == "1"
 
 
 def test_args_are_split_and_not_expanded(repo, step):
