@@ -1,19 +1,22 @@
 //! A run as the flags and the config define it. The command line and the editor both use one.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use rayon::prelude::*;
 
 use crate::check::Run;
 use crate::discover::{Pick, Selection};
 use crate::files::{Found, ReadError, RepoPath, Targets};
+use crate::fix;
 use crate::kinds::{self, Kind};
 use crate::progress::Progress;
 use crate::scan::{Checked, Scan, scan};
 use crate::triage::config::{Config, FailOn, patterns};
 use crate::triage::{Baseline, Outcome, Policy, triage};
 
-const BASELINE_LIMIT: u64 = 100_000_000;
+pub const BASELINE_LIMIT: u64 = 100_000_000;
 
 /// What can override the config.
 #[derive(Default)]
@@ -34,7 +37,7 @@ pub enum BaselineFlag {
     #[default]
     AsConfigured,
     File(PathBuf),
-    /// A new one is being written.
+    /// `--no-baseline`, or a new one is being written.
     Unused,
 }
 
@@ -43,6 +46,8 @@ pub struct Job {
     pub selection: Selection,
     pub fail_on: FailOn,
     pub baseline: Option<Baseline>,
+    /// `--config`.
+    pub config_file: Option<PathBuf>,
     policy: Policy,
     use_cache: bool,
 }
@@ -76,28 +81,48 @@ impl Job {
             selection,
             fail_on: flags.fail_on.or(config.fail_on).unwrap_or(FailOn::Error),
             baseline: baseline.transpose()?,
+            config_file: flags.config.clone(),
             policy: Policy::new(&config, flags.strict)?,
             use_cache: !flags.no_cache,
         })
     }
 
     pub fn scan(&self, picks: &[Pick], progress: &Progress) -> Scan {
-        scan(picks, &self.selection, Run { repo: &self.targets.repo, progress, use_cache: self.use_cache })
+        let repo = &self.targets.repo;
+        let mut scan = scan(picks, &self.selection, Run { repo, progress, use_cache: self.use_cache });
+        scan.manifests.par_iter_mut().for_each(|checked| fix::withdraw_harmful(checked, repo));
+        scan
     }
 
     pub fn triage(&self, manifests: Vec<Checked>) -> Outcome {
+        let baseline = self.baseline.as_ref().map(|baseline| (baseline, files_checked(&manifests)));
         let mut outcome = triage(manifests, &self.policy);
-        if let Some(baseline) = &self.baseline {
-            baseline.apply(&mut outcome, |path| self.covers(path));
+        if let Some((baseline, checked)) = baseline {
+            baseline.apply(&mut outcome, |path| self.covers(path, &checked));
         }
         outcome
     }
 
-    /// Whether this run looks at everything that could give a finding in `path`.
-    fn covers(&self, path: &RepoPath) -> bool {
-        let Targets { files, folders, .. } = &self.targets;
+    /// Whether this run, which `checked` these files, would have given every finding in `path`.
+    pub fn covers(&self, path: &RepoPath, checked: &HashSet<RepoPath>) -> bool {
+        let Targets { repo, files, folders } = &self.targets;
+        if files.contains(path) {
+            return true;
+        }
+        if !folders.iter().any(|folder| path.is_within(folder)) {
+            return false;
+        }
+        if checked.contains(path) || repo.find(path) == Found::Missing {
+            return true;
+        }
+        // The file is there and was not checked. Only a full scan shows that no manifest leads to it.
+        let is_full_scan = self.selection.kind.is_none() && folders.iter().any(RepoPath::is_root);
         let is_excluded = self.selection.exclude.matched_path_or_any_parents(path.as_str(), false).is_ignore();
-        files.contains(path)
-            || self.selection.kind.is_none() && !is_excluded && folders.iter().any(|folder| path.is_within(folder))
+        is_full_scan && !is_excluded && repo.top_of(&path.folder()).is_root()
     }
+}
+
+/// The manifests, and the files that they led to.
+pub fn files_checked(manifests: &[Checked]) -> HashSet<RepoPath> {
+    manifests.iter().flat_map(|checked| checked.visited.keys().chain([&checked.manifest.path])).cloned().collect()
 }

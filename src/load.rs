@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use crate::check::{Context, Run};
 use crate::discover::{Pick, Selection};
-use crate::files::{MANIFEST_LIMIT, ReadError, Source, Span};
+use crate::files::{MANIFEST_LIMIT, ReadError, Repo, RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
-use crate::kinds::{Candidate, Kind, Naming};
+use crate::kinds::{self, Candidate, Kind, Naming};
 use crate::tree::{self, Document, ParseError};
 
 /// How much of an oversized file is read to recognise it.
@@ -64,11 +64,50 @@ pub fn load<'a>(pick: &Pick, selection: &Selection, run: Run<'a>) -> Result<Opti
     }
     match unread {
         Some(error) if is_unreadable => Err(format!("{path} was not checked: {error}")),
-        _ if pick.is_named => {
-            Err(format!("{path} is not a manifest that we recognise; to check it anyway, add --kind"))
+        _ if pick.is_named => Err(not_a_manifest(&source, run.repo)),
+        None if source.text.trim().is_empty() && has_manifest_name(path, selection) => {
+            Err(format!("{path} was not checked: it is empty"))
         }
         _ => Ok(None),
     }
+}
+
+/// Whether a tool would look for its manifest at `path`.
+pub fn has_manifest_name(path: &RepoPath, selection: &Selection) -> bool {
+    let is_named_after_folder = path.name().rsplit_once('.').is_some_and(|(stem, _)| stem == path.folder().name());
+    selection.kinds().any(|kind| match (kind.candidate)(path) {
+        Some(Naming::Usual) => true,
+        Some(Naming::Possible) => is_named_after_folder,
+        Some(Naming::Wrong(_)) | None => false,
+    })
+}
+
+/// Whether any kind recognises the file at `path`.
+pub fn is_manifest(path: &RepoPath, repo: &Repo) -> bool {
+    kinds::ALL.iter().filter(|kind| (kind.candidate)(path).is_some()).any(|kind| {
+        let Ok(bytes) = repo.read_start(path, MANIFEST_LIMIT) else { return false };
+        let source = Source::decode(path.clone(), bytes);
+        let document = tree::parse(&source.text, (kind.syntax)(path)).ok();
+        (kind.recognise)(&Candidate { repo, source: &source, root: document.as_ref().map(|document| &document.root) })
+    })
+}
+
+/// The nearest manifest in `folder` or a folder above it.
+pub fn manifest_above(folder: &RepoPath, repo: &Repo) -> Option<RepoPath> {
+    folder.ancestors().flat_map(|above| repo.list(&above)).find(|path| is_manifest(path, repo))
+}
+
+fn not_a_manifest(source: &Source, repo: &Repo) -> String {
+    let path = &source.path;
+    let mut notice = format!("{path} is not a manifest");
+    if let Some(manifest) = manifest_above(&path.folder(), repo) {
+        notice += &format!("; to check a file of a package, name its manifest (the nearest is {manifest})");
+    }
+    let is_data = path.extension().is_none() || [".yaml", ".yml", ".json"].iter().any(|end| path.name().contains(end));
+    if is_data {
+        notice += "; to check it as a manifest anyway, add --kind";
+    }
+    notice
 }
 
 fn check_structure<'a>(

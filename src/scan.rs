@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::check::{Context, Run};
 use crate::discover::{Pick, Selection};
-use crate::files::{Encoding, RepoPath, Source};
+use crate::files::{RepoPath, Source};
 use crate::finding::Finding;
 use crate::kinds::{self, Kind};
 use crate::load::{Manifest, load};
@@ -63,12 +63,6 @@ fn finish(kind: &'static Kind, mut cx: Context<'_>) -> Checked {
     safety::hide_secrets(&mut cx.findings);
     for source in cx.visited.values().flatten() {
         safety::mask(source, std::iter::empty());
-    }
-    // We write neither through a link nor in a code page that we would have to guess.
-    for finding in cx.findings.iter_mut().filter(|finding| finding.fix.is_some()) {
-        if matches!(finding.source.encoding, Encoding::Unknown(_)) || !cx.repo.is_plain_file(&finding.source.path) {
-            finding.fix = None;
-        }
     }
     Checked { kind, manifest: cx.manifest, findings: cx.findings, visited: cx.visited }
 }

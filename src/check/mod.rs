@@ -20,7 +20,7 @@ use crate::progress::Progress;
 use crate::tree::Document;
 
 /// What every ignore comment holds.
-pub const IGNORE_MARKER: &str = "manifest-lint:";
+pub const IGNORE_MARKER: &str = "manifest-lint";
 
 /// What all checks of one run share.
 #[derive(Clone, Copy)]

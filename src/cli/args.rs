@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+use clap::{ArgGroup, Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::kinds::{self, Kind};
 use crate::report::Format;
@@ -33,7 +33,7 @@ pub enum Command {
         /// A rule id, such as shape/unknown-key
         rule: String,
     },
-    /// Print the JSON Schema of a kind's manifest, or of our config
+    /// Print the JSON Schema of a kind's manifest, or of the config
     Schema {
         #[arg(value_parser = PossibleValuesParser::new(kinds::NAMES.into_iter().chain(["config"])))]
         kind: String,
@@ -49,6 +49,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("fixing").args(["fix", "diff"]).multiple(true))]
 pub struct Lint {
     /// Folders to scan and files to check [default: .]
     #[arg(value_name = "PATH")]
@@ -63,7 +64,7 @@ pub struct Lint {
     /// When to colour text
     #[arg(long, value_name = "WHEN", value_enum, default_value_t = ColorChoice::Auto, help_heading = "Reports")]
     pub color: ColorChoice,
-    /// In text, show errors and nothing else
+    /// In text, show only errors and whatever else fails the run
     #[arg(short, long, conflicts_with = "verbose", help_heading = "Reports")]
     pub quiet: bool,
     /// Show notes too
@@ -85,16 +86,22 @@ pub struct Lint {
     /// Hide the findings that this file records
     #[arg(long, value_name = "FILE", help_heading = "Severity")]
     pub baseline: Option<PathBuf>,
+    /// Use no baseline, whatever the config says
+    #[arg(long, overrides_with = "baseline", help_heading = "Severity")]
+    pub no_baseline: bool,
     /// Record today's findings in this file, as a baseline
     #[arg(long, value_name = "FILE", conflicts_with = "diff", help_heading = "Severity")]
     pub write_baseline: Option<PathBuf>,
 
-    /// Mend what has exactly one plain repair, then report the rest
+    /// Fix the mistakes that have only one possible correction, then report the rest
     #[arg(long, help_heading = "Fixes")]
     pub fix: bool,
     /// Print what --fix would change, in place of the report, and change nothing
     #[arg(long, help_heading = "Fixes")]
     pub diff: bool,
+    /// Exit with 1 if --fix changed a file, or --diff shows a change
+    #[arg(long, requires = "fixing", help_heading = "Fixes")]
+    pub fail_on_fix: bool,
 
     /// The repository root [default: the nearest folder with a .git]
     #[arg(long, value_name = "DIR", help_heading = "Files")]

@@ -1,7 +1,10 @@
 //! The command line: arguments, subcommands and the exit code.
 
 mod args;
+mod flags;
+mod hints;
 mod lint;
+mod outputs;
 mod rules;
 
 use std::io::{self, BufWriter, Write};

@@ -1,6 +1,7 @@
 //! The only door to a scanned repository: confinement to its root, size limits and decoding.
 
 mod gitignore;
+mod interrupts;
 mod lines;
 mod named;
 mod path;

@@ -6,7 +6,8 @@ const LONGEST_NAME: usize = 64;
 
 pub struct Near<'n> {
     pub name: &'n str,
-    /// No other name is as near, and the slip could not be another version or another short word.
+    /// No other name is as near, and what was written could not be another version, another short
+    /// word, or the name switched off on purpose.
     pub is_certain: bool,
 }
 
@@ -44,10 +45,22 @@ pub fn nearest<'n>(written: &str, names: impl IntoIterator<Item = &'n str>) -> O
     let known = fold(name);
     let may_be_another_word =
         known.len() <= 4 && known.len() == folded.len() && !folded.chars().all(|c| known.contains(c));
+    let is_only_one = near.get(1).is_none_or(|&(next, _)| next > distance);
     Some(Near {
         name,
-        is_certain: same_digits && !may_be_another_word && near.get(1).is_none_or(|&(next, _)| next > distance),
+        is_certain: is_only_one && same_digits && !may_be_another_word && !may_be_switched_off(written, name),
     })
+}
+
+/// Authors disable a key by marking it: `_scripts`, `//hooks`, `x-mcp`, `no_dependencies`, `hooks_`.
+fn may_be_switched_off(written: &str, name: &str) -> bool {
+    let (written, name) = (written.trim().to_lowercase(), name.to_lowercase());
+    let is_mark = |c: char| !c.is_alphanumeric() || c == 'x';
+    let leading_marks = |text: &str| text.chars().take_while(|&c| is_mark(c)).count();
+    let trailing_marks = |text: &str| text.chars().rev().take_while(|&c| is_mark(c)).count();
+    // A first letter typed twice is a typo, not a prefix.
+    let has_prefix = written.strip_suffix(&name).is_some_and(|prefix| !name.starts_with(prefix));
+    has_prefix || leading_marks(&written) != leading_marks(&name) || trailing_marks(&written) > trailing_marks(&name)
 }
 
 #[cfg(test)]
@@ -66,5 +79,17 @@ mod tests {
         assert_eq!((near("tset"), near("text")), (Some(("test", true)), Some(("test", false))));
         assert_eq!(near("sha257"), Some(("sha256", false)));
         assert_eq!(["npm", "end", "testing", "homepage"].map(near), [None; 4]);
+    }
+
+    #[test]
+    fn a_name_that_is_switched_off_is_near_but_not_certain() {
+        let is_certain = |written| nearest(written, ["hooks", "dependencies"]).unwrap().is_certain;
+        for written in
+            ["_hooks", "__hooks", "-hooks", ".hooks", "#hooks", "Xhooks", "x-hooks", "hooks_", "hooksX", "_hoks"]
+        {
+            assert!(!is_certain(written), "{written}");
+        }
+        assert!(!["//dependencies", "x_dependancies", "no_dependencies"].into_iter().any(is_certain));
+        assert!(["hhooks", "Hooks", "hookss", " hooks"].into_iter().all(is_certain));
     }
 }

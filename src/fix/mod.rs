@@ -1,20 +1,25 @@
 //! `--fix` and `--diff`: applies fixes in memory, checking again after each round, until none is left.
 
+mod batch;
 mod diff;
+mod guards;
 
 use std::collections::{BTreeMap, HashSet};
+use std::io;
 use std::sync::Arc;
 
+use batch::Batch;
 pub use diff::write_diff;
+pub use guards::withdraw_harmful;
 
 use crate::check::reading::INVALID_SYNTAX;
 use crate::discover::Pick;
-use crate::files::{Encoding, Repo, RepoPath, Source};
-use crate::finding::{Edit, Fix, Severity};
+use crate::files::{Repo, RepoPath, Source};
+use crate::finding::{Finding, Severity};
 use crate::job::Job;
 use crate::progress::Progress;
 use crate::scan::Checked;
-use crate::triage::Reported;
+use crate::triage::{Fixed, Reported};
 
 /// One fix can uncover the next, as a respelt key does the faults beneath it. Real chains are short.
 const MOST_ROUNDS: usize = 10;
@@ -24,8 +29,8 @@ const MOST_TRIALS: usize = 32;
 pub struct Change {
     pub before: Arc<Source>,
     pub after: Vec<u8>,
-    /// How many findings it mends.
-    fixed: usize,
+    /// The findings that it fixes, each with its offset in the text of `after`.
+    fixed: Vec<(usize, Finding)>,
 }
 
 #[derive(Default)]
@@ -36,17 +41,28 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// How many findings it mends.
-    pub fn fixed(&self) -> usize {
-        self.changes.values().map(|change| change.fixed).sum()
+    /// The findings that it fixes, sorted by their place in the changed files.
+    pub fn fixed(&self) -> Vec<Fixed> {
+        let mut all = Vec::new();
+        for (path, change) in &self.changes {
+            let after = Source::decode(path.clone(), change.after.clone());
+            all.extend(change.fixed.iter().map(|(offset, finding)| Fixed {
+                path: path.clone(),
+                line: after.position(*offset).line,
+                rule: finding.rule.id,
+                message: finding.message.clone(),
+            }));
+        }
+        all.sort();
+        all
     }
 
-    /// Writes the changes. Those that cannot be written leave the plan, and the causes are returned.
-    pub fn carry_out(&mut self, repo: &Repo) -> Vec<String> {
+    /// Writes the changes. Those that cannot be written leave the plan, and are returned with the cause.
+    pub fn carry_out(&mut self, repo: &Repo) -> Vec<(RepoPath, io::Error)> {
         let mut failures = Vec::new();
         self.changes.retain(|path, change| {
             let written = repo.replace(&change.before, &change.after);
-            written.map_err(|error| failures.push(format!("cannot fix {path}: {error}"))).is_ok()
+            written.map_err(|error| failures.push((path.clone(), error))).is_ok()
         });
         failures
     }
@@ -119,56 +135,18 @@ fn settle(job: &mut Job, picks: &[Pick], banned: &HashSet<FixId>, progress: &Pro
         }
         for in_file in fixable.chunk_by(|a, b| a.path() == b.path()) {
             let source = &in_file[0].finding.source;
-            let Some((after, fixed)) =
-                apply(source, in_file.iter().filter_map(|reported| reported.finding.fix.as_ref()))
-            else {
-                continue;
-            };
+            let batch = Batch::of(source, in_file.iter().map(|reported| &reported.finding));
+            let Some(after) = batch.apply(source) else { continue };
             job.targets.repo.overlay(source.path.clone(), after.clone());
-            let untouched = || Change { before: Arc::clone(source), after: Vec::new(), fixed: 0 };
+            let untouched = || Change { before: Arc::clone(source), after: Vec::new(), fixed: Vec::new() };
             let change = plan.changes.entry(source.path.clone()).or_insert_with(untouched);
-            (change.after, change.fixed) = (after, change.fixed + fixed);
+            change.after = after;
+            change.fixed.extend(batch.findings.iter().map(|&finding| (finding.span.start, finding.clone())));
+            batch.move_offsets(change.fixed.iter_mut().map(|(offset, _)| offset));
         }
     }
     job.targets.repo.forget();
     plan
-}
-
-/// The file with as many of `fixes` as do not overlap, and how many that is.
-fn apply<'a>(source: &Source, fixes: impl Iterator<Item = &'a Fix>) -> Option<(Vec<u8>, usize)> {
-    let (mut edits, mut encoding, mut applied) = (BTreeMap::<(usize, usize), &Edit>::new(), source.encoding, 0);
-    for fix in fixes {
-        let is_free = |edit: &Edit| {
-            let clashes = edits
-                .range(..=(edit.span.end, usize::MAX))
-                .next_back()
-                .is_some_and(|(_, other)| other.span.end >= edit.span.start);
-            !clashes && source.text.get(edit.span.range()).is_some()
-        };
-        match fix {
-            Fix::SaveAsUtf8 => encoding = Encoding::Utf8,
-            // What clashes has its turn in the next round.
-            Fix::Edits(own) if !own.iter().all(is_free) => continue,
-            Fix::Edits(own) => {
-                // A fix's own edits may start at one place, and keep their order.
-                edits.extend(own.iter().enumerate().map(|(index, edit)| ((edit.span.start, index), edit)));
-            }
-        }
-        applied += 1;
-    }
-    let mut text = String::from(match encoding {
-        Encoding::Utf8 => "",
-        Encoding::Utf8WithBom => "\u{FEFF}",
-        Encoding::Utf16 | Encoding::Unknown(_) => return None,
-    });
-    let mut copied = 0;
-    for edit in edits.values() {
-        text.push_str(source.text.get(copied..edit.span.start)?);
-        text.push_str(&edit.text);
-        copied = edit.span.end;
-    }
-    text.push_str(&source.text[copied..]);
-    Some((text.into_bytes(), applied))
 }
 
 fn count_faults(checked: &[Checked]) -> BTreeMap<RepoPath, Faults> {

@@ -35,6 +35,8 @@ pub struct Kind {
     pub name: &'static str,
     /// Folders where the tool keeps other people's packages. The walk never enters them.
     pub install_folders: &'static [&'static str],
+    /// What its manifests are called, for the message that none was found.
+    pub file_names: &'static str,
     /// Whether a file could be a manifest, by its path alone. It is asked of every file.
     pub candidate: fn(&RepoPath) -> Option<Naming>,
     pub syntax: fn(&RepoPath) -> Syntax,

@@ -43,8 +43,9 @@ pub enum Format {
 pub struct View<'a> {
     /// List notes, and not just count them.
     pub notes: bool,
-    /// In text: errors only, and no summary.
+    /// In text: only errors and what else fails the run, and no summary.
     pub quiet: bool,
+    pub fail_on: crate::triage::config::FailOn,
     pub color: bool,
     pub root: &'a Path,
     pub current: &'a Path,

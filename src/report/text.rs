@@ -8,7 +8,7 @@ use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippe
 use super::{Counts, View, escape};
 use crate::files::{Position, RepoPath, Source, Span};
 use crate::finding::{Related, Severity, counted};
-use crate::triage::{Outcome, Reported};
+use crate::triage::{Fixed, Outcome, Reported};
 
 /// Bytes shown on either side of a span, and of the span itself.
 const CONTEXT: usize = 60;
@@ -16,14 +16,19 @@ const LONGEST_SPAN: usize = 100;
 
 pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
     let renderer = if view.color { Renderer::styled() } else { Renderer::plain() }.term_width(usize::from(u16::MAX));
-    for reported in outcome
-        .distinct()
-        .filter(|reported| if view.quiet { reported.severity == Severity::Error } else { view.shows(reported) })
-    {
+    let is_shown = |reported: &&Reported| match view.quiet {
+        true => reported.severity == Severity::Error || view.fail_on.is_met_by(reported.severity),
+        false => view.shows(reported),
+    };
+    for reported in outcome.distinct().filter(is_shown) {
         writeln!(out, "{}\n", escape::defuse(render(reported, view, &renderer)))?;
     }
     if view.quiet || outcome.manifests.is_empty() {
         return Ok(());
+    }
+    for Fixed { path, line, rule, message } in &outcome.fixed {
+        let text = format!("fixed[{rule}]: {}:{line}: {}", relative(path, view), escape::message(message));
+        writeln!(out, "{}", escape::defuse(text))?;
     }
     writeln!(out, "{}", summary(outcome, view))
 }
@@ -100,7 +105,7 @@ fn summary(outcome: &Outcome, view: View<'_>) -> String {
     parts.extend(count_if_any(outcome.suppressed, "suppressed"));
     let stale = outcome.stale.unwrap_or_default();
     let extras = [
-        count_if_any(outcome.fixed, "fixed"),
+        count_if_any(outcome.fixed.len(), "fixed"),
         count_if_any(
             outcome.distinct().filter(|reported| reported.finding.fix.is_some()).count(),
             "fixable with --fix",

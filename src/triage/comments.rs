@@ -1,5 +1,9 @@
 //! Where the comments of a file are, so that the same words in a string are not taken for one.
 
+use std::collections::BTreeMap;
+
+use pulldown_cmark::{Event, Parser, Tag};
+
 use crate::check::front_matter;
 use crate::files::{Source, Span};
 use crate::tree::{self, Dialect};
@@ -51,6 +55,23 @@ pub fn find(source: &Source) -> Vec<Span> {
         }
         Language::NoComments => Vec::new(),
     }
+}
+
+/// The first and last line of each code block, if the file is Markdown.
+pub fn code_blocks(source: &Source) -> BTreeMap<usize, usize> {
+    if Language::of(source) != Language::Markdown {
+        return BTreeMap::new();
+    }
+    let body = front_matter::span(source).unwrap_or_default().end;
+    let line_of = |offset: usize| source.position(body + offset).line;
+    Parser::new(&source.text[body..])
+        .into_offset_iter()
+        .filter(|(event, _)| matches!(event, Event::Start(Tag::CodeBlock(_))))
+        .map(|(_, block)| {
+            let last_character = source.text[body..].floor_char_boundary(block.end.saturating_sub(1));
+            (line_of(block.start), line_of(last_character))
+        })
+        .collect()
 }
 
 fn yaml(text: &str, part: Span) -> Vec<Span> {

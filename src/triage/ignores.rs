@@ -32,8 +32,10 @@ pub struct Ignores {
     source: Arc<Source>,
     /// A line and a rule id or `group/*`, with where that is written.
     by_line: HashMap<(usize, String), Span>,
-    /// The first and last line of each value that a comment stands at.
+    /// The first and last line of each value or code block that a comment covers.
     values: BTreeMap<usize, usize>,
+    /// The first and last line of each Markdown code block.
+    code_blocks: BTreeMap<usize, usize>,
     written: Vec<Span>,
     used: HashSet<Span>,
     invalid: Vec<Finding>,
@@ -45,6 +47,7 @@ impl Ignores {
             source: Arc::clone(source),
             by_line: HashMap::new(),
             values: BTreeMap::new(),
+            code_blocks: comments::code_blocks(source),
             written: Vec::new(),
             used: HashSet::new(),
             invalid: Vec::new(),
@@ -71,16 +74,31 @@ impl Ignores {
         // It opens the comment, or follows another comment's text on the same line.
         let is_opening =
             |&(at, _): &(usize, &str)| ["#", "//", "<!--"].iter().any(|opener| text[..at].trim_end().ends_with(opener));
-        let Some((at, _)) = text.match_indices(IGNORE_MARKER).find(is_opening) else { return };
-        let directive = text[at + IGNORE_MARKER.len()..].trim_start();
         let span_of =
             |part: &str| Span::at(comment.start + (part.as_ptr() as usize - text.as_ptr() as usize), part.len());
+        let after_markers: Vec<&str> = text
+            .match_indices(IGNORE_MARKER)
+            .filter(is_opening)
+            .map(|(at, _)| &text[at + IGNORE_MARKER.len()..])
+            .collect();
+        let Some(directive) = after_markers.iter().find_map(|rest| rest.strip_prefix(':')).map(str::trim_start) else {
+            if let Some(rest) = after_markers.iter().find(|rest| is_directive_without_colon(rest)) {
+                let message = "this comment silences nothing".to_owned();
+                self.invalid
+                    .push_mut(Finding::new(&INVALID_IGNORE, &source, span_of(rest.trim_start()), message))
+                    .help("put a colon right after the name: `manifest-lint: ignore[RULE]`");
+            }
+            return;
+        };
 
         let parts = directive.split_once('[').and_then(|(verb, rest)| Some((verb.trim_end(), rest.split_once(']')?.0)));
         let (lines, selectors): (Vec<usize>, _) = match parts.filter(|(_, selectors)| !selectors.trim().is_empty()) {
             Some(("ignore-file", selectors)) => (vec![EVERY_LINE], selectors),
             Some(("ignore", selectors)) => {
-                self.values.entry(target).or_insert_with(|| last_line_of_value(&source, target));
+                let block = self.code_blocks.get(&first_filled_line(&source, target)).filter(|_| target > own_line);
+                self.values
+                    .entry(target)
+                    .or_insert_with(|| block.copied().unwrap_or_else(|| last_line_of_value(&source, target)));
                 (vec![target, own_line, target.min(own_line + 1)], selectors)
             }
             _ if directive.starts_with("ignore") || directive.starts_with("disable") || parts.is_some() => {
@@ -146,6 +164,17 @@ impl Ignores {
     }
 }
 
+/// `rest` follows the tool's name in a comment. Prose such as "manifest-lint ignores this" is no directive.
+fn is_directive_without_colon(rest: &str) -> bool {
+    let verb = rest.trim_start_matches([' ', '\t', '-', ':']).split_once('[').map(|(verb, _)| verb.trim_end());
+    matches!(verb, Some("ignore" | "ignore-file" | "disable"))
+}
+
+/// Line `number`, or the one after it if it is blank: formatters put a blank line above a code block.
+fn first_filled_line(source: &Source, number: usize) -> usize {
+    if source.slice(source.line(number)).trim().is_empty() { number + 1 } else { number }
+}
+
 /// Line `number` or, if a YAML value goes on from it, where no comment can stand, the end of that.
 fn last_line_of_value(source: &Source, number: usize) -> usize {
     let text_of = |number: usize| source.slice(source.line(number));
@@ -181,6 +210,12 @@ pub fn comment_for(finding: &Finding) -> Option<Edit> {
     };
     let (open, close) = language.delimiters()?;
     let mut line = source.line_at(finding.span.start);
+    let number = source.position(finding.span.start).line;
+    if let Some((&first, _)) =
+        comments::code_blocks(source).range(..=number).next_back().filter(|(_, last)| number <= **last)
+    {
+        line = source.line(first);
+    }
     let mut verb = "ignore";
     if finding.span == Span::FILE && (header.is_some() || source.text.starts_with("#!")) {
         (line, verb) = (source.line(2), "ignore-file");
@@ -202,6 +237,6 @@ pub fn comment_for(finding: &Finding) -> Option<Edit> {
     let indentation = &text[..text.len() - text.trim_start().len()];
     Some(Edit {
         span: Span::at(line.start, 0),
-        text: format!("{indentation}{open} {IGNORE_MARKER} {verb}[{}]{close}{}", finding.rule.id, source.newline()),
+        text: format!("{indentation}{open} {IGNORE_MARKER}: {verb}[{}]{close}{}", finding.rule.id, source.newline()),
     })
 }

@@ -4,6 +4,7 @@ mod baseline;
 mod comments;
 pub mod config;
 pub mod ignores;
+mod pattern_lists;
 mod policy;
 
 use std::collections::{BTreeMap, HashSet};
@@ -31,8 +32,18 @@ pub struct Outcome {
     pub suppressed: usize,
     /// With a baseline: how many of its findings no longer occur.
     pub stale: Option<usize>,
-    /// Findings that `--fix` mended.
-    pub fixed: usize,
+    /// What `--fix` changed, sorted by place.
+    pub fixed: Vec<Fixed>,
+}
+
+/// A finding that `--fix` fixed.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Fixed {
+    pub path: RepoPath,
+    /// In the file as it is now.
+    pub line: usize,
+    pub rule: &'static str,
+    pub message: String,
 }
 
 pub struct Reported {

@@ -1,42 +1,39 @@
 //! How severe a finding is, given the config.
 
-use anyhow::Result;
-use ignore::gitignore::Gitignore;
+use std::collections::BTreeSet;
 
-use super::config::{Config, Level, Levels, patterns};
+use anyhow::{Context, Result};
+
+use super::config::{Config, Level, Levels};
+use super::pattern_lists::PatternLists;
 use crate::files::RepoPath;
 use crate::finding::{Finding, Severity};
 
 pub struct Policy {
     strict: bool,
     levels: Levels,
-    overrides: Vec<(Gitignore, Levels)>,
+    override_levels: Vec<Levels>,
+    /// One list for each of `override_levels`.
+    override_paths: PatternLists,
 }
 
 impl Policy {
     pub fn new(config: &Config, strict: Option<bool>) -> Result<Self> {
-        let overrides = config.overrides.iter().flatten().map(|each| Ok((patterns(&each.paths)?, each.rules.clone())));
+        let overrides = config.overrides.iter().flatten();
         Ok(Self {
             strict: strict.or(config.strict).unwrap_or(false),
             levels: config.rules.clone().unwrap_or_default(),
-            overrides: overrides.collect::<Result<_>>()?,
+            override_levels: overrides.clone().map(|each| each.rules.clone()).collect(),
+            override_paths: PatternLists::new(overrides.map(|each| each.paths.as_slice()))
+                .context("cannot use the config's `overrides`")?,
         })
     }
 
     /// `None` if its rule is off. A later override beats an earlier, and an id beats its group.
     pub fn severity(&self, finding: &Finding, manifest: &RepoPath) -> Option<Severity> {
-        let applies = |paths: &Gitignore| {
-            [&finding.source.path, manifest]
-                .iter()
-                .any(|path| paths.matched_path_or_any_parents(path.as_str(), false).is_ignore())
-        };
-        let layers = self
-            .overrides
-            .iter()
-            .rev()
-            .filter(|(paths, _)| applies(paths))
-            .map(|(_, levels)| levels)
-            .chain([&self.levels]);
+        let applying: BTreeSet<usize> =
+            [&finding.source.path, manifest].into_iter().flat_map(|path| self.override_paths.matching(path)).collect();
+        let layers = applying.iter().rev().map(|&index| &self.override_levels[index]).chain([&self.levels]);
         let level = layers.filter(|levels| !levels.is_empty()).find_map(|levels| {
             levels.get(finding.rule.id).or_else(|| levels.get(&format!("{}/*", finding.rule.group())))
         });

@@ -82,3 +82,72 @@ fn a_baseline_that_cannot_be_read_is_exit_2() {
         assert!(run.code == 2 && run.stderr.contains(cause), "{}", run.stderr);
     }
 }
+
+#[test]
+fn writing_replaces_nothing_but_a_baseline() {
+    let sandbox = Sandbox::apm(OLD);
+    sandbox.write("a.json", "{\"name\": \"a\"}").write("newer.json", "{\"version\": 2}").write("empty.json", "\n");
+    for target in ["apm.yml", "a.json", "newer.json"] {
+        let before = sandbox.read(target);
+        let run = sandbox.run(&["--fix", "--write-baseline", target]);
+        assert!(run.code == 2 && run.stderr.contains(&format!("will not replace {target}")), "{}", run.stderr);
+        assert_eq!((sandbox.read(target), &*sandbox.read("apm.yml")), (before, OLD));
+    }
+    for target in ["empty.json", "new/folder/known.json"] {
+        assert_eq!(sandbox.run(&["--write-baseline", target]).code, 0);
+        assert_eq!(sandbox.findings(&["--baseline", target]), [""; 0]);
+    }
+}
+
+#[test]
+fn writing_from_a_partial_scan_keeps_the_other_entries() {
+    let sandbox = Sandbox::apm(OLD);
+    sandbox.write("sub/apm.yml", OLD).write(".apm/skills/a/a.md", "a\u{200B}b\n");
+    sandbox.run(&["--write-baseline", "known.json"]);
+    let whole = sandbox.read("known.json");
+    assert!(whole.contains(".apm/skills/a/a.md"));
+    for part in [&["sub"][..], &[".apm"], &["apm.yml"], &["--kind", "swamp"], &["--exclude", "sub"]] {
+        let said = sandbox.run(&[part, &["--write-baseline", "known.json"]].concat()).stderr;
+        assert!(said.contains(", and kept "), "{said}");
+        assert_eq!(sandbox.read("known.json"), whole, "{part:?}");
+    }
+    sandbox.write("sub/apm.yml", CLEAN).run(&["sub", "--write-baseline", "known.json"]);
+    assert!(!sandbox.read("known.json").contains("sub/"));
+    assert_eq!(sandbox.findings(&KNOWN), [""; 0]);
+}
+
+#[test]
+fn writing_from_a_subfolder_keeps_the_other_entries_without_git() {
+    let sandbox = Sandbox::new();
+    std::fs::remove_dir(sandbox.path(".git")).unwrap();
+    sandbox.write("a/apm.yml", OLD).write("b/apm.yml", OLD).run(&["--write-baseline", "known.json"]);
+    sandbox.run(&["a", "--write-baseline", "known.json"]);
+    assert_eq!(sandbox.findings(&KNOWN), [""; 0]);
+}
+
+#[test]
+fn writing_drops_the_entries_of_deleted_files() {
+    let sandbox = recorded();
+    std::fs::remove_file(sandbox.path("apm.yml")).unwrap();
+    sandbox.run(&["--write-baseline", "known.json"]);
+    assert!(!sandbox.read("known.json").contains("apm.yml"));
+}
+
+#[test]
+fn no_baseline_shows_what_the_configured_one_hides() {
+    let sandbox = recorded();
+    sandbox.write(".manifest-lint.yaml", "baseline: known.json\n");
+    assert_eq!((sandbox.findings(&[]).len(), sandbox.findings(&["--no-baseline"]).len()), (0, 2));
+}
+
+#[test]
+fn a_merge_conflict_is_named_and_writing_again_resolves_it() {
+    let sandbox = recorded();
+    let theirs = r#"    {"path":"sub/apm.yml","rule":"shape/wrong-type","context":"version: 1.0","count":1}"#;
+    let conflict = format!("[\n<<<<<<< HEAD\n=======\n{theirs},\n>>>>>>> theirs\n");
+    sandbox.write("known.json", sandbox.read("known.json").replacen("[\n", &conflict, 1));
+    let run = sandbox.write("sub/apm.yml", "name: a\nversion: 1.0\n").run(&KNOWN);
+    assert!(run.code == 2 && run.stderr.contains("line 4 is a merge conflict marker"), "{}", run.stderr);
+    sandbox.run(&["apm.yml", "--write-baseline", "known.json"]);
+    assert_eq!(sandbox.run(&KNOWN).stdout, "Checked 2 manifests: no findings, 3 suppressed.\n");
+}

@@ -4,7 +4,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::support::{CLEAN, Run, Sandbox};
+use crate::support::{CLEAN, FORMATS, Run, Sandbox};
 
 const ERROR: &str = "name: kit\nversion: 1.0\n";
 const WARNING: &str = "name: kit\nversion: 1.0.0\nlicence: MIT\n";
@@ -32,7 +32,12 @@ fn strict_raises_breaches_of_the_spec_and_not_suspicions() {
 fn a_job_that_cannot_be_done_exits_2_with_its_cause() {
     for (args, cause) in [
         (&["gone"][..], "cannot scan gone"),
-        (&["--output", "sarif=no/folder/a.sarif"], "cannot write no/folder/a.sarif"),
+        (&["--output", "sarif=apm.yml/a.sarif"], "cannot write apm.yml/a.sarif"),
+        (&["check", "."], "did you mean `manifest-lint .`?"),
+        (&["fix"], "did you mean `manifest-lint --fix`?"),
+        (&["rule"], "did you mean `manifest-lint rules`?"),
+        (&["--fail-on-fix"], "--diff"),
+        (&["--output", "json=a", "--write-baseline", "./a"], "cannot both be written to a"),
         (&["--output", "sarif"], "expected FORMAT=FILE"),
         (&["--output", "xml=a.xml"], "the formats are text, json"),
         (&["--output", "json=-"], "--format"),
@@ -50,7 +55,88 @@ fn a_job_that_cannot_be_done_exits_2_with_its_cause() {
 #[test]
 fn finding_no_manifest_is_said_and_passes() {
     let run = Sandbox::new().run(&[]);
-    assert_eq!((run.code, &*run.stdout, &*run.stderr), (0, "", "warning: no manifest found\n"));
+    assert_eq!((run.code, &*run.stdout), (0, ""));
+    assert!(run.stderr.starts_with("warning: no manifest found\nnote: looked for apm.yml (apm), "), "{}", run.stderr);
+}
+
+#[test]
+fn a_path_inside_a_package_points_to_the_manifest_above() {
+    let sandbox = Sandbox::new();
+    sandbox.write("kit/apm.yml", CLEAN).write("kit/src/index.ts", "export {};\n");
+    for path in ["kit/src", "kit/src/index.ts"] {
+        let said = sandbox.run(&[path]).stderr;
+        assert!(said.contains("kit/apm.yml") && !said.contains("--kind"), "{said}");
+    }
+}
+
+#[test]
+fn an_empty_or_foreign_file_with_a_manifests_name_is_mentioned() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a/manifest.yaml", "").write("zig/zig.json", "\n").write("k8s/manifest.yaml", "kind: Pod\n");
+    let said = sandbox.run(&[]).stderr;
+    for part in ["a/manifest.yaml was not checked: it is empty", "zig/zig.json was not", "k8s/manifest.yaml has a"] {
+        assert!(said.contains(part), "{said}");
+    }
+}
+
+#[test]
+fn exclude_takes_paths_as_the_shell_completes_them() {
+    let sandbox = Sandbox::apm(CLEAN);
+    sandbox.write("old/apm.yml", ERROR).write("docs/a.txt", "").write("../other/a.txt", "");
+    assert_eq!(sandbox.run(&["--exclude", sandbox.path("old").to_str().unwrap()]).code, 0);
+    assert_eq!(Run::of(sandbox.command(&["..", "--exclude", "../old/"]).current_dir(sandbox.path("docs"))).code, 0);
+    if cfg!(unix) {
+        let outside = sandbox.path("../other").canonicalize().unwrap();
+        assert!(sandbox.run(&["--exclude", outside.to_str().unwrap()]).stderr.contains("has no effect"));
+    }
+}
+
+#[test]
+fn a_report_replaces_no_file_that_is_needed() {
+    let sandbox = Sandbox::apm(WARNING);
+    sandbox.write("kit/apm.yml", WARNING).write("kit/.apm/skills/a/SKILL.md", "---\nname: a\n---\n");
+    sandbox.write("../other/apm.yml", CLEAN).write("old/manifest.yaml", "id: a\n").write(".gitignore", "old\n");
+    sandbox.write(".manifest-lint.yaml", "strict: true\n").write("ci/lint.yaml", "fail-on: note\n");
+    sandbox.run(&["--write-baseline", "known.json"]);
+    for (target, what) in [
+        ("kit/apm.yml", "a manifest"),
+        ("kit/../apm.yml", "a manifest"),
+        ("old/manifest.yaml", "a manifest"),
+        ("../other/apm.yml", "a manifest"),
+        (".manifest-lint.yaml", "a config"),
+        ("ci/lint.yaml", "a config"),
+        ("known.json", "a baseline"),
+        (".gitignore", "a file that manifest-lint reads"),
+        ("kit/.apm/skills/a/SKILL.md", "a file that manifest-lint reads"),
+    ] {
+        let before = sandbox.read(target);
+        let run = sandbox.run(&["kit", "--fix", "--output", &format!("json={target}")]);
+        assert!(run.code == 2 && run.stderr.contains(&format!("{target}: it is {what}")), "{target}: {}", run.stderr);
+        assert_eq!((sandbox.read(target), &*sandbox.read("kit/apm.yml")), (before, WARNING));
+    }
+}
+
+#[test]
+fn a_report_gets_its_folder_and_replaces_an_earlier_one_that_the_package_ships() {
+    for fixture in ["homeboy/faulty", "apm/minimal"] {
+        let sandbox = Sandbox::fixture(fixture);
+        let outputs = FORMATS.map(|format| format!("--output={format}=.apm/skills/new/{format}.md"));
+        let args = outputs.each_ref().map(String::as_str);
+        for run in [sandbox.run(&args), sandbox.run(&args)] {
+            assert!(run.code < 2, "{}", run.stderr);
+        }
+        assert!(sandbox.read(".apm/skills/new/markdown.md").starts_with("## manifest-lint"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_linked_folder_leads_no_output_out_of_the_repository() {
+    let sandbox = Sandbox::apm(CLEAN);
+    sandbox.write("../mine/notes", "mine").link("out", "../mine");
+    for args in [["--output", "json=out/notes"], ["--write-baseline", "out/notes"]] {
+        assert_eq!((sandbox.run(&args).code, &*sandbox.read("../mine/notes")), (2, "mine"));
+    }
 }
 
 #[test]
@@ -120,6 +206,12 @@ fn quiet_shows_errors_alone() {
     assert_eq!(Sandbox::apm(WARNING).run(&["--quiet"]).stdout, "");
     let shown = Sandbox::apm(&format!("{ERROR}licence: MIT\n")).run(&["--quiet"]).stdout;
     assert!(shown.starts_with("error[") && !shown.contains("warning") && !shown.contains("Checked"), "{shown}");
+}
+
+#[test]
+fn quiet_shows_what_fails_the_run() {
+    let run = Sandbox::apm(WARNING).run(&["--quiet", "--fail-on", "warning"]);
+    assert!(run.code == 1 && run.stdout.starts_with("warning[shape/unknown-key]"), "{}", run.stdout);
 }
 
 #[test]

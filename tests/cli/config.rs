@@ -52,7 +52,8 @@ fn a_config_that_is_not_read_is_mentioned() {
 fn the_roots_config_holds_in_every_folder() {
     let sandbox = configured("exclude: [a/old]\n");
     sandbox.write("a/old/apm.yml", DOUBTFUL);
-    assert_eq!(Run::of(sandbox.command(&[]).current_dir(sandbox.path("a"))).stderr, "warning: no manifest found\n");
+    let said = Run::of(sandbox.command(&[]).current_dir(sandbox.path("a"))).stderr;
+    assert!(said.starts_with("warning: no manifest found\n"), "{said}");
 }
 
 #[test]
@@ -84,4 +85,15 @@ fn a_fault_shows_no_secret() {
     let secret = "Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7Js0Ga8Ue3";
     let run = configured(&format!("fail-on: ghp_{secret}\n")).run(&[]);
     assert!(run.stderr.contains("`fail-on` cannot be `ghp_****`") && !run.stderr.contains(secret), "{}", run.stderr);
+}
+
+#[test]
+fn a_misnamed_or_misplaced_config_is_mentioned() {
+    for name in ["manifest-lint.yaml", ".manifest-lint.yml", "a/.manifest-lint.yaml", "a/b/.manifest-lint.yaml"] {
+        let sandbox = Sandbox::new();
+        sandbox.write("a/b/apm.yml", DOUBTFUL).write(name, "strict: true\n");
+        let said = sandbox.run(&[]).stderr;
+        assert!(said.starts_with(&format!("warning: {name} is not read")) && said.lines().count() == 1, "{said}");
+        assert_eq!(sandbox.run(&["--config", name]).stderr, "");
+    }
 }

@@ -29,7 +29,7 @@ fn a_strangers_oversized_file_is_left_alone() {
     let sandbox = Sandbox::new();
     sandbox.write("manifest.yaml", "apiVersion: v1\nkind: List\n---\n".repeat(100_000));
     sandbox.write("data/data.json", format!("[{}0]", "0,".repeat(1_500_000)));
-    assert_eq!(sandbox.run(&[]).stderr, "warning: no manifest found\n");
+    assert!(sandbox.run(&[]).stderr.starts_with("warning: no manifest found\n"));
 }
 
 #[test]

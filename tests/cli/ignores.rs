@@ -67,3 +67,36 @@ fn suppressed_findings_are_counted_and_left_out_of_sarif() {
     assert_eq!(sandbox.json(&[])["summary"]["suppressed"], 1);
     assert!(!sandbox.run(&["--format", "sarif"]).stdout.contains("unknown-key"));
 }
+
+#[test]
+fn a_comment_above_a_code_block_covers_the_block() {
+    let file = |text: &str| {
+        let text = text.replace("COMMENT", "<!-- manifest-lint: ignore[safety/hidden-character] -->");
+        format!("-- .apm/skills/review/a.md --\n{}", text.replace("HIDDEN", "a\u{200B}b"))
+    };
+    let still_found = "warning safety/hidden-character";
+    assert_examples(
+        "apm",
+        &[
+            (file("COMMENT\n```sh\nls\n\nHIDDEN\n```"), ""),
+            (file("---\nname: a\n---\nCOMMENT\n\n~~~\nHIDDEN\n~~~"), ""),
+            (file("COMMENT\n````md\n```\nls\n```\nHIDDEN\n````"), ""),
+            (file("1. Run:\n\n   COMMENT\n   ```\n   HIDDEN\n   ```"), ""),
+            (file("COMMENT\n\n    ls\n    HIDDEN"), ""),
+            (file("COMMENT\n```\nHIDDEN\n```\nHIDDEN"), still_found),
+            (file("COMMENT\nHIDDEN\n```\nHIDDEN\n```"), still_found),
+        ],
+    );
+}
+
+#[test]
+fn a_comment_without_its_colon_is_reported() {
+    assert_examples(
+        "apm",
+        &[
+            ("author: me # manifest-lint ignore[shape/unknown-key]", "warning ignore/invalid-comment"),
+            ("author: me # manifest-lint-ignore-file[shape/*]", "warning ignore/invalid-comment"),
+            ("author: me # manifest-lint ignores this [for now]", ""),
+        ],
+    );
+}

@@ -30,6 +30,7 @@ const BLOCKS: [&str; 2] = ["dependencies", "devDependencies"];
 pub static KIND: Kind = Kind {
     name: "apm",
     install_folders: &["apm_modules"],
+    file_names: "apm.yml",
     candidate,
     syntax: |_| YAML,
     recognise,

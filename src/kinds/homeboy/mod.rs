@@ -28,6 +28,7 @@ use crate::tree::Syntax;
 pub static KIND: Kind = Kind {
     name: "homeboy",
     install_folders: &[],
+    file_names: "NAME/NAME.json",
     candidate: recognise::candidate,
     syntax: |_| Syntax::Json,
     recognise: recognise::recognise,

@@ -35,6 +35,7 @@ const YAML: Syntax = Syntax::Yaml(Dialect::DenoStd);
 pub static KIND: Kind = Kind {
     name: "swamp",
     install_folders: &[".swamp"],
+    file_names: "manifest.yaml",
     candidate,
     syntax: |_| YAML,
     recognise,
