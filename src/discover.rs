@@ -1,16 +1,15 @@
 //! The walk. It picks candidates by path alone and opens none of them.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
-
 use ignore::gitignore::Gitignore;
-use ignore::{DirEntry, WalkBuilder, WalkState};
+use rayon::prelude::*;
 
-use crate::files::{Repo, RepoPath, Targets};
+use crate::files::{EntryType, Found, ReadError, Repo, RepoPath, Targets, Visibility};
 use crate::kinds::{self, Kind};
 
-/// In files and folders.
-const SMALL_TREE: usize = 250;
+/// Waking another thread takes longer than listing fewer folders than this.
+const FOLDERS_PER_THREAD: usize = 8;
+/// How many of the skipped checkouts the notice names.
+const MOST_NAMED: usize = 10;
 
 /// Which files a run looks at.
 pub struct Selection {
@@ -36,7 +35,7 @@ pub struct Pick {
 pub struct Discovered {
     /// Sorted, each once.
     pub picks: Vec<Pick>,
-    /// Folders that could not be listed.
+    /// What was not scanned, and why. For standard error.
     pub notices: Vec<String>,
 }
 
@@ -45,14 +44,19 @@ impl Selection {
         kinds::ALL.iter().copied().filter(|kind| self.kind.is_none_or(|only| only.name == kind.name))
     }
 
-    fn skips(&self, repo: &Repo, path: &RepoPath, is_folder: bool) -> bool {
+    /// How much of `path` the walk sees, given how much it sees of the folder that holds it.
+    fn visibility(&self, repo: &Repo, path: &RepoPath, is_folder: bool, of_folder: Visibility) -> Visibility {
         let is_foreign = |name: &str| {
             matches!(name, ".git" | "node_modules")
                 || kinds::ALL.iter().any(|kind| kind.install_folders.contains(&name))
         };
-        is_folder && is_foreign(path.name())
-            || self.exclude.matched(path.as_str(), is_folder).is_ignore()
-            || self.use_ignore_files && repo.is_entry_ignored(path, is_folder)
+        if (is_folder && is_foreign(path.name())) || self.exclude.matched(path.as_str(), is_folder).is_ignore() {
+            Visibility::Hidden
+        } else if self.use_ignore_files {
+            repo.visibility(path, is_folder, of_folder)
+        } else {
+            of_folder
+        }
     }
 
     pub fn declared_kind(&self, path: &RepoPath) -> Option<&'static Kind> {
@@ -72,16 +76,18 @@ impl Selection {
 
     /// What a walk from the root would make of a file, which need not be on disk yet.
     pub fn pick_unsaved(&self, repo: &Repo, path: &RepoPath) -> Option<Pick> {
-        let is_skipped = || path.ancestors().any(|step| !step.is_root() && self.skips(repo, &step, step != *path));
-        self.pick(path.clone()).filter(|_| !is_skipped())
+        let pick = self.pick(path.clone())?;
+        let steps: Vec<_> = path.ancestors().filter(|step| !step.is_root()).collect();
+        let visibility = steps
+            .iter()
+            .rev()
+            .fold(Visibility::Visible, |of_folder, step| self.visibility(repo, step, step != path, of_folder));
+        (visibility != Visibility::Hidden).then_some(pick)
     }
 }
 
 pub fn discover(targets: &Targets, selection: &Selection) -> Discovered {
-    // The walker's idle threads sleep for a millisecond, in which one thread finishes a small tree.
-    let tries = [(1, SMALL_TREE), (rayon::current_num_threads(), usize::MAX)];
-    let mut found =
-        tries.into_iter().find_map(|(threads, most)| walk(targets, selection, threads, most)).unwrap_or_default();
+    let mut found = Walk { targets, selection }.run();
     found.picks.extend(targets.files.iter().map(|path| Pick {
         path: path.clone(),
         is_named: true,
@@ -90,56 +96,126 @@ pub fn discover(targets: &Targets, selection: &Selection) -> Discovered {
     found.picks.sort_by(|a, b| a.path.cmp(&b.path).then(b.is_named.cmp(&a.is_named)));
     found.picks.dedup_by(|a, b| a.path == b.path);
     found.notices.sort();
+    found.notices.dedup();
     found
 }
 
-/// `None` if a thread meets more than `most` entries.
-fn walk(
-    Targets { repo, folders, .. }: &Targets,
-    selection: &Selection,
-    threads: usize,
-    most: usize,
-) -> Option<Discovered> {
-    let Some((first, others)) = folders.split_first() else { return Some(Discovered::default()) };
-    let mut walker = WalkBuilder::new(repo.native(first));
-    for folder in others {
-        walker.add(repo.native(folder));
-    }
-    let found = Mutex::new(Discovered::default());
-    let lock = || found.lock().unwrap_or_else(PoisonError::into_inner);
-    let visit = |entry: DirEntry| {
-        let (Some(file_type), Ok(relative)) = (entry.file_type(), entry.path().strip_prefix(repo.root())) else {
-            return WalkState::Continue;
+struct Walk<'a> {
+    targets: &'a Targets,
+    selection: &'a Selection,
+}
+
+/// A folder that the walk has yet to list.
+struct Pending {
+    path: RepoPath,
+    visibility: Visibility,
+    /// A folder above it, as far up as the walk started, is a checkout or lies in one.
+    is_in_checkout: bool,
+    /// A folder above it has a candidate, whose checks are likely to list this folder again.
+    is_in_package: bool,
+}
+
+/// What the walk finds in a folder.
+enum Seen {
+    Candidate(Pick),
+    Folder(Pending),
+    /// The folder is a checkout inside another, so it is not entered.
+    InnerCheckout(RepoPath),
+    Notice(String),
+}
+
+impl Walk<'_> {
+    /// Lists one level of the tree at a time, so that no depth of folders can exhaust the stack.
+    fn run(&self) -> Discovered {
+        let Targets { repo, folders, .. } = self.targets;
+        let start = |path: &RepoPath| Pending {
+            path: path.clone(),
+            visibility: Visibility::Visible,
+            is_in_checkout: repo.is_checkout(path),
+            is_in_package: false,
         };
-        let path = RepoPath::from_native(relative);
-        if file_type.is_dir() && entry.depth() > 0 && selection.skips(repo, &path, true) {
-            return WalkState::Skip;
-        }
-        if file_type.is_file()
-            && let Some(pick) = selection.pick(path)
-            && !selection.skips(repo, &pick.path, false)
-        {
-            lock().picks.push(pick);
-        }
-        WalkState::Continue
-    };
-    let is_cut = &AtomicBool::new(false);
-    walker.standard_filters(false).threads(threads).build_parallel().run(|| {
-        let mut seen = 0;
-        Box::new(move |entry| {
-            seen += 1;
-            match entry {
-                _ if seen > most => {
-                    is_cut.store(true, Ordering::Relaxed);
-                    WalkState::Quit
-                }
-                Ok(entry) => visit(entry),
-                Err(error) => {
-                    lock().notices.push(format!("not scanned: {error}"));
-                    WalkState::Continue
+        let mut level: Vec<Pending> = folders.iter().map(start).collect();
+        let mut found = Discovered::default();
+        let mut inner_checkouts = Vec::new();
+        while !level.is_empty() {
+            let folders = std::mem::take(&mut level).into_par_iter().with_min_len(FOLDERS_PER_THREAD);
+            for seen in folders.flat_map_iter(|folder| self.visit(&folder)).collect::<Vec<_>>() {
+                match seen {
+                    Seen::Candidate(pick) => found.picks.push(pick),
+                    Seen::Folder(folder) => level.push(folder),
+                    Seen::InnerCheckout(path) => inner_checkouts.push(path),
+                    Seen::Notice(notice) => found.notices.push(notice),
                 }
             }
-        })
-    });
-    (!is_cut.load(Ordering::Relaxed)).then(|| std::mem::take(&mut *lock()))
+        }
+        found.notices.extend(describe_inner_checkouts(inner_checkouts));
+        found.notices.extend(repo.unreadable_indexes().into_iter().map(|(top, cause)| {
+            let index = if top.is_root() { "git's index".to_owned() } else { format!("git's index for {top}") };
+            format!("cannot read {index}: {cause}; files that .gitignore matches are skipped even if committed")
+        }));
+        found
+    }
+
+    fn visit(&self, folder: &Pending) -> Vec<Seen> {
+        let repo = &self.targets.repo;
+        let listing = repo.open_folder(&folder.path);
+        if let Some(error) = &listing.error {
+            return vec![Seen::Notice(format!("{} was not scanned: {error}", folder.path))];
+        }
+        if folder.is_in_checkout && listing.is_top_of_checkout() && !self.targets.folders.contains(&folder.path) {
+            return vec![Seen::InnerCheckout(folder.path.clone())];
+        }
+
+        let mut seen: Vec<Seen> = listing
+            .entries()
+            .filter(|(_, entry_type)| matches!(entry_type, EntryType::File | EntryType::Link))
+            .filter_map(|(name, entry_type)| self.visit_file(folder.path.child(name), entry_type, folder))
+            .collect();
+        // A manifest at the top says nothing about the rest of what may be a very large repository.
+        let is_package = !seen.is_empty() && !folder.path.is_root() && !listing.is_top_of_checkout();
+        let is_in_package = folder.is_in_package || is_package;
+        let is_in_checkout = folder.is_in_checkout || listing.is_top_of_checkout();
+        for (name, _) in listing.entries().filter(|(_, entry_type)| *entry_type == EntryType::Folder) {
+            let path = folder.path.child(name);
+            let visibility = self.selection.visibility(repo, &path, true, folder.visibility);
+            if visibility != Visibility::Hidden {
+                seen.push(Seen::Folder(Pending { path, visibility, is_in_checkout, is_in_package }));
+            }
+        }
+        if seen.is_empty() && !is_in_package {
+            repo.release_folder(&folder.path);
+        }
+        seen
+    }
+
+    fn visit_file(&self, path: RepoPath, entry_type: EntryType, folder: &Pending) -> Option<Seen> {
+        let repo = &self.targets.repo;
+        let pick = self.selection.pick(path)?;
+        if self.selection.visibility(repo, &pick.path, false, folder.visibility) == Visibility::Hidden {
+            return None;
+        }
+        let found = if entry_type == EntryType::Link { repo.find(&pick.path) } else { Found::File };
+        let cause = match found {
+            Found::File => return Some(Seen::Candidate(pick)),
+            Found::Folder | Found::Special => return None,
+            Found::Missing => "it is a broken link".to_owned(),
+            Found::Outside => ReadError::NotAFile(found).to_string(),
+        };
+        // With no content to go by, it may be another tool's file, so this is not a finding.
+        Some(Seen::Notice(format!("{} was not checked: {cause}", pick.path)))
+    }
+}
+
+fn describe_inner_checkouts(mut paths: Vec<RepoPath>) -> Option<String> {
+    paths.sort();
+    paths.dedup();
+    let mut names = paths.iter().take(MOST_NAMED).map(RepoPath::to_string).collect::<Vec<_>>().join(", ");
+    if paths.len() > MOST_NAMED {
+        names += &format!(" and {} more", paths.len() - MOST_NAMED);
+    }
+    match paths.len() {
+        0 => None,
+        1 => Some(format!("{names} was not scanned: it is a submodule or another checkout; name it to scan it")),
+        _ => Some(format!("{names} were not scanned: they are submodules or other checkouts; name one to scan it")),
+    }
 }

@@ -1,58 +1,142 @@
-//! `.gitignore` and `.ignore`.
+//! What `.gitignore` and `.ignore` hide.
 //!
-//! The walker could read these itself, but it would follow one that is a link, block on one that is
-//! a pipe, and look above the root.
+//! As in git, a `.gitignore` hides no tracked file and does not reach into another checkout. An
+//! `.ignore` is written for tools like this one, so it does both.
 
-use std::fs;
 use std::sync::Arc;
 
+use ignore::Match;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::{MANIFEST_LIMIT, Repo, RepoPath};
+use super::patterns::{GitPatterns, Verdict};
+use super::{EntryType, Found, MANIFEST_LIMIT, Repo, RepoPath, Source};
+
+/// How much of a file or folder the ignore files leave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Visibility {
+    Visible,
+    /// A `.gitignore` matches it or a folder above it, but git tracks it or something in it.
+    TrackedOnly,
+    Hidden,
+}
+
+/// The ignore files of one folder.
+pub(super) struct IgnoreFiles {
+    folder: RepoPath,
+    gitignore: GitPatterns,
+    dot_ignore: Option<Gitignore>,
+    is_top_of_checkout: bool,
+}
 
 impl Repo {
-    /// Whether the ignore files hide `path` or a folder above it.
+    /// Whether the ignore files hide `path` or a folder above it. The path need not exist.
     pub fn is_ignored(&self, path: &RepoPath, is_folder: bool) -> bool {
-        // Only folders that really exist are asked for their ignore files.
-        let mut from_top: Vec<_> = path.ancestors().collect();
-        from_top.reverse();
-        let real = from_top.iter().take_while(|above| self.is_folder(above) && !self.is_link(above)).count();
-        let matches = |step: &RepoPath| self.matches(step, is_folder || step != path, from_top[..real].iter().rev());
-        from_top.iter().skip(1).any(matches)
+        self.visibility_from_root(path, is_folder) == Visibility::Hidden
     }
 
-    /// The same for a walk, which has already judged the folders above.
+    /// The same for a walk, which may have started in a hidden folder that the user named.
     pub fn is_entry_ignored(&self, path: &RepoPath, is_folder: bool) -> bool {
-        self.matches(path, is_folder, path.folder().ancestors().collect::<Vec<_>>().iter())
+        let of_folder = match self.visibility_from_root(&path.folder(), true) {
+            Visibility::Hidden => Visibility::Visible,
+            visibility => visibility,
+        };
+        self.visibility(path, is_folder, of_folder) == Visibility::Hidden
     }
 
-    fn matches<'a>(&self, path: &RepoPath, is_folder: bool, nearest_first: impl Iterator<Item = &'a RepoPath>) -> bool {
-        let mut verdicts = nearest_first.filter_map(|folder| {
-            let below = path.below(folder).filter(|below| !below.is_empty())?;
-            let patterns = self.gitignores.get_or(folder, || self.read_patterns(folder))?;
-            let verdict = patterns.matched(below, is_folder);
-            (!verdict.is_none()).then(|| verdict.is_ignore())
-        });
-        verdicts.next().unwrap_or(false)
+    /// One step of a walk: the visibility of `path`, given that of the folder that holds it.
+    pub fn visibility(&self, path: &RepoPath, is_folder: bool, of_folder: Visibility) -> Visibility {
+        self.judge(path, is_folder, of_folder, &self.ignore_files_above(path))
     }
 
-    fn read_patterns(&self, folder: &RepoPath) -> Option<Arc<Gitignore>> {
-        if !self.fences.iter().any(|fence| folder.is_within(fence)) {
-            return None;
+    fn visibility_from_root(&self, path: &RepoPath, is_folder: bool) -> Visibility {
+        let ignore_files = self.ignore_files_above(path);
+        let steps: Vec<_> = path.ancestors().filter(|step| !step.is_root()).collect();
+        steps.iter().rev().fold(Visibility::Visible, |of_folder, step| {
+            self.judge(step, is_folder || step != path, of_folder, &ignore_files)
+        })
+    }
+
+    /// `nearest_first` may also hold ignore files from below `path`, which do not count.
+    fn judge(
+        &self,
+        path: &RepoPath,
+        is_folder: bool,
+        of_folder: Visibility,
+        nearest_first: &[Arc<IgnoreFiles>],
+    ) -> Visibility {
+        if of_folder == Visibility::Hidden {
+            return Visibility::Hidden;
         }
-        let mut builder = None;
-        // Later patterns win, so `.ignore` overrides `.gitignore`.
-        for path in [".gitignore", ".ignore"].map(|name| folder.child(name)) {
-            if fs::symlink_metadata(self.native(&path)).is_ok_and(|file| file.is_file())
-                && let Ok(source) = self.read(&path, MANIFEST_LIMIT)
-            {
-                let builder = builder.get_or_insert_with(|| GitignoreBuilder::new("."));
-                for line in source.text.lines() {
-                    // git, too, passes over a pattern that it cannot read.
-                    let _ = builder.add_line(None, line);
-                }
+        let (mut by_dot_ignore, mut by_either) = (None, None);
+        let mut is_same_checkout = true;
+        let mut is_in_ignored_folder = of_folder == Visibility::TrackedOnly;
+        for files in nearest_first {
+            let Some(below) = path.relative_to(&files.folder).filter(|below| !below.is_root()) else { continue };
+            // The nearest verdict wins, and within a folder `.ignore` overrides `.gitignore`.
+            let of_dot_ignore = files.dot_ignore_verdict(&below, is_folder);
+            by_dot_ignore = by_dot_ignore.or(of_dot_ignore);
+            by_either = by_either.or(of_dot_ignore);
+            if is_same_checkout {
+                by_either = by_either.or_else(|| files.gitignore.verdict(&below.to_bytes(), is_folder));
+            }
+            if files.is_top_of_checkout {
+                is_same_checkout = false;
+                is_in_ignored_folder &= files.folder != path.folder();
             }
         }
-        builder?.build().ok().map(Arc::new)
+        if by_either != Some(Verdict::Ignore) && !is_in_ignored_folder {
+            Visibility::Visible
+        } else if by_dot_ignore != Some(Verdict::Ignore) && self.is_tracked(path) {
+            Visibility::TrackedOnly
+        } else {
+            Visibility::Hidden
+        }
     }
+
+    /// Nearest first.
+    fn ignore_files_above(&self, path: &RepoPath) -> Vec<Arc<IgnoreFiles>> {
+        let of = |folder: RepoPath| self.ignore_files.get_or(&folder, || self.read_ignore_files(&folder));
+        path.folder().ancestors().filter_map(of).collect()
+    }
+
+    /// `None` if the folder changes nothing about what is hidden.
+    fn read_ignore_files(&self, folder: &RepoPath) -> Option<Arc<IgnoreFiles>> {
+        let is_scanned = self.fences.iter().any(|fence| folder.is_within(fence));
+        if !is_scanned || self.resolve(folder) != (Found::Folder, folder.clone()) {
+            return None;
+        }
+        let listing = self.listing(folder);
+        // Like git, read no ignore file that is a link.
+        let read = |name: &str| match listing.entry_type(name)? {
+            EntryType::File => self.read_bytes(&folder.child(name), MANIFEST_LIMIT).ok(),
+            _ => None,
+        };
+        let gitignore = read(".gitignore").map(|content| GitPatterns::parse(&content));
+        let dot_ignore = read(".ignore").and_then(|content| parse_dot_ignore(folder, content));
+        let is_top_of_checkout = listing.is_top_of_checkout();
+        (gitignore.is_some() || dot_ignore.is_some() || is_top_of_checkout).then(|| {
+            let gitignore = gitignore.unwrap_or_default();
+            Arc::new(IgnoreFiles { folder: folder.clone(), gitignore, dot_ignore, is_top_of_checkout })
+        })
+    }
+}
+
+impl IgnoreFiles {
+    fn dot_ignore_verdict(&self, below: &RepoPath, is_folder: bool) -> Option<Verdict> {
+        match self.dot_ignore.as_ref()?.matched(below.as_str(), is_folder) {
+            Match::None => None,
+            Match::Ignore(_) => Some(Verdict::Ignore),
+            Match::Whitelist(_) => Some(Verdict::Keep),
+        }
+    }
+}
+
+/// Git does not read `.ignore`, so its patterns are read as ripgrep reads them.
+fn parse_dot_ignore(folder: &RepoPath, content: Vec<u8>) -> Option<Gitignore> {
+    let mut builder = GitignoreBuilder::new(".");
+    for line in Source::decode(folder.child(".ignore"), content).text.lines() {
+        // A bad pattern matches nothing, and the others still count.
+        let _ = builder.add_line(None, line);
+    }
+    builder.build().ok()
 }

@@ -1,16 +1,21 @@
 //! The only door to a scanned repository: confinement to its root, size limits and decoding.
 
 mod gitignore;
+mod index;
 mod interrupts;
 mod lines;
+mod listing;
 mod named;
 mod path;
+mod patterns;
 mod repo;
 mod roots;
 mod source;
 mod writing;
 
+pub use gitignore::Visibility;
 pub use lines::Position;
+pub use listing::EntryType;
 pub use path::{RepoPath, climbs, is_absolute};
 pub use repo::{Found, ReadError, Repo};
 pub use roots::Targets;

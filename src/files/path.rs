@@ -68,7 +68,7 @@ impl RepoPath {
 
     /// Appends a path that is known to be normal. For text from a scanned file, use [`Self::join`].
     pub fn child(&self, name: &str) -> Self {
-        if self.is_root() { Self(name.to_owned()) } else { Self(format!("{}/{name}", self.0)) }
+        if self.is_root() { Self(name.to_owned()) } else { Self([&self.0, "/", name].concat()) }
     }
 
     /// Appends `relative` by its text alone. `None` if it is absolute or climbs above the root.
@@ -95,6 +95,11 @@ impl RepoPath {
         }
     }
 
+    /// The same as [`Self::below`], as a path whose root is `folder`.
+    pub(super) fn relative_to(&self, folder: &Self) -> Option<Self> {
+        self.below(folder).map(|below| Self(below.to_owned()))
+    }
+
     pub fn is_within(&self, folder: &Self) -> bool {
         self.below(folder).is_some()
     }
@@ -117,6 +122,9 @@ pub fn climbs(written: &str) -> bool {
 }
 
 pub(super) fn encode_name(name: &OsStr) -> String {
+    if let Some(text) = name.to_str().filter(|text| text.is_ascii()) {
+        return text.to_owned();
+    }
     let raw = |byte: u8| char::from_u32(RAW_BYTE + u32::from(byte));
     let mut text = String::with_capacity(name.len());
     for chunk in name.as_encoded_bytes().utf8_chunks() {
@@ -136,6 +144,9 @@ fn raw_byte(c: char) -> Option<u8> {
 }
 
 fn name_bytes(text: &str) -> Vec<u8> {
+    if text.is_ascii() {
+        return text.as_bytes().to_vec();
+    }
     let mut bytes = Vec::with_capacity(text.len());
     for c in text.chars() {
         match raw_byte(c) {

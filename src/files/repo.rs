@@ -3,16 +3,17 @@
 //! Paths are resolved against cached folder listings, not by the system. So a link is judged before
 //! it is followed, and letter case counts on macOS and Windows as it does on Linux.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::fmt;
-use std::fs::{self, File, FileType};
+use std::fs::{self, File};
 use std::hash::Hash;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock};
 
-use ignore::gitignore::Gitignore;
-
+use super::gitignore::IgnoreFiles;
+use super::index::Index;
+use super::listing::{EntryType, Listing};
 use super::path::encode_name;
 use super::{RepoPath, Source};
 
@@ -54,12 +55,6 @@ impl fmt::Display for ReadError {
 
 impl std::error::Error for ReadError {}
 
-#[derive(Default)]
-struct Listing {
-    entries: BTreeMap<String, FileType>,
-    by_lower_case: OnceLock<HashMap<String, String>>,
-}
-
 pub(super) struct Cache<K, V>(RwLock<HashMap<K, V>>);
 
 impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
@@ -75,6 +70,14 @@ impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
             value
         })
     }
+
+    pub fn entries(&self) -> Vec<(K, V)> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).clone().into_iter().collect()
+    }
+
+    fn remove(&self, key: &K) {
+        self.0.write().unwrap_or_else(PoisonError::into_inner).remove(key);
+    }
 }
 
 pub struct Repo {
@@ -84,12 +87,21 @@ pub struct Repo {
     /// Content that stands in for what is on disk: unsaved buffers, and fixes not yet written.
     overlay: HashMap<RepoPath, Vec<u8>>,
     listings: Cache<RepoPath, Arc<Listing>>,
-    pub(super) gitignores: Cache<RepoPath, Option<Arc<Gitignore>>>,
+    pub(super) ignore_files: Cache<RepoPath, Option<Arc<IgnoreFiles>>>,
+    /// By the top of each checkout.
+    pub(super) indexes: Cache<RepoPath, Arc<Index>>,
 }
 
 impl Repo {
     pub(super) fn new(root: PathBuf, fences: Vec<RepoPath>) -> Self {
-        Self { root, fences, overlay: HashMap::new(), listings: Cache::new(), gitignores: Cache::new() }
+        Self {
+            root,
+            fences,
+            overlay: HashMap::new(),
+            listings: Cache::new(),
+            ignore_files: Cache::new(),
+            indexes: Cache::new(),
+        }
     }
 
     pub fn root(&self) -> &Path {
@@ -131,7 +143,7 @@ impl Repo {
     /// Whether the last segment is itself a link.
     pub fn is_link(&self, path: &RepoPath) -> bool {
         let (found, folder) = self.resolve(&path.folder());
-        found == Found::Folder && self.listing(&folder).entries.get(path.name()).is_some_and(FileType::is_symlink)
+        found == Found::Folder && self.listing(&folder).entry_type(path.name()) == Some(EntryType::Link)
     }
 
     /// What `path` leads to, and where that really is. If missing or outside: how far it got.
@@ -156,9 +168,9 @@ impl Repo {
             if !self.fences.iter().any(|fence| next.is_within(fence) || fence.is_within(&next)) {
                 return (Found::Outside, here);
             }
-            match self.listing(&here).entries.get(&name) {
+            match self.listing(&here).entry_type(&name) {
                 None => return (Found::Missing, here),
-                Some(file_type) if file_type.is_symlink() => {
+                Some(EntryType::Link) => {
                     links += 1;
                     let Some(target) = fs::read_link(self.native(&next)).ok().filter(|_| links <= MOST_LINKS) else {
                         return (Found::Missing, here);
@@ -173,10 +185,9 @@ impl Repo {
                     };
                     pending.extend(relative.iter().rev().map(encode_name));
                 }
-                Some(file_type) if file_type.is_dir() => here = next,
-                Some(file_type) => {
-                    (found, here) = (if file_type.is_file() { Found::File } else { Found::Special }, next)
-                }
+                Some(EntryType::Folder) => here = next,
+                Some(EntryType::File) => (found, here) = (Found::File, next),
+                Some(EntryType::Special) => (found, here) = (Found::Special, next),
             }
         }
         (found, here)
@@ -184,10 +195,20 @@ impl Repo {
 
     /// What is in `folder`, sorted. Empty if it is no folder of this repository.
     pub fn list(&self, folder: &RepoPath) -> Vec<RepoPath> {
+        self.open_folder(folder).entries().map(|(name, _)| folder.child(name)).collect()
+    }
+
+    /// The same as [`Self::list`], with the type of each entry.
+    pub fn open_folder(&self, folder: &RepoPath) -> Arc<Listing> {
         match self.resolve(folder) {
-            (Found::Folder, real) => self.listing(&real).entries.keys().map(|name| folder.child(name)).collect(),
-            _ => Vec::new(),
+            (Found::Folder, real) => self.listing(&real),
+            _ => Arc::default(),
         }
+    }
+
+    /// Frees the memory of a folder's listing. It is read again if it is needed after all.
+    pub fn release_folder(&self, folder: &RepoPath) {
+        self.listings.remove(folder);
     }
 
     /// Every file and link below `folder`, sorted. Enters no link, no `.git`, and no folder that
@@ -196,12 +217,12 @@ impl Repo {
         let (Found::Folder, real) = self.resolve(folder) else { return Vec::new() };
         let (mut pending, mut files) = (vec![(folder.clone(), real)], Vec::new());
         while let Some((folder, real)) = pending.pop() {
-            for (name, file_type) in self.listing(&real).entries.iter().filter(|(name, _)| *name != ".git") {
+            for (name, entry_type) in self.listing(&real).entries().filter(|(name, _)| *name != ".git") {
                 let path = folder.child(name);
-                if file_type.is_file() || file_type.is_symlink() {
-                    files.push(path);
-                } else if file_type.is_dir() && enter(&path) {
-                    pending.push((path, real.child(name)));
+                match entry_type {
+                    EntryType::File | EntryType::Link => files.push(path),
+                    EntryType::Folder if enter(&path) => pending.push((path, real.child(name))),
+                    EntryType::Folder | EntryType::Special => {}
                 }
             }
         }
@@ -213,30 +234,21 @@ impl Repo {
     pub fn case_twin(&self, path: &RepoPath) -> Option<RepoPath> {
         let mut twin = RepoPath::root();
         for name in path.segments() {
-            let (Found::Folder, real) = self.resolve(&twin) else { return None };
-            let listing = self.listing(&real);
-            let lower_case = || listing.entries.keys().map(|name| (name.to_lowercase(), name.clone())).collect();
-            twin = if listing.entries.contains_key(name) {
-                twin.child(name)
-            } else {
-                twin.child(listing.by_lower_case.get_or_init(lower_case).get(&name.to_lowercase())?)
-            };
+            twin = twin.child(self.open_folder(&twin).name_in_any_case(name)?);
         }
         (twin != *path).then_some(twin)
     }
 
     /// The top of the repository that holds `folder`: a submodule is a repository of its own.
     pub fn top_of(&self, folder: &RepoPath) -> RepoPath {
-        let is_top = |above: &RepoPath| {
-            self.fences.contains(above) || self.listing(&self.resolve(above).1).entries.contains_key(".git")
-        };
+        let is_top = |above: &RepoPath| self.fences.contains(above) || self.open_folder(above).is_top_of_checkout();
         folder.ancestors().find(is_top).unwrap_or_default()
     }
 
     /// Whether the top of the repository that holds `folder` is that of a git checkout, and not
     /// merely the folder that was scanned.
     pub fn is_checkout(&self, folder: &RepoPath) -> bool {
-        self.listing(&self.top_of(folder)).entries.contains_key(".git")
+        self.open_folder(&self.top_of(folder)).is_top_of_checkout()
     }
 
     /// The size in bytes of the file that `path` leads to.
@@ -275,11 +287,20 @@ impl Repo {
     }
 
     /// `real` has no links in it.
-    fn listing(&self, real: &RepoPath) -> Arc<Listing> {
-        self.listings.get_or(real, || {
-            let entries = fs::read_dir(self.native(real)).into_iter().flatten().flatten();
-            let entries = entries.filter_map(|entry| Some((encode_name(&entry.file_name()), entry.file_type().ok()?)));
-            Arc::new(Listing { entries: entries.collect(), ..Listing::default() })
-        })
+    pub(super) fn listing(&self, real: &RepoPath) -> Arc<Listing> {
+        self.listings.get_or(real, || Arc::new(Listing::new(read_folder(&self.native(real)))))
     }
+}
+
+fn read_folder(folder: &Path) -> io::Result<Vec<(String, EntryType)>> {
+    let describe = |entry: fs::DirEntry| {
+        let entry_type = match entry.file_type().ok()? {
+            found if found.is_file() => EntryType::File,
+            found if found.is_dir() => EntryType::Folder,
+            found if found.is_symlink() => EntryType::Link,
+            _ => EntryType::Special,
+        };
+        Some((encode_name(&entry.file_name()), entry_type))
+    };
+    Ok(fs::read_dir(folder)?.flatten().filter_map(describe).collect())
 }

@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::support::{CLEAN, Run, Sandbox, text};
 
-fn manifests(sandbox: &Sandbox, args: &[&str]) -> Vec<String> {
+pub fn manifests(sandbox: &Sandbox, args: &[&str]) -> Vec<String> {
     let report = sandbox.json(args);
     report["manifests"].as_array().unwrap().iter().map(|manifest| text(&manifest["path"]).to_owned()).collect()
 }
@@ -24,7 +24,7 @@ fn dot_folders_are_entered_and_installed_copies_are_not() {
 }
 
 #[test]
-fn a_tree_too_large_for_the_first_walk_gives_each_manifest_once() {
+fn a_tree_that_several_threads_walk_gives_each_manifest_once() {
     let folders: Vec<_> = (100..400).map(|number| number.to_string()).collect();
     let sandbox = packages(&folders.iter().map(String::as_str).collect::<Vec<_>>());
     let expected: Vec<_> = folders.iter().map(|folder| format!("{folder}/apm.yml")).collect();
@@ -73,7 +73,7 @@ fn exclude_takes_names_and_paths() {
 }
 
 #[test]
-fn a_named_file_that_is_no_manifest_is_said_and_passed_over() {
+fn a_named_file_that_is_no_manifest_is_mentioned_and_skipped() {
     let sandbox = Sandbox::apm(CLEAN);
     sandbox.write("draft.yml", "name: kit\n");
     let run = sandbox.run(&["draft.yml", "apm.yml"]);
@@ -115,10 +115,39 @@ fn a_name_in_the_wrong_case_is_a_warning() {
     assert_eq!(Sandbox::new().write("APM.yml", CLEAN).findings(&[]), ["warning file/wrong-name APM.yml:1"]);
 }
 
+#[test]
+fn dot_ignore_keeps_the_braces_that_gitignore_lacks() {
+    let sandbox = packages(&["a", "b", "c", "d"]);
+    sandbox.write(".gitignore", "{a,b}\n").write(".ignore", "{c,d}\n");
+    assert_eq!(manifests(&sandbox, &[]), ["a/apm.yml", "b/apm.yml"]);
+}
+
 #[cfg(unix)]
 #[test]
-fn the_walk_follows_no_link() {
+fn the_walk_enters_no_link_to_a_folder() {
     let sandbox = packages(&["real"]);
-    sandbox.link("folder", "real").link("file/apm.yml", "../real/apm.yml");
+    sandbox.link("folder", "real").link("other/apm.yml", "../real");
     assert_eq!(manifests(&sandbox, &[]), ["real/apm.yml"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_manifest_that_is_a_link_is_checked_under_its_own_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("shared/kit.yml", "name: kit\nversion: 1.0\n").link("kit/apm.yml", "../shared/kit.yml");
+    assert_eq!(sandbox.findings(&[]), ["error shape/wrong-type kit/apm.yml:2"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_that_cannot_be_followed_is_mentioned_and_skipped() {
+    let sandbox = Sandbox::apm(CLEAN);
+    sandbox.write("../apm.yml", "name: [").link("out/apm.yml", "../../apm.yml").link("broken/apm.yml", "gone.yml");
+    let run = sandbox.run(&[]);
+    assert_eq!((run.code, &*run.stdout), (0, "Checked 1 manifest: no findings.\n"));
+    assert_eq!(
+        run.stderr,
+        "warning: broken/apm.yml was not checked: it is a broken link\n\
+         warning: out/apm.yml was not checked: it leads out of the repository\n"
+    );
 }

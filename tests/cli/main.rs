@@ -2,6 +2,7 @@
 
 mod apm;
 mod baseline;
+mod checkouts;
 mod ci_reports;
 mod command_line;
 mod config;
@@ -9,6 +10,7 @@ mod discovery;
 mod encodings;
 mod fixes;
 mod fixtures;
+mod git;
 mod homeboy;
 mod hostile;
 mod ignores;

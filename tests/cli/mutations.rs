@@ -29,6 +29,8 @@ fn damaged_fixtures_give_findings_within_their_files() {
     fixtures().par_iter().for_each(|fixture| {
         let (sandbox, root, mut runner) =
             (Sandbox::new(), project(&format!("fixtures/{fixture}")), TestRunner::deterministic());
+        // Each copy is a checkout, and checkouts inside a repository would be skipped.
+        fs::remove_dir(sandbox.path(".git")).unwrap();
         let files = files_below(&root);
         for copy in 0..copies {
             let (victim, blows) = damage().new_tree(&mut runner).unwrap().current();

@@ -1,0 +1,105 @@
+//! Git's index: which files a checkout tracks.
+//!
+//! Only the index file is opened, not the repository. So no git config is read, and nothing that a
+//! config names (a filter, a file system monitor, a remote) can be started.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::panic::catch_unwind;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use gix::bstr::ByteSlice;
+use gix::index::{State, decode};
+
+use super::{Repo, RepoPath};
+
+/// In bytes, for the file and for each allocation. It is enough for about five million files.
+const INDEX_LIMIT: usize = 500_000_000;
+const HASH: gix::hash::Kind = gix::hash::Kind::Sha1;
+
+pub(super) enum Index {
+    Read(Box<State>),
+    /// There is no checkout, or nothing has been added to it yet.
+    Missing,
+    Unreadable(String),
+}
+
+impl Repo {
+    /// Whether git tracks `path`, or a file below it. The first call for a checkout reads its index.
+    pub(super) fn is_tracked(&self, path: &RepoPath) -> bool {
+        let top = self.top_of(&path.folder());
+        let index = self.indexes.get_or(&top, || Arc::new(Index::of_checkout(&self.native(&top))));
+        let (Index::Read(state), Some(below)) = (&*index, path.relative_to(&top)) else { return false };
+        let file = below.to_bytes();
+        let folder = [&file[..], b"/"].concat();
+        // Entries are sorted by path. A file with a merge conflict has several.
+        let first_from = |start: &[u8]| {
+            let position = state.entries().partition_point(|entry| entry.path(state) < start.as_bstr());
+            state.entries().get(position).map(|entry| entry.path(state))
+        };
+        first_from(&file).is_some_and(|found| found == file.as_bstr())
+            || first_from(&folder).is_some_and(|found| found.starts_with(&folder))
+    }
+
+    /// Each checkout whose index was needed so far and could not be read, with the cause.
+    pub fn unreadable_indexes(&self) -> Vec<(RepoPath, String)> {
+        let with_cause = |(top, index): (RepoPath, Arc<Index>)| match &*index {
+            Index::Unreadable(cause) => Some((top, cause.clone())),
+            Index::Read(_) | Index::Missing => None,
+        };
+        self.indexes.entries().into_iter().filter_map(with_cause).collect()
+    }
+}
+
+impl Index {
+    fn of_checkout(top: &Path) -> Self {
+        match catch_unwind(|| read(top)).unwrap_or_else(|_| Err(anyhow!("it is damaged"))) {
+            Ok(Some(state)) => Self::Read(Box::new(state)),
+            Ok(None) => Self::Missing,
+            Err(error) => Self::Unreadable(error.to_string()),
+        }
+    }
+}
+
+fn read(top: &Path) -> Result<Option<State>> {
+    let git_folder = git_folder(top)?;
+    let path = git_folder.join("index");
+    if fs::metadata(&path).is_err_and(|error| error.kind() == ErrorKind::NotFound) {
+        return Ok(None);
+    }
+    let state = decode_file(&path)?;
+    let Some(link) = state.link() else { return Ok(Some(state)) };
+
+    // A split index. gix would wait on a shared part that is a pipe, and follow a circle of them forever.
+    let shared = decode_file(&git_folder.join(format!("sharedindex.{}", link.shared_index_checksum)));
+    ensure!(shared.is_ok_and(|shared| shared.link().is_none()), "its shared part is missing or damaged");
+    // Like git, skip the checksum, which takes longer than all the rest.
+    let skip_checksum = true;
+    let joined = gix::index::File::at(path, HASH, skip_checksum, options()).context("it is damaged")?;
+    Ok(Some(joined.into()))
+}
+
+/// In a submodule or a linked worktree, `.git` is a file that names the real folder.
+fn git_folder(top: &Path) -> Result<PathBuf> {
+    let dot_git = top.join(".git");
+    if !dot_git.is_file() {
+        return Ok(dot_git);
+    }
+    let folder = gix::discover::path::from_gitdir_file(&dot_git).ok().filter(|folder| folder.is_dir());
+    folder.context("the folder that `.git` names does not exist")
+}
+
+fn decode_file(path: &Path) -> Result<State> {
+    let metadata = fs::metadata(path)?;
+    ensure!(metadata.is_file(), "it is not a regular file");
+    ensure!(metadata.len() <= INDEX_LIMIT as u64, "it is larger than the limit of {} MB", INDEX_LIMIT / 1_000_000);
+    let decoded = State::from_bytes(&fs::read(path)?, metadata.modified()?.into(), HASH, options());
+    let (state, _checksum) = decoded.context("it is damaged, or the repository uses SHA-256")?;
+    Ok(state)
+}
+
+fn options() -> decode::Options {
+    decode::Options { thread_limit: Some(1), alloc_limit_bytes: Some(INDEX_LIMIT), ..decode::Options::default() }
+}
