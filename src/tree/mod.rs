@@ -64,10 +64,10 @@ impl ParseError {
         Self { help: Some(help.into()), ..self }
     }
 
-    fn too_deep(span: Span) -> Self {
+    fn too_deep(span: Span, limit: usize) -> Self {
         Self {
             past_limit: true,
-            ..Self::new(span, format!("values are nested deeper than the limit of {DEPTH_LIMIT} levels"))
+            ..Self::new(span, format!("values are nested deeper than the limit of {limit} levels"))
         }
     }
 }

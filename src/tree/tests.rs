@@ -65,6 +65,16 @@ fn syntax_errors_point_at_their_cause() {
         ("<<: 1\n", "<<", "merges mappings"),
         ("a: \u{1b}\n", "\u{1b}", "U+001B"),
         ("a: 1\n: b\n", ":", "no key"),
+        ("a: {: b}\n", ":", "no key"),
+        ("a: [--listen, :8080]\n", ":8080", "cannot start with `:`"),
+        ("a: {b: :c}\n", ":c", "cannot start with `:`"),
+        ("a: {b: ?c}\n", "?c", "cannot contain `?`"),
+        ("a: {b\n  c: d}\n", ":", "earlier line"),
+        ("a: {'b' # c\n  : d}\n", ":", "earlier line"),
+        ("a: |-#c\n  b\n", "#", "no space before"),
+        ("a: >=1.2.3\n", ">", "needs quotes"),
+        ("a: [b,, c]\n", ",", "before this comma"),
+        ("a: 'it\\'s'\n", "s", "`''`"),
         ("a: b\u{2028}c\nd: 1\n", "\u{2028}", "U+2028"),
     ] {
         let error = yaml(text, Dialect::PyYaml).unwrap_err();
@@ -78,6 +88,64 @@ fn pyyaml_takes_tabs_in_literals_and_loose_flow_indentation() {
     let root = yaml("a: \"x\ty\" # \t\nb: |\n  \tz\nc: [\n1,\n]\n", Dialect::PyYaml).unwrap().root;
     assert!(root["a"].is("x\ty") && root["b"].is("\tz\n"));
     assert_eq!(root["c"].items().len(), 1);
+}
+
+#[test]
+fn pyyaml_needs_no_space_after_an_explicit_key_in_brackets() {
+    let root = yaml("a: [?b, ?c: 1]\nd: {?e: 2, ? f\n  : 3}\n", Dialect::PyYaml).unwrap().root;
+    assert_eq!(to_json(&root), serde_json::json!({"a": [{"b": null}, {"c": 1}], "d": {"e": 2, "f": 3}}));
+    assert!(yaml("[?b]", Dialect::Core).unwrap().root.items()[0].is("?b"));
+}
+
+#[test]
+fn pyyaml_needs_no_space_between_a_colon_and_a_bracket() {
+    let text = "a: {b:[c], d:{e:[f]}}\ng: last\n";
+    let root = yaml(text, Dialect::PyYaml).unwrap().root;
+    let written = [&root["a"]["b"], &root["a"]["d"]["e"], &root["g"]].map(|node| &text[node.span.range()]);
+    assert_eq!(written, ["[c]", "[f]", "last"]);
+    let text = "a: {b:[c]}\nd: @e\n";
+    assert_eq!(&text[yaml(text, Dialect::PyYaml).unwrap_err().span.range()], "@");
+}
+
+#[test]
+fn pyyaml_ends_a_blank_block_at_a_comment() {
+    let text = "a: |\n    \n  # later\nb: 1\n";
+    let document = yaml(text, Dialect::PyYaml).unwrap();
+    assert_eq!(to_json(&document.root), serde_json::json!({"a": "", "b": 1}));
+    assert_eq!(&text[document.comments[0].range()], "# later");
+}
+
+#[test]
+fn common_slips_are_explained_in_plain_words() {
+    let yaml = Syntax::Yaml(Dialect::Core);
+    for (text, syntax, cause, cure) in [
+        ("a: b # c\n  d\n", yaml, "a comment ends the value", "move the comment"),
+        ("a: \"b\" c\n", yaml, "after the closing quote", "quote the whole value"),
+        ("a: [b\n", yaml, "`[` is never closed", "close it"),
+        ("a: - b\n", yaml, "list item", "new line"),
+        ("a: 1\nb\nc: 2\n", yaml, "`key: value`", "missing `: `"),
+        ("{\"a\": None}", Syntax::Json, "`None` is not", "`null`"),
+        ("{\"a\": True}", Syntax::Json, "`True` is not", "`true`"),
+        ("{a: 1}", Syntax::Json, "no quotes", "double quotes"),
+        ("{\"a\": \"b\nc\"}", Syntax::Json, "line break", "`\\n`"),
+        ("{\"a\": 1}}", Syntax::Json, "after the end", "extra `}`"),
+        ("{\"a\": 1 \"b\": 2}", Syntax::Json, "comma is missing", "add one"),
+        ("[1,, 2]", Syntax::Json, "before this comma", "delete"),
+    ] {
+        let error = parse(text, syntax).unwrap_err();
+        let is_helpful = error.help.as_ref().is_some_and(|help| help.contains(cure));
+        assert!(error.message.contains(cause) && is_helpful, "{text}: {error:?}");
+    }
+}
+
+#[test]
+fn deep_toml_is_past_a_limit_and_not_invalid() {
+    let nested = |depth: usize| format!("a = {}{}", "[".repeat(depth), "]".repeat(depth));
+    assert!(parse(&nested(80), Syntax::Toml).is_ok());
+    for text in [nested(81), format!("{}a = 1", "a.".repeat(85))] {
+        let error = parse(&text, Syntax::Toml).unwrap_err();
+        assert!(error.past_limit && error.message.contains("80 levels"), "{error:?}");
+    }
 }
 
 #[test]

@@ -2,12 +2,20 @@
 
 use ::toml::de::{DeTable, DeValue};
 
-use super::{DEPTH_LIMIT, Map, Node, ParseError, Value};
+use super::{Map, Node, ParseError, Value};
 use crate::files::Span;
+
+/// The parser's own limit, which is below that of YAML and JSON and cannot be raised.
+const DEPTH_LIMIT: usize = 80;
 
 pub(super) fn parse(text: &str) -> Result<Node, ParseError> {
     let root = DeTable::parse(text).map_err(|error| {
-        ParseError::new(error.span().map_or(Span::FILE, Span::from), format!("invalid TOML: {}", error.message()))
+        let span = error.span().map_or(Span::FILE, Span::from);
+        // The parser's errors have no kinds to match on.
+        if error.message().contains("recursion") {
+            return ParseError::too_deep(span, DEPTH_LIMIT);
+        }
+        ParseError::new(span, format!("invalid TOML: {}", error.message()))
     })?;
     table(root.get_ref(), root.span().into(), text, 0)
 }
@@ -30,7 +38,8 @@ fn convert(value: &DeValue<'_>, span: Span, text: &str, depth: usize) -> Result<
         DeValue::Float(float) => Value::Float(float.as_str().parse().unwrap_or(f64::NAN)),
         DeValue::Boolean(boolean) => Value::Bool(*boolean),
         DeValue::Datetime(_) => Value::Date,
-        _ if depth >= DEPTH_LIMIT => return Err(ParseError::too_deep(span)),
+        // Dotted keys and brackets together can go deeper than the parser allows for either.
+        _ if depth >= super::DEPTH_LIMIT => return Err(ParseError::too_deep(span, super::DEPTH_LIMIT)),
         DeValue::Array(items) => Value::List(
             items
                 .iter()

@@ -1,23 +1,19 @@
-//! Builds the tree from YAML events. The only file that knows the parser.
+//! Builds the tree from the parser's events.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
-use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError, Tag};
+use granit_parser::{Event, Parser, ScalarStyle, ScanError, Tag};
 
-use super::hints::{self, OLD_BREAKS, Trouble};
-use super::scalars::{self, Dialect};
-use super::{Construct, DEPTH_LIMIT, Document, Map, Node, ParseError, Value};
+use super::patched::Patched;
+use super::pyyaml::{self, STAND_IN, is_anchor_character};
 use crate::files::Span;
+use crate::tree::scalars::{self, Dialect};
+use crate::tree::{Construct, DEPTH_LIMIT, Document, Map, Node, ParseError, Value};
 
 /// Values and characters that aliases may add to a document.
 const EXPANSION_LIMIT: usize = 5_000_000;
 /// Entries that `<<` may copy in a document.
 const MERGE_LIMIT: usize = 100_000;
-
-/// Each costs another reading of the file.
-const MOST_RETRIES: usize = 50;
-const STAND_IN: &str = "x";
 
 /// A finished value, with what it would measure if its aliases were written out.
 #[derive(Clone)]
@@ -39,7 +35,13 @@ struct Frame {
     height: usize,
 }
 
-struct Builder<'a> {
+impl Frame {
+    fn expects_key(&self) -> bool {
+        self.is_map && self.children.len().is_multiple_of(2)
+    }
+}
+
+pub struct Builder<'a> {
     file: &'a str,
     dialect: Dialect,
     open: Vec<Frame>,
@@ -50,71 +52,11 @@ struct Builder<'a> {
     documents: usize,
     /// Quoted and block scalars: with comments, the places where PyYAML takes a tab.
     literals: Vec<Span>,
-    document: Document,
-}
-
-pub(super) fn parse(file: &str, part: Span, dialect: Dialect) -> Result<Document, ParseError> {
-    let text = &file[part.range()];
-    if let Some((at, c)) = text.char_indices().find(|&(_, c)| is_forbidden(c)).filter(|_| dialect == Dialect::PyYaml) {
-        let message = format!("YAML does not allow the control character U+{:04X}", u32::from(c));
-        return Err(ParseError::new(Span::at(part.start + at, c.len_utf8()), message)
-            .help("delete it, or write it as an escape inside double quotes"));
-    }
-    // The parser knows YAML 1.2 alone. What older libraries take beyond that is replaced by text as
-    // long, so that spans stay true: three more line ends, a comment with no space before it, a
-    // lone `-` in a flow list, and an alias with a `:` right after it.
-    let mut text = Cow::Borrowed(text);
-    if dialect == Dialect::PyYaml && !text.is_ascii() && text.contains(OLD_BREAKS) {
-        text = text.replace('\u{85}', "\r\n").replace(OLD_BREAKS, " \r\n").into();
-    }
-    let (mut blanked, mut retries) = (Vec::new(), 0..MOST_RETRIES);
-    loop {
-        let mut builder = Builder::new(file, part, dialect, blanked.clone());
-        let error = match builder.read(&text, part) {
-            Ok(outcome) => return outcome.map(|()| builder.document),
-            Err(error) => error,
-        };
-        let at = text.floor_char_boundary(error.marker().byte_offset().unwrap_or_default());
-        match (error.kind(), dialect, retries.next()) {
-            (ErrorKind::CommentNotSeparated, Dialect::PyYaml | Dialect::DenoStd, Some(_)) => {
-                let length = text[at..].find(['\r', '\n']).unwrap_or(text.len() - at);
-                text.to_mut().replace_range(at..at + length, &" ".repeat(length));
-                blanked.push(whole_characters(file, Span::at(part.start + at, length)));
-            }
-            (ErrorKind::PlainScalarStartsWithDashFlowIndicator, Dialect::PyYaml, Some(_))
-                if text[at..].starts_with('-') =>
-            {
-                text.to_mut().replace_range(at..=at, STAND_IN);
-            }
-            (_, Dialect::PyYaml, Some(_)) if is_alias_key(&text, at) => {
-                text.to_mut().replace_range(at..=at, STAND_IN);
-            }
-            _ => {
-                let error = explain(&error, file, part);
-                return Err(hints::old_break(file, error.span.start)
-                    .filter(|_| dialect == Dialect::PyYaml)
-                    .unwrap_or(error));
-            }
-        }
-    }
-}
-
-/// PyYAML's anchors have no others, where YAML 1.2 takes nearly any.
-fn is_anchor_character(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '-' || c == '_'
-}
-
-fn is_alias_key(text: &str, at: usize) -> bool {
-    let Some((name, _)) = text[at..].strip_prefix('*').and_then(|rest| rest.split_once(':')) else { return false };
-    !name.is_empty() && name.chars().all(is_anchor_character) && text[..at].contains(&format!("&{name}"))
-}
-
-fn whole_characters(file: &str, span: Span) -> Span {
-    (file.floor_char_boundary(span.start)..file.floor_char_boundary(span.end.max(span.start))).into()
+    pub document: Document,
 }
 
 impl<'a> Builder<'a> {
-    fn new(file: &'a str, part: Span, dialect: Dialect, comments: Vec<Span>) -> Self {
+    pub fn new(file: &'a str, part: Span, dialect: Dialect, comments: Vec<Span>) -> Self {
         Self {
             file,
             dialect,
@@ -130,19 +72,16 @@ impl<'a> Builder<'a> {
     }
 
     /// The outer error is the parser's, the inner one ours.
-    fn read(&mut self, text: &str, part: Span) -> Result<Result<(), ParseError>, ScanError> {
+    pub fn read(&mut self, patched: &Patched<'_>, part: Span) -> Result<Result<(), ParseError>, ScanError> {
         let options = granit_parser::options! {
             emit_anchor_events: true,
             bom_inside_document_as_content: true,
             block_scalar_eof_without_line_feed: self.dialect == Dialect::PyYaml,
+            block_scalar_indent_at_least_one: self.dialect == Dialect::PyYaml,
             max_buffered_comment_events: usize::MAX,
         };
-        let file = self.file;
-        let locate = |span: granit_parser::Span| {
-            let range = span.byte_range().unwrap_or_default();
-            whole_characters(file, (part.start + range.start..part.start + range.end).into())
-        };
-        for event in Parser::new_from_str_with_options(text, options) {
+        let locate = |span: granit_parser::Span| patched.span_in_file(span.byte_range().unwrap_or_default());
+        for event in Parser::new_from_str_with_options(&patched.text, options) {
             let (event, span) = event?;
             if let Some(tag) = span.tag_span() {
                 self.document.constructs.push((Construct::Tag, locate(tag)));
@@ -152,7 +91,12 @@ impl<'a> Builder<'a> {
             }
         }
         self.document.comments.sort();
-        Ok(if self.dialect == Dialect::PyYaml { self.refuse_tabs(part) } else { Ok(()) })
+        if self.dialect != Dialect::PyYaml {
+            return Ok(Ok(()));
+        }
+        self.literals.extend(&self.document.comments);
+        self.literals.sort();
+        Ok(pyyaml::refuse_tabs(self.file, part, &self.literals))
     }
 
     fn take(&mut self, event: Event<'_>, span: Span) -> Result<(), ParseError> {
@@ -179,8 +123,13 @@ impl<'a> Builder<'a> {
                 self.alias(anchor.ok_or_else(|| ParseError::new(span, "this alias has no anchor"))?, span)?;
             }
             Event::Scalar { value, style, anchor_id, tag, .. } => {
-                let node = self.scalar(&value, matches!(style, ScalarStyle::Plain { .. }), tag.as_deref(), span)?;
-                self.attach(Built { node, weight: 1 + value.len(), height: 0 }, anchor_id)?;
+                let plain = matches!(style, ScalarStyle::Plain { .. });
+                let node = match value.strip_prefix('?') {
+                    Some(key) if plain && self.may_start_explicit_key() => self.explicit_key(key, span)?,
+                    _ => self.scalar(&value, plain, tag.as_deref(), span)?,
+                };
+                let height = usize::from(node.is_map());
+                self.attach(Built { node, weight: 1 + value.len(), height }, anchor_id)?;
             }
             Event::SequenceStart { anchor_id, tag, .. } => self.open(false, anchor_id, tag.as_deref(), span)?,
             Event::MappingStart { anchor_id, tag, .. } => self.open(true, anchor_id, tag.as_deref(), span)?,
@@ -188,6 +137,23 @@ impl<'a> Builder<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Inside brackets PyYAML needs no space after the `?` of an explicit key.
+    fn may_start_explicit_key(&self) -> bool {
+        let is_at_entry = |frame: &Frame| frame.in_flow && (!frame.is_map || frame.expects_key());
+        self.dialect == Dialect::PyYaml && self.open.last().is_some_and(is_at_entry)
+    }
+
+    /// `?name` at `span`. In a mapping it is the key `name`, and in a list the item `{name: null}`.
+    fn explicit_key(&mut self, name: &str, span: Span) -> Result<Node, ParseError> {
+        let key = self.scalar(name, true, None, (span.start + 1..span.end).into())?;
+        if self.open.last().is_some_and(|frame| frame.is_map) {
+            return Ok(key);
+        }
+        let mut map = Map::default();
+        map.insert(key, Node::new(Value::Null, Span::at(span.end, 0)), self.file);
+        Ok(map.into_node(span))
     }
 
     fn scalar(&mut self, text: &str, plain: bool, tag: Option<&Tag>, span: Span) -> Result<Node, ParseError> {
@@ -199,16 +165,20 @@ impl<'a> Builder<'a> {
             return Ok(if is_string { Node::string("", empty, self.file) } else { Node::new(Value::Null, empty) });
         }
         let text = if text == STAND_IN && &self.file[span.range()] == "-" { "-" } else { text };
-        let frame = self.open.last();
         if !plain {
             self.literals.push(span);
-        } else if self.dialect == Dialect::PyYaml {
-            let is_key = frame.is_some_and(|frame| frame.is_map && frame.children.len() % 2 == 0);
-            if matches!(text, "=" | "<<") && !is_key && tag.is_none() {
+        }
+        if self.dialect == Dialect::PyYaml {
+            let is_key = self.open.last().is_some_and(Frame::expects_key);
+            let in_flow = self.open.last().is_some_and(|frame| frame.in_flow);
+            if plain && matches!(text, "=" | "<<") && !is_key && tag.is_none() {
                 return Err(invalid(format!("an unquoted `{text}` has a special meaning in YAML 1.1")));
             }
-            if frame.is_some_and(|frame| frame.in_flow) && text.contains('?') {
-                return Err(invalid("an unquoted `?` cannot stand inside `[...]` or `{...}`".into()));
+            if in_flow && plain {
+                pyyaml::refuse_signs_in_brackets(self.file, text, span)?;
+            }
+            if in_flow && is_key {
+                pyyaml::refuse_wrapped_key(self.file, span)?;
             }
         }
         let typed = match self.tag_name(tag, span)? {
@@ -267,14 +237,14 @@ impl<'a> Builder<'a> {
             .anchors
             .get(&anchor)
             .cloned()
-            .ok_or_else(|| ParseError::new(span, "this alias stands inside the value that it refers to"))?;
+            .ok_or_else(|| ParseError::new(span, "this alias is inside the value that it refers to"))?;
         self.expanded += built.weight;
         if self.expanded > EXPANSION_LIMIT {
             let message = format!("aliases expand past the limit of {EXPANSION_LIMIT} values and characters");
             return Err(ParseError { past_limit: true, ..ParseError::new(span, message) });
         }
         if built.height + self.open.len() > DEPTH_LIMIT {
-            return Err(ParseError::too_deep(span));
+            return Err(ParseError::too_deep(span, DEPTH_LIMIT));
         }
         self.attach(built, 0)
     }
@@ -282,7 +252,7 @@ impl<'a> Builder<'a> {
     fn open(&mut self, is_map: bool, anchor: usize, tag: Option<&Tag>, span: Span) -> Result<(), ParseError> {
         self.tag_name(tag, span)?;
         if self.open.len() >= DEPTH_LIMIT {
-            return Err(ParseError::too_deep(span));
+            return Err(ParseError::too_deep(span, DEPTH_LIMIT));
         }
         let in_flow =
             self.open.last().is_some_and(|frame| frame.in_flow) || matches!(&self.file[span.range()], "[" | "{");
@@ -317,7 +287,10 @@ impl<'a> Builder<'a> {
                 let error = ParseError::new(key.span, format!("{} cannot be a key", key.type_name()));
                 return Err(error.help("a value that starts with `{{` or `[` needs quotes"));
             }
-            if self.dialect == Dialect::PyYaml && key.span.is_empty() && self.follows_nothing(key.span.start) {
+            if self.dialect == Dialect::PyYaml
+                && key.span.is_empty()
+                && pyyaml::is_keyless_colon(self.file, key.span.start)
+            {
                 return Err(ParseError::new(Span::at(key.span.start, 1), "invalid YAML: this `:` has no key"));
             }
             if &self.file[key.span.range()] == "<<" {
@@ -348,12 +321,6 @@ impl<'a> Builder<'a> {
         Ok(map)
     }
 
-    /// Whether the `:` at `at` starts its line, and does not answer an explicit `?`.
-    fn follows_nothing(&self, at: usize) -> bool {
-        let before = self.file[..at].trim_end_matches(' ');
-        self.file[at..].starts_with(':') && before.ends_with('\n') && !before.trim_end().ends_with('?')
-    }
-
     fn attach(&mut self, built: Built, anchor: usize) -> Result<(), ParseError> {
         if anchor != 0 {
             self.anchors.insert(anchor, built.clone());
@@ -368,36 +335,4 @@ impl<'a> Builder<'a> {
         }
         Ok(())
     }
-
-    fn refuse_tabs(&mut self, part: Span) -> Result<(), ParseError> {
-        self.literals.extend(&self.document.comments);
-        self.literals.sort();
-        let is_bare = |at: &usize| {
-            self.literals[..self.literals.partition_point(|span| span.start <= *at)]
-                .last()
-                .is_none_or(|span| span.end <= *at)
-        };
-        let mut tabs = memchr::memchr_iter(b'\t', self.file[part.range()].as_bytes()).map(|at| part.start + at);
-        tabs.find(is_bare).map_or(Ok(()), |at| Err(hints::tab(at)))
-    }
-}
-
-/// What PyYAML's reader refuses before it parses anything.
-fn is_forbidden(c: char) -> bool {
-    c.is_control() && !matches!(c, '\t' | '\n' | '\r' | '\u{85}') || matches!(c, '\u{FFFE}' | '\u{FFFF}')
-}
-
-fn explain(error: &ScanError, file: &str, part: Span) -> ParseError {
-    let at = file.floor_char_boundary(part.start + error.marker().byte_offset().unwrap_or_default());
-    let trouble = match error.kind() {
-        ErrorKind::RecursionLimitExceeded => return ParseError::too_deep(Span::at(at, 0)),
-        ErrorKind::MappingValueNotAllowed | ErrorKind::InvalidColonPlacement => Trouble::Colon,
-        ErrorKind::UnknownAnchor | ErrorKind::MissingAnchorOrAliasName => Trouble::Alias,
-        ErrorKind::UnknownQuotedScalarEscape | ErrorKind::InvalidQuotedScalarHexEscape => Trouble::Escape,
-        ErrorKind::ExpectedBlockMappingKey | ErrorKind::ExpectedBlockSequenceEntry | ErrorKind::InvalidIndentation => {
-            Trouble::Indentation
-        }
-        _ => Trouble::Other,
-    };
-    hints::yaml(file, at, &error.info(), trouble)
 }
