@@ -1,9 +1,9 @@
-//! The `compilation` block. APM swallows a fault here and keeps its defaults for the rest of the
-//! block, so most are warnings.
+//! The `compilation` block. APM swallows most faults here and keeps its defaults for the rest of
+//! the block, so those are warnings.
 
-use super::targets;
+use super::{BLOCKS, targets};
 use crate::check::Context;
-use crate::files::LARGE_FILE_LIMIT;
+use crate::files::{Found, LARGE_FILE_LIMIT, RepoPath, Span};
 use crate::finding::Basis::{Refused, Suspect};
 use crate::finding::rule;
 use crate::shape::*;
@@ -17,10 +17,27 @@ rule! {
     good: "compilation:\n  exclude: ['**/a/**']";
 
     /// In `managed_section` mode APM rewrites only the text between the two markers, so they must
-    /// differ, and an existing `AGENTS.md` must hold each exactly once, the start first.
+    /// differ, and an existing `AGENTS.md` must hold each exactly once, the start first. It cannot be
+    /// a link. With the `single-file` strategy the file is `output`, and it must already exist.
     INVALID_MARKERS = "apm/invalid-markers", Refused, "The managed section of `AGENTS.md` cannot be found",
-    bad: "compilation:\n  agents_md: {mode: managed_section}\n-- AGENTS.md --\n# Notes",
-    good: "compilation:\n  agents_md: {mode: managed_section}\n-- AGENTS.md --\n<!-- apm:start -->\n<!-- apm:end -->";
+    bad: "targets: [codex]\ncompilation:\n  agents_md: {mode: managed_section}\n-- AGENTS.md --\n# Notes",
+    good: "targets: [codex]\ncompilation:\n  agents_md: {mode: managed_section}\n-- AGENTS.md --\n<!-- apm:start -->\n<!-- apm:end -->";
+
+    /// `chatmode` names an agent whose text goes first in the single file. `apm compile` warns and
+    /// goes on without it. A package with dependencies is not checked, since they may bring the agent.
+    UNKNOWN_CHATMODE = "apm/unknown-chatmode", Suspect, "`chatmode` names no agent of the package",
+    bad: "
+        targets: [codex]
+        compilation:
+          strategy: single-file
+          chatmode: architect",
+    good: "
+        targets: [codex]
+        compilation:
+          strategy: single-file
+          chatmode: architect
+        -- .apm/agents/architect.agent.md --
+        Plan before you build.";
 }
 
 const PATTERN: Shape = STRING.checked(check_pattern).graded(Refused);
@@ -32,10 +49,10 @@ pub const COMPILATION: Shape = object(
         optional("strategy", one_of(&["distributed", "single-file"]), "A file in each folder, or one for everything."),
         optional("single_file", BOOL, "The older form of `strategy: single-file`."),
         optional("output", STRING, "The file to write; AGENTS.md by default."),
-        optional("chatmode", STRING, "Compile only for this chat mode."),
+        optional("chatmode", STRING, "The agent whose text goes first in the single file."),
         optional("resolve_links", BOOL, "Whether to resolve relative Markdown links."),
         optional("source_attribution", BOOL, "Whether to note where each instruction came from."),
-        optional("exclude", either(&[list(&PATTERN), PATTERN]), "Globs of folders to pass over."),
+        optional("exclude", either(&[list(&PATTERN), PATTERN]), "Globs of folders to skip."),
         optional(
             "placement",
             object(
@@ -48,9 +65,10 @@ pub const COMPILATION: Shape = object(
             ),
             "Where the files go.",
         ),
-        optional("agents_md", AGENTS_MD.ruled(check_markers), "How the top AGENTS.md is written."),
+        optional("agents_md", AGENTS_MD, "How the top AGENTS.md is written."),
     ],
 )
+.ruled(check)
 .graded(Suspect);
 
 const AGENTS_MD: Shape = object(
@@ -75,33 +93,125 @@ fn check_pattern(pattern: Str<'_>, cx: &mut Context<'_>) {
     }
 }
 
-fn check_markers(settings: &Node, cx: &mut Context<'_>) {
-    if !settings["mode"].is("managed_section") {
+/// Which files `apm compile` writes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Strategy {
+    Distributed,
+    SingleFile,
+}
+
+/// A marker's text, and the place to report on it.
+#[derive(Clone, Copy)]
+struct Marker<'a> {
+    text: &'a str,
+    span: Span,
+}
+
+fn check(block: &Node, cx: &mut Context<'_>) {
+    let is_single_file = block["strategy"].is("single-file") || !block["single_file"].is_falsy();
+    let strategy = if is_single_file { Strategy::SingleFile } else { Strategy::Distributed };
+    let is_managed = block["agents_md"]["mode"].is("managed_section");
+    let markers = if is_managed { markers(&block["agents_md"], cx) } else { None };
+
+    if strategy == Strategy::Distributed && block["placement"]["min_instructions_per_file"].as_str().is_some() {
+        refuse_wrong_type(&block["placement"], "min_instructions_per_file", cx);
+    }
+    if !targets::may_write_agents_md(&cx.document.root) {
         return;
     }
-    let marker = |key: &str, default| {
-        settings[key].as_str().map_or((default, settings["mode"].span), |text| (text.text, text.span))
+    if strategy == Strategy::SingleFile {
+        refuse_wrong_type(block, "output", cx);
+        check_chatmode(&block["chatmode"], cx);
+    }
+    if is_managed {
+        refuse_wrong_type(&block["agents_md"], "start_marker", cx);
+        refuse_wrong_type(&block["agents_md"], "end_marker", cx);
+    }
+    if let Some(markers) = markers
+        && let Some(path) = managed_file(block, strategy, cx)
+    {
+        check_managed_file(&path, markers, cx);
+    }
+}
+
+/// APM does not check the type of `key`, and `apm compile` fails when it uses the value.
+fn refuse_wrong_type(parent: &Node, key: &str, cx: &mut Context<'_>) {
+    let value = &parent[key];
+    let at = if value.is_list() || value.is_map() { parent.key_span(key) } else { value.span };
+    if let Some(finding) = cx.reported(&WRONG_TYPE, at) {
+        finding.basis(Refused);
+    }
+}
+
+fn check_chatmode(chatmode: &Node, cx: &mut Context<'_>) {
+    let Some(name) = chatmode.as_text() else { return };
+    if BLOCKS.iter().any(|block| !cx.document.root[*block]["apm"].is_falsy()) {
+        return;
+    }
+    let files = cx.repo.walk(&cx.folder, |folder| !matches!(folder.name(), ".git" | "node_modules"));
+    let agents = files.iter().filter_map(|file| file.name().strip_suffix(".agent.md"));
+    if !agents.clone().any(|agent| agent == name.text) {
+        cx.report(&UNKNOWN_CHATMODE, name, format!("this package has no agent named `{name}`"))
+            .help(format!("add `.apm/agents/{name}.agent.md`, or delete `chatmode`"))
+            .suggest(&name, agents);
+    }
+}
+
+/// The start and end markers, unless no file could satisfy them.
+fn markers<'a>(settings: &'a Node, cx: &mut Context<'_>) -> Option<[Marker<'a>; 2]> {
+    let marker = |key: &str, default| match &settings[key] {
+        absent if absent.is_null() => Some(Marker { text: default, span: settings["mode"].span }),
+        value => value.as_str().map(|text| Marker { text: text.text, span: text.span }),
     };
-    let (start, end) = (marker("start_marker", "<!-- apm:start -->"), marker("end_marker", "<!-- apm:end -->"));
-    if let Some((_, at)) = [start, end].into_iter().find(|(text, _)| text.is_empty()) {
-        cx.report(&INVALID_MARKERS, at, "a marker cannot be empty");
-        return;
+    let start = marker("start_marker", "<!-- apm:start -->")?;
+    let end = marker("end_marker", "<!-- apm:end -->")?;
+    if let Some(empty) = [start, end].into_iter().find(|marker| marker.text.is_empty()) {
+        cx.report(&INVALID_MARKERS, empty.span, "a marker cannot be empty");
+        return None;
     }
-    if start.0 == end.0 {
-        cx.report(&INVALID_MARKERS, start.1.max(end.1), "the start and end markers are the same")
+    if start.text == end.text {
+        cx.report(&INVALID_MARKERS, start.span.max(end.span), "the start and end markers are the same")
             .help("APM needs two different ones");
+        return None;
+    }
+    Some([start, end])
+}
+
+/// The file in which APM looks for the markers, if it gets that far.
+fn managed_file(block: &Node, strategy: Strategy, cx: &mut Context<'_>) -> Option<RepoPath> {
+    let name = match strategy {
+        Strategy::SingleFile if !block["output"].is_null() => block["output"].as_str()?.text,
+        _ => "AGENTS.md",
+    };
+    let path = cx.folder.join(name)?;
+    let mode = &block["agents_md"]["mode"];
+    if cx.repo.is_link(&path) {
+        cx.report(&INVALID_MARKERS, mode, format!("APM cannot manage a section of `{name}`, which is a symbolic link"))
+            .help("make it a regular file, and let the other name be the link");
+        return None;
+    }
+    if strategy == Strategy::SingleFile && cx.repo.find(&path) == Found::Missing {
+        cx.report(&INVALID_MARKERS, mode, format!("`{name}` does not exist, so it has no section to manage"))
+            .help("create it with both markers; only the `distributed` strategy creates the file");
+        return None;
+    }
+    Some(path)
+}
+
+fn check_managed_file(path: &RepoPath, [start, end]: [Marker<'_>; 2], cx: &mut Context<'_>) {
+    let Ok(file) = cx.repo.read(path, LARGE_FILE_LIMIT) else { return };
+    let name = path.name();
+    for marker in [start, end] {
+        let fault = match file.text.matches(marker.text).count() {
+            1 => continue,
+            0 => "does not hold".to_owned(),
+            count => format!("holds {count} copies of"),
+        };
+        cx.report(&INVALID_MARKERS, marker.span, format!("`{name}` {fault} the marker `{}`", marker.text))
+            .help("put each marker there once, around the part that APM may rewrite");
         return;
     }
-    let Ok(file) = cx.repo.read(&cx.folder.child("AGENTS.md"), LARGE_FILE_LIMIT) else { return };
-    let miscounted = [start, end]
-        .into_iter()
-        .map(|(text, at)| (text, at, file.text.matches(text).count()))
-        .find(|&(_, _, count)| count != 1);
-    if let Some((text, at, count)) = miscounted {
-        let fault = if count == 0 { "does not hold".to_owned() } else { format!("holds {count} copies of") };
-        cx.report(&INVALID_MARKERS, at, format!("`AGENTS.md` {fault} the marker `{text}`"))
-            .help("put each marker there once, around the part that APM may rewrite");
-    } else if file.text.find(start.0) > file.text.find(end.0) {
-        cx.report(&INVALID_MARKERS, start.1, "in `AGENTS.md` the end marker comes before the start marker");
+    if file.text.find(start.text) > file.text.find(end.text) {
+        cx.report(&INVALID_MARKERS, start.span, format!("in `{name}` the end marker comes before the start marker"));
     }
 }

@@ -9,7 +9,7 @@ use super::{BLOCKS, MANIFEST, entry_fixes, targets};
 use crate::check::Context;
 use crate::check::paths::{self, Want};
 use crate::files::Span;
-use crate::finding::{Basis, rule};
+use crate::finding::{Basis, Finding, rule};
 use crate::safety;
 use crate::shape::*;
 use crate::tree::{Node, Str};
@@ -41,7 +41,7 @@ rule! {
     good: "dependencies:\n  apm: [acme/kit#v2.0.0]";
 
     /// `dependencies` holds the lists `apm`, `mcp` and `lsp`. A package written as a key, as in
-    /// npm, is passed over in silence and never installed.
+    /// npm, is ignored and never installed.
     PACKAGE_AS_KEY = "apm/package-as-key", Suspect, "A package is written as a key of `dependencies`",
     bad: "dependencies:\n  acme/kit: ^1.2.0",
     good: "dependencies:\n  apm: [acme/kit#^1.2.0]";
@@ -70,7 +70,7 @@ const PLUGIN: Shape = object(
     &[
         required("name", WORD, "The plugin's name in the marketplace."),
         required("marketplace", WORD, "A marketplace that the user has registered."),
-        optional("version", TEXT, "A version, a range or a git ref."),
+        optional("version", TEXT.checked(check_plugin_version), "A version, a range or a git ref."),
     ],
 );
 
@@ -85,7 +85,8 @@ const FROM_REGISTRY: Shape = object(
         SKILLS,
         TARGETS,
     ],
-);
+)
+.ruled(entry_fixes::git_beside_registry);
 
 const FROM_GIT: Shape = object(
     Unknown::Refused,
@@ -146,6 +147,7 @@ pub fn check<'a>(root: &'a Node, cx: &mut Context<'_>) -> Vec<Option<Declared<'a
     let mut all = Vec::new();
     for block in BLOCKS.iter().filter_map(|block| root.entry(block)) {
         entry_fixes::flat_list(block, cx);
+        entry_fixes::empty_mappings(&block.value, cx);
         for key in block.value.entries().map(|entry| entry.name()).filter(|key| is_package_as_key(key)) {
             cx.report(&PACKAGE_AS_KEY, key, format!("`{key}` is a key here, so APM never installs it"))
                 .help(format!("list it under `apm`, as `- {key}#REF`"));
@@ -310,10 +312,21 @@ fn from_registry<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Conte
 fn check_range(selector: Str<'_>, cx: &mut Context<'_>) -> bool {
     let is_sound = !selector.starts_with(['^', '~', '=', '<', '>']) || is_range(&selector);
     if !is_sound {
-        cx.report(&INVALID_RANGE, selector, format!("`{selector}` is not a range that APM reads"))
-            .help("write all three numbers and no `v`, as in `^1.2.0` or `>=2.0.0 <3.0.0`");
+        report_range(&selector, selector.span, cx);
     }
     is_sound
+}
+
+pub fn report_range<'c>(written: &str, at: Span, cx: &'c mut Context<'_>) -> &'c mut Finding {
+    cx.report(&INVALID_RANGE, at, format!("`{written}` is not a range that APM reads"))
+        .help("write all three numbers and no `v`, as in `^1.2.0` or `>=2.0.0 <3.0.0`")
+}
+
+/// With an operator anywhere in it, a plugin's version is a range. Without one it may be a git ref.
+fn check_plugin_version(version: Str<'_>, cx: &mut Context<'_>) {
+    if version.contains(['^', '~', '=', '<', '>', '!']) && !is_range(&version) {
+        report_range(&version, version.span, cx);
+    }
 }
 
 fn check_word(word: Str<'_>, cx: &mut Context<'_>) {
@@ -324,12 +337,19 @@ fn check_word(word: Str<'_>, cx: &mut Context<'_>) {
 }
 
 fn check_parent(node: &Node, git: Str<'_>, cx: &mut Context<'_>) {
+    let top = cx.repo.top_of(&cx.folder);
     if node["path"].is_null() {
         cx.report(&MISSING_KEY, node, "`git: parent` needs a `path`")
             .help("name the sibling's folder, from the top of the repository");
-    } else if cx.repo.is_checkout(&cx.folder) && cx.repo.top_of(&cx.folder) == cx.folder {
+    } else if cx.repo.is_checkout(&cx.folder) && top == cx.folder {
         cx.report(&INVALID_DEPENDENCY, git, "`git: parent` works only in a package inside a larger repository")
             .help("write a local path, such as `./skills/shared`");
+    } else if top != cx.folder && node["ref"].is_null() {
+        // With no `ref` of its own, the sibling comes from this very commit.
+        let is_plain = |path: &Str<'_>| dot_segment(path, false).is_none() && !path.contains('\\');
+        if let Some(path) = node["path"].as_text().filter(is_plain) {
+            paths::require(&top, path.part(path.trim_matches('/')), Want::Either, Basis::Suspect, cx);
+        }
     }
     for key in ["skills", "targets", "type", "allow_insecure"]
         .iter()

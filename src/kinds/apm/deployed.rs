@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use sha2::{Digest, Sha256};
 
-use super::drift::{REINSTALL, STALE_LOCKFILE};
+use super::drift::{REINSTALL, STALE_LOCKFILE, report_entries};
 use super::lockfile::key_of;
 use crate::check::Context;
 use crate::files::{Found, LARGE_FILE_LIMIT, climbs};
-use crate::finding::{counted, rule};
+use crate::finding::rule;
 use crate::tree::{Node, Str};
 
 rule! {
@@ -39,20 +39,18 @@ pub fn check(lock: &Node, cx: &mut Context<'_>) {
         of_packages.chain(lock["local_deployed_file_hashes"].entries()).map(|entry| (entry.name(), &entry.value));
     let mut seen = HashSet::new();
     if !lock.has("deployments") {
-        return hashed
-            .filter(|(path, _)| seen.insert(path.text))
-            .for_each(|(path, hash)| check_content(path, hash, cx));
+        return check_contents(hashed.filter(|(path, _)| seen.insert(path.text)), cx);
     }
-    for row in lock["deployments"].items() {
-        if let Some(path) =
-            row["value"].as_str().filter(|path| seen.insert(path.text) && row["kind"].is("project-relative"))
-        {
-            check_content(path, &row["content_hash"], cx);
-        }
-    }
-    for (path, _) in hashed.filter(|(path, _)| !seen.contains(path.text) && !path.contains("://")) {
-        cx.report(&STALE_LOCKFILE, path, format!("`{path}` has a hash but no row in `deployments`")).help(REINSTALL);
-    }
+    let rows = lock["deployments"].items().iter().filter_map(|row| {
+        let path = row["value"].as_str().filter(|path| seen.insert(path.text))?;
+        row["kind"].is("project-relative").then_some((path, &row["content_hash"]))
+    });
+    check_contents(rows, cx);
+
+    let without_row = hashed
+        .filter(|(path, _)| !seen.contains(path.text) && !path.contains("://"))
+        .map(|(path, _)| (path.span, format!("`{path}` has a hash but no row in `deployments`")));
+    report_entries(&STALE_LOCKFILE, without_row.collect(), REINSTALL, cx);
 }
 
 fn check_presence(lock: &Node, cx: &mut Context<'_>) {
@@ -64,10 +62,10 @@ fn check_presence(lock: &Node, cx: &mut Context<'_>) {
     };
     let absent: Vec<_> = listed(lock).filter(is_absent).collect();
     if let Some(first) = absent.first() {
-        let others = if absent.len() > 1 {
-            format!(", nor are {}", counted(absent.len() - 1, "more listed file"))
-        } else {
-            String::new()
+        let others = match absent.len() - 1 {
+            0 => String::new(),
+            1 => ", nor is 1 other listed file".to_owned(),
+            count => format!(", nor are {count} other listed files"),
         };
         cx.report(&MISSING_DEPLOYED_FILE, *first, format!("`{first}` is not in the repository{others}"))
             .help("commit what `apm install` writes, or add it to `.gitignore`");
@@ -77,29 +75,39 @@ fn check_presence(lock: &Node, cx: &mut Context<'_>) {
 fn check_owners(lock: &Node, cx: &mut Context<'_>) {
     let mut known: HashSet<String> = lock["dependencies"].items().iter().map(key_of).collect();
     known.extend([".", "local-bundle"].map(str::to_owned));
-    for owner in lock["deployments"].items().iter().flat_map(|row| row["owners"].strings()) {
-        // `local:` keys hold a path of the machine that wrote the lockfile.
-        if !owner.starts_with("local:") && known.insert(owner.to_string()) {
-            cx.report(&STALE_LOCKFILE, owner, format!("`{owner}` owns installed files, but is not a locked package"))
-                .help(REINSTALL);
-        }
-    }
+    let owners = lock["deployments"].items().iter().flat_map(|row| row["owners"].strings());
+    // `local:` keys hold a path of the machine that wrote the lockfile.
+    let unknown = owners
+        .filter(|owner| !owner.starts_with("local:") && known.insert(owner.to_string()))
+        .map(|owner| (owner.span, format!("`{owner}` owns installed files, but is not a locked package")));
+    report_entries(&STALE_LOCKFILE, unknown.collect(), REINSTALL, cx);
 }
 
-fn check_content(written: Str<'_>, recorded: &Node, cx: &mut Context<'_>) {
-    let (Some(recorded), Some(path)) =
-        (recorded.as_text(), cx.folder.join(&written).filter(|path| !cx.repo.is_link(path)))
-    else {
-        return;
-    };
-    let Ok(bytes) = cx.repo.read_bytes(&path, LARGE_FILE_LIMIT) else { return };
+/// `files` are paths, each with the hash that the lockfile records for it.
+fn check_contents<'a>(files: impl Iterator<Item = (Str<'a>, &'a Node)>, cx: &mut Context<'_>) {
+    let mut edited = Vec::new();
+    let mut unprefixed = Vec::new();
+    for (path, recorded) in files {
+        let Some(recorded) = recorded.as_text() else { continue };
+        let Some(actual) = digest_of(&path, cx) else { continue };
+        if recorded.text == actual {
+            unprefixed.push((path.span, format!("`{path}` is unchanged, but its hash lacks the prefix `sha256:`")));
+        } else if recorded.strip_prefix("sha256:") != Some(&actual) {
+            edited.push((path.span, format!("`{path}` has changed since APM installed it")));
+        }
+    }
+    let change_the_source = "make the change in the package that it comes from, then run `apm install`";
+    report_entries(&EDITED_DEPLOYED_FILE, edited, change_the_source, cx);
+    report_entries(&EDITED_DEPLOYED_FILE, unprefixed, REINSTALL, cx);
+}
+
+/// The file's SHA-256 in hexadecimal, as APM computes it.
+fn digest_of(written: &str, cx: &Context<'_>) -> Option<String> {
+    let path = cx.folder.join(written).filter(|path| !cx.repo.is_link(path))?;
+    let bytes = cx.repo.read_bytes(&path, LARGE_FILE_LIMIT).ok()?;
     let digest = match std::str::from_utf8(&bytes) {
         Ok(text) if !text.contains('\0') => Sha256::digest(text.replace("\r\n", "\n")),
         _ => Sha256::digest(&bytes),
     };
-    let hex: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
-    if recorded.strip_prefix("sha256:") != Some(&hex) {
-        cx.report(&EDITED_DEPLOYED_FILE, written, format!("`{written}` has changed since APM installed it"))
-            .help("make the change in the package that it comes from, then run `apm install`");
-    }
+    Some(digest.iter().map(|byte| format!("{byte:02x}")).collect())
 }

@@ -7,10 +7,10 @@ use super::BLOCKS;
 use super::dependencies::{Declared, Origin};
 use super::grammar::{is_hex, is_range};
 use super::lockfile::{Lock, key_of};
-use super::servers::recorded_form;
+use super::servers::{name_of, recorded_form};
 use crate::check::Context;
 use crate::files::Span;
-use crate::finding::rule;
+use crate::finding::{Rule, rule};
 use crate::tree::Node;
 
 rule! {
@@ -22,6 +22,25 @@ rule! {
 }
 
 pub const REINSTALL: &str = "run `apm install` and commit the lockfile";
+
+/// From this many on, entries of a lockfile that have the same fault are one finding.
+const MANY: usize = 4;
+
+/// Reports entries of the lockfile that have the same fault, each given as its place and message.
+pub fn report_entries(rule: &'static Rule, entries: Vec<(Span, String)>, help: &str, cx: &mut Context<'_>) {
+    if entries.len() < MANY {
+        for (span, message) in entries {
+            cx.report(rule, span, message).help(help);
+        }
+        return;
+    }
+    let (span, message) = &entries[0];
+    let finding = cx.report(rule, *span, format!("{message}; the same goes for {} more entries", entries.len() - 1));
+    finding.help(help);
+    for (span, _) in &entries[1..MANY] {
+        finding.related(*span, "also here");
+    }
+}
 
 pub fn check(root: &Node, declared: &[Option<Declared<'_>>], lock: &Lock, cx: &mut Context<'_>) {
     // Replacements change what every key and ref means.
@@ -68,16 +87,9 @@ fn check_packages(root: &Node, declared: &[Option<Declared<'_>>], lock: &Lock, c
     let orphans = entries.iter().filter(|entry| {
         is_all_read && entry["resolved_by"].is_null() && !used.contains(&entry.span) && !entry["local_path"].is(".")
     });
-    cx.in_file(&lock.source, |cx| {
-        for entry in orphans {
-            cx.report(
-                &STALE_LOCKFILE,
-                entry,
-                format!("`{}` is locked, but the manifest does not list it", key_of(entry)),
-            )
-            .help(REINSTALL);
-        }
-    });
+    let describe =
+        |entry: &Node| (entry.span, format!("`{}` is locked, but the manifest does not list it", key_of(entry)));
+    cx.in_file(&lock.source, |cx| report_entries(&STALE_LOCKFILE, orphans.map(describe).collect(), REINSTALL, cx));
 }
 
 fn difference(dependency: &Declared<'_>, entry: &Node) -> Option<(String, Span)> {
@@ -141,8 +153,7 @@ fn check_servers(root: &Node, has_no_packages: bool, lock: &Lock, cx: &mut Conte
     let mut names = HashSet::new();
     for server in BLOCKS.iter().flat_map(|block| root[*block]["mcp"].items()) {
         // Of two servers with one name, APM keeps the first.
-        let Some(name) = server.as_str().or_else(|| server["name"].as_str()).filter(|name| names.insert(name.text))
-        else {
+        let Some(name) = name_of(server).filter(|name| names.insert(name.text)) else {
             continue;
         };
         let Some(entry) = recorded.entry(&name) else {
@@ -161,14 +172,7 @@ fn check_servers(root: &Node, has_no_packages: bool, lock: &Lock, cx: &mut Conte
     // Any package may bring servers of its own.
     let orphans =
         recorded.entries().map(|entry| entry.name()).filter(|name| has_no_packages && !names.contains(name.text));
-    cx.in_file(&lock.source, |cx| {
-        for name in orphans {
-            cx.report(
-                &STALE_LOCKFILE,
-                name,
-                format!("the server `{name}` is locked, but the manifest does not list it"),
-            )
-            .help(REINSTALL);
-        }
-    });
+    let orphans =
+        orphans.map(|name| (name.span, format!("the server `{name}` is locked, but the manifest does not list it")));
+    cx.in_file(&lock.source, |cx| report_entries(&STALE_LOCKFILE, orphans.collect(), REINSTALL, cx));
 }

@@ -4,7 +4,7 @@ use super::grammar::{is_range, is_word};
 use super::reference;
 use crate::check::Context;
 use crate::files::Span;
-use crate::finding::rule;
+use crate::finding::{Basis, rule};
 use crate::shape::{UNKNOWN_KEY, WRONG_TYPE};
 use crate::tree::{Entry, Node};
 
@@ -57,6 +57,26 @@ pub fn version_for_ref(entry: &Node, cx: &mut Context<'_>) {
                 .is_some_and(|text| !text.starts_with(['^', '~', '=', '<', '>']) || is_range(&text))
         {
             finding.rewrite(version.name(), "ref");
+        }
+    }
+}
+
+/// `git` is a key that APM knows, but not for a package from a registry.
+pub fn git_beside_registry(entry: &Node, cx: &mut Context<'_>) {
+    if let Some(git) = entry.entry("git")
+        && let Some(finding) = cx.reported(&UNKNOWN_KEY, git.key.span)
+    {
+        let other = if entry.has("id") { "id" } else { "registry" };
+        finding.message = format!("`git` and `{other}` cannot be used together");
+        finding.help("keep `git` for a repository, or `id` and `version` for a package from a registry");
+    }
+}
+
+/// `mcp: {}` in place of `mcp: []` loses nothing.
+pub fn empty_mappings(block: &Node, cx: &mut Context<'_>) {
+    for list in block.entries().filter(|list| list.value.is_map() && list.value.is_falsy()) {
+        if let Some(finding) = cx.reported(&WRONG_TYPE, list.key.span) {
+            finding.basis(Basis::Advice).help("an empty list is written `[]`");
         }
     }
 }

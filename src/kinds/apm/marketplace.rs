@@ -2,14 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::grammar::{consists_of, dot_segment, is_host, is_semver, is_word, no_climbing, no_dots};
+use super::dependencies::report_range;
+use super::grammar::{consists_of, dot_segment, is_host, is_range, is_semver, is_word, no_climbing, no_dots};
 use super::settings::{DEPRECATED_FORM, INVALID_VERSION};
 use crate::check::Context;
 use crate::check::paths::{self, Want};
-use crate::files::Span;
+use crate::files::{Span, is_absolute};
 use crate::finding::{Basis, rule};
 use crate::shape::*;
-use crate::tree::{Node, Str};
+use crate::tree::{Node, Str, Value};
 
 rule! {
     /// A source is `owner/repo`, `host/owner/repo`, an `https://` URL or a path that starts with
@@ -18,6 +19,20 @@ rule! {
     INVALID_MARKETPLACE_SOURCE = "apm/invalid-marketplace-source", Refused, "A marketplace `source` or `sourceBase` is not valid",
     bad: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - {name: kit, source: git@github.com:acme/kit.git, ref: v1.0.0}",
     good: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - {name: kit, source: acme/kit, ref: v1.0.0}";
+
+    /// `apm pack` refuses a branch as the `ref` of a package, and has no flag to allow one. `HEAD`
+    /// and `refs/heads/…` are errors. `main` and `master` are warnings, since a tag could have that name.
+    BRANCH_AS_MARKETPLACE_REF = "apm/branch-as-marketplace-ref", Refused, "A marketplace package follows a branch",
+    bad: "
+        marketplace:
+          owner: {name: Acme}
+          packages:
+            - {name: kit, source: acme/kit, ref: HEAD}",
+    good: "
+        marketplace:
+          owner: {name: Acme}
+          packages:
+            - {name: kit, source: acme/kit, ref: v1.0.0}";
 
     /// A pattern has exactly one `{version}`, and may have `{name}`. The specification allows
     /// `{name}` alone, but APM does not.
@@ -42,10 +57,13 @@ rule! {
 const FORMATS: &[&str] = &["claude", "codex", "copilot"];
 const FORMAT_NAME: Shape = choices(Matching::Trimmed, FORMATS);
 const INNER_PATH: Shape = TEXT.checked(no_dots);
+const OUTPUT_PATH: Shape = TEXT.checked(check_output_path);
 const TAG_PATTERN: Shape = TEXT.checked(check_tag_pattern);
-const FORMAT: Shape =
-    object(Unknown::Refused, &[optional("output", INNER_PATH, "The file to write for this format.").null(Null::Value)]);
-const OUTPUT: Shape = object(Unknown::Refused, &[optional("path", INNER_PATH, "The file to write.")]);
+const FORMAT: Shape = object(
+    Unknown::Refused,
+    &[optional("output", OUTPUT_PATH, "The file to write for this format.").null(Null::Value)],
+);
+const OUTPUT: Shape = object(Unknown::Refused, &[optional("path", OUTPUT_PATH, "The file to write.")]);
 const OUTPUTS: Shape = object(
     Unknown::Refused,
     &[
@@ -61,13 +79,9 @@ pub const MARKETPLACE: Shape = object(
         optional("name", TEXT, "The marketplace's name; the package's by default."),
         optional("description", TEXT, "What it offers; the package's description by default."),
         optional("version", TEXT, "Its version; the package's by default."),
-        required(
-            "owner",
-            object(Unknown::Free, &[required("name", TEXT, "The publisher's name.")]),
-            "Who publishes the marketplace.",
-        ),
+        required("owner", OWNER, "Who publishes the marketplace."),
         optional("sourceBase", TEXT.checked(check_source_base), "The https:// URL that relative sources start from."),
-        optional("output", INNER_PATH, "The file to write."),
+        optional("output", OUTPUT_PATH, "The file to write."),
         optional("outputs", either(&[OUTPUTS, list(&FORMAT_NAME), FORMAT_NAME]).filled(), "The formats to write."),
         optional("claude", FORMAT, "Settings for Claude Code's format."),
         optional("codex", FORMAT, "Settings for Codex's format."),
@@ -107,13 +121,22 @@ pub const MARKETPLACE: Shape = object(
 )
 .ruled(check);
 
+const OWNER: Shape = object(
+    Unknown::Tolerated,
+    &[
+        required("name", TEXT, "The publisher's name."),
+        optional("email", STRING.graded(Basis::Spec), "The publisher's address."),
+        optional("url", STRING.graded(Basis::Spec), "The publisher's home page."),
+    ],
+);
+
 const PACKAGE: Shape = object(
     Unknown::Refused,
     &[
         required("name", TEXT, "The package's name in the marketplace."),
         required("source", TEXT, "Its repository, or a local path that starts with ./."),
         optional("version", either(&[TEXT, ANY]), "A version range, resolved against tags."),
-        optional("ref", either(&[TEXT, ANY]), "A tag, branch or commit; it overrides `version`."),
+        optional("ref", either(&[TEXT, ANY]), "A tag or a commit; it overrides `version`."),
         optional("subdir", INNER_PATH, "A folder inside the repository."),
         optional("tag_pattern", TAG_PATTERN, "Overrides `build.tagPattern`."),
         optional("include_prerelease", BOOL, "Whether a range may pick a pre-release.").null(Null::Value),
@@ -220,8 +243,8 @@ fn check_source(package: &Node, has_base: bool, cx: &mut Context<'_>) {
     let has_shape = match segments[..] {
         [host, ref path @ ..] if source.starts_with("https://") => is_named_host(host) && path.len() >= 2,
         [host, _, _] if is_named_host(host) => true,
-        [first, _, ..] if has_base => !is_named_host(first),
         [_, _] => true,
+        [first, ..] if has_base && segments.len() > 2 => !is_named_host(first),
         _ => has_base,
     };
     if !has_shape || !segments.iter().all(|segment| is_word(segment)) || dot_segment(&source, false).is_some() {
@@ -231,8 +254,69 @@ fn check_source(package: &Node, has_base: bool, cx: &mut Context<'_>) {
         } else {
             finding.help("write `owner/repo`, `host/owner/repo`, `https://host/owner/repo` or `./path`");
         }
-    } else if package["version"].is_null() && package["ref"].is_null() {
+        return;
+    }
+    if let [first, _] = segments[..]
+        && has_base
+        && is_named_host(first)
+    {
+        let message = format!("`{first}` looks like a host, but APM appends it to `sourceBase`");
+        cx.report(&INVALID_MARKETPLACE_SOURCE, source, message)
+            .basis(Basis::Spec)
+            .help("write the full `https://` URL");
+    }
+    check_revision(package, cx);
+}
+
+/// The `ref` or `version` of a package that is not local.
+fn check_revision(package: &Node, cx: &mut Context<'_>) {
+    let version = &package["version"];
+    if !package["ref"].is_null() {
+        check_ref(&package["ref"], cx);
+    } else if version.is_null() {
         cx.report(&MISSING_KEY, package, "a package that is not local needs a `version` or a `ref`").subject("version");
+    } else if version.as_str().is_none_or(|text| !text.trim().is_empty() && !is_range(&text)) {
+        let written = version.as_str().map_or_else(|| cx.source.slice(version).to_owned(), |text| text.to_string());
+        let finding = report_range(&written, version.span, cx);
+        if written.starts_with(char::is_alphabetic) {
+            finding.help("a tag belongs under `ref`; `version` takes a range such as `^1.2.0`");
+        }
+    }
+}
+
+fn check_ref(git_ref: &Node, cx: &mut Context<'_>) {
+    let Some(name) = git_ref.as_text() else { return check_unquoted_ref(git_ref, cx) };
+    let (basis, certainty) = match name.text {
+        _ if name.eq_ignore_ascii_case("HEAD") || name.starts_with("refs/heads/") => (Basis::Refused, "is"),
+        "main" | "master" => (Basis::Suspect, "looks like"),
+        _ => return,
+    };
+    cx.report(&BRANCH_AS_MARKETPLACE_REF, name, format!("`{name}` {certainty} a branch, which `apm pack` refuses"))
+        .basis(basis)
+        .help("name a tag or a full commit hash");
+}
+
+/// APM turns a number back into text, which need not be the text that was written.
+fn check_unquoted_ref(git_ref: &Node, cx: &mut Context<'_>) {
+    let sought = match git_ref.value {
+        Value::Int(number) if number < i128::MAX => number.to_string(),
+        Value::Float(number) => format!("{number:?}"),
+        _ => return,
+    };
+    let written = cx.source.slice(git_ref).to_owned();
+    if sought != written {
+        cx.report(&WRONG_TYPE, git_ref, format!("`{written}` is a number, so APM looks for the ref `{sought}`"))
+            .basis(Basis::Suspect)
+            .help(format!("put it in quotes: `\"{written}\"`"))
+            .edit(git_ref, format!("\"{written}\""));
+    }
+}
+
+fn check_output_path(path: Str<'_>, cx: &mut Context<'_>) {
+    if is_absolute(&path) {
+        paths::require_downward(path, Basis::Refused, cx);
+    } else {
+        no_dots(path, cx);
     }
 }
 

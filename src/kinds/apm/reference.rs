@@ -255,9 +255,10 @@ fn shorthand(text: &str) -> Parsed<'_, Remote<'_>> {
     } else {
         2
     };
-    let is_proxied = named_host.is_some() && !is_azure(&host) && !is_github(&host) && is_proxy(&segments);
+    let is_proxied = named_host.is_some() && !is_azure(&host) && is_proxy(&segments);
     let (repository, inside) = segments.split_at(length.min(segments.len()));
-    let repository = if is_proxied { repository.get(2..).unwrap_or_default() } else { repository };
+    // A host's own rules may end the repository earlier, and then `artifactory` stays in its name.
+    let repository = if is_proxy(repository) { &repository[2..] } else { repository };
     check_repository(repository, location, &host, if is_azure(&host) { "%" } else { "" })?;
     // APM strips these four characters, where it means to strip the ending `.git`.
     if let Some(name) = repository.iter().find(|name| name.trim_end_matches(['.', 'g', 'i', 't']).is_empty()) {
@@ -265,6 +266,7 @@ fn shorthand(text: &str) -> Parsed<'_, Remote<'_>> {
     }
     if let ([owner, ..], [_, ..]) = (repository, inside)
         && owner.contains('.')
+        && !(is_proxied && host == "gitlab.com")
     {
         return fault(owner, format!("before a path, APM cannot read the dotted owner `{owner}`"), USE_OBJECT);
     }
@@ -444,6 +446,9 @@ fn check_inside<'a>(segments: &[&'a str], minds_ending: bool) -> Parsed<'a, ()> 
             "APM no longer installs collection files",
             "turn the collection into an `apm.yml` and name its folder",
         ),
+        Some(last) if minds_ending && last.ends_with(".chatmode.md") => {
+            fault(last, "APM no longer installs chat modes", "rename the file to end in `.agent.md`")
+        }
         Some(last) if minds_ending && *last == "SKILL.md" => {
             fault(last, "a skill is named by its folder", "leave out `/SKILL.md`")
         }

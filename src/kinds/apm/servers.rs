@@ -1,6 +1,9 @@
 //! The `mcp` and `lsp` lists.
 
+use std::collections::HashMap;
+
 use super::grammar::{consists_of, no_climbing};
+use super::{BLOCKS, targets};
 use crate::check::Context;
 use crate::files::Span;
 use crate::finding::Basis::{Refused, Spec, Suspect};
@@ -12,10 +15,23 @@ use crate::tree::{Entry, Node, Str};
 rule! {
     /// A name has up to 128 letters, digits and `._@/:=-`, and starts with a letter, a digit, `@`
     /// or `_`. A URL starts with `https://` or `http://`, so a variable cannot stand for all of it.
-    /// A header holds no line break.
+    /// A header holds no line break. The URL of a `registry` has no query or fragment.
     INVALID_SERVER = "apm/invalid-server", Refused, "A server's name, URL or header is not valid",
     bad: "dependencies:\n  mcp: [team notes]",
     good: "dependencies:\n  mcp: [io.github.acme/notes]";
+
+    /// APM keeps the first server of each name and drops the others without a word.
+    DUPLICATE_SERVER = "apm/duplicate-server", Suspect, "Two different MCP servers have the same name",
+    bad: "
+        dependencies:
+          mcp:
+            - {name: notes, registry: false, transport: stdio, command: notes}
+            - {name: notes, registry: false, transport: stdio, command: notes-next}",
+    good: "
+        dependencies:
+          mcp:
+            - {name: notes, registry: false, transport: stdio, command: notes}
+            - {name: notes-next, registry: false, transport: stdio, command: notes-next}";
 
     /// APM does not split `command` at spaces: it is the program, and `args` has the rest. A path
     /// with spaces in it passes once `args` is there, even empty.
@@ -57,7 +73,7 @@ const MCP_FIELDS: &[Field] = &[
     required("name", NAME, "The server's name in the registry, or your own for a self-defined one."),
     optional(
         "registry",
-        either(&[BOOL, STRING.checked(safety::endpoint)]).graded(Spec),
+        either(&[BOOL, STRING.checked(check_registry)]).graded(Spec),
         "`false` for a self-defined server, or the URL of another registry.",
     )
     .grants(),
@@ -131,6 +147,25 @@ pub fn recorded_form(server: &Node) -> Vec<(&str, &Node)> {
     own.chain(extra).collect()
 }
 
+/// The name of an MCP server in either form.
+pub fn name_of(server: &Node) -> Option<Str<'_>> {
+    server.as_str().or_else(|| server["name"].as_str())
+}
+
+pub fn check_duplicates(root: &Node, cx: &mut Context<'_>) {
+    let mut first_named: HashMap<&str, &Node> = HashMap::new();
+    for server in BLOCKS.iter().flat_map(|block| root[*block]["mcp"].items()) {
+        let Some(name) = name_of(server) else { continue };
+        let first = *first_named.entry(name.text).or_insert(server);
+        // A bare name, or a copy of the first, says nothing that could be lost.
+        if server.keys().any(|key| key != "name") && first != server {
+            cx.report(&DUPLICATE_SERVER, name, format!("APM drops this second server named `{name}`"))
+                .related(first, "the one that it keeps")
+                .help("give it another name, or delete one of the two");
+        }
+    }
+}
+
 fn is_reserved(key: &str) -> bool {
     DROPPED.contains(&key) || MCP_FIELDS.iter().any(|field| field.name == key)
 }
@@ -165,6 +200,21 @@ fn check_url(url: Str<'_>, cx: &mut Context<'_>) {
     }
 }
 
+fn check_registry(url: Str<'_>, cx: &mut Context<'_>) {
+    let address =
+        url.trim().split_once("://").filter(|(scheme, _)| matches!(scheme.to_lowercase().as_str(), "http" | "https"));
+    if address.is_some_and(|(_, rest)| !rest.is_empty() && !rest.starts_with('/') && !rest.contains(['?', '#'])) {
+        return safety::endpoint(url, cx);
+    }
+    let help = match url.text {
+        "false" | "true" => "write it without quotes",
+        _ => "write `https://host/path`, with no query or fragment, or `false` for a self-defined server",
+    };
+    if !url.trim().is_empty() {
+        cx.report(&INVALID_SERVER, url, format!("`{url}` is not the URL of a registry")).help(help);
+    }
+}
+
 fn check_headers(headers: &Node, cx: &mut Context<'_>) {
     if !headers.is_map() && !headers.is_falsy() {
         cx.report(&WRONG_TYPE, headers, format!("`headers` must be a mapping, not {}", headers.type_name()))
@@ -187,7 +237,7 @@ fn check_variables(value: Str<'_>, cx: &mut Context<'_>) {
     if let Some(name) = value.split('<').skip(1).filter_map(|rest| Some(rest.split_once('>')?.0)).find(is_name) {
         cx.report(&UNPORTABLE_VARIABLE, value, format!("VS Code does not fill in `<{name}>`"))
             .help(format!("write `${{{name}}}`"));
-    } else if value.contains("${input:") {
+    } else if value.contains("${input:") && targets::declared(&cx.document.root) != ["vscode"] {
         cx.report(&UNPORTABLE_VARIABLE, value, "only VS Code asks for `${input:…}`")
             .help("for other targets, use `${VAR}`");
     }
@@ -198,10 +248,14 @@ fn check_mcp(server: &Node, cx: &mut Context<'_>) {
     let transport = if server["transport"].is_falsy() { &server["type"] } else { &server["transport"] };
     let known = transport.as_str().filter(|name| TRANSPORTS.contains(&name.text));
     if let Some(name) = transport.as_str().filter(|name| known.is_none() && !name.is_empty()) {
-        cx.report(&UNKNOWN_VALUE, name, format!("`{name}` is not an MCP transport"))
+        let finding = cx
+            .report(&UNKNOWN_VALUE, name, format!("`{name}` is not an MCP transport"))
             .basis(if is_self_defined { Refused } else { Spec })
             .help(format!("use {}", any_of(TRANSPORTS.iter().copied())))
             .respell(name, TRANSPORTS.iter().copied());
+        if name.eq_ignore_ascii_case("https") {
+            finding.help("the transport is called `http`; an `https://` URL still makes it use TLS");
+        }
     } else if is_self_defined && known.is_none() {
         cx.report(&MISSING_KEY, server, "a server with `registry: false` needs a `transport`")
             .subject("transport")
@@ -223,6 +277,15 @@ fn check_mcp(server: &Node, cx: &mut Context<'_>) {
         {
             report_shell_line(server, command, cx);
         }
+    }
+    if is_self_defined && server["args"].is_map() && !server["args"].is_falsy() {
+        cx.report(
+            &WRONG_TYPE,
+            server.key_span("args"),
+            "APM passes only the keys of these `args` and drops the values",
+        )
+        .basis(Suspect)
+        .help("write a list; a mapping is for servers from a registry");
     }
     if let Some(key) = ["command", "url"].into_iter().find(|key| !is_self_defined && !server[*key].is_falsy()) {
         cx.report(

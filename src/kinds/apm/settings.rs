@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::grammar::{consists_of, is_digits, is_hex};
 use crate::check::Context;
 use crate::check::paths::{self, Want};
-use crate::files::RepoPath;
+use crate::files::{Found, RepoPath};
 use crate::finding::{Basis, rule};
 use crate::safety;
 use crate::shape::{UNKNOWN_KEY, WRONG_TYPE};
@@ -80,6 +80,13 @@ pub fn check_version(version: Str<'_>, cx: &mut Context<'_>) {
     };
 }
 
+/// The usual advice for a number or a date, to quote it, would only lead to another finding.
+pub fn explain_unquoted_version(root: &Node, cx: &mut Context<'_>) {
+    if let Some(finding) = cx.reported(&WRONG_TYPE, root["version"].span) {
+        finding.help("write MAJOR.MINOR.PATCH, as in `1.0.0`; quotes alone do not make it a valid version");
+    }
+}
+
 pub fn check_description(description: Str<'_>, cx: &mut Context<'_>) {
     if description.strip_prefix("APM project for ").is_some_and(|name| !name.trim().contains(' ')) {
         cx.report(&PLACEHOLDER_DESCRIPTION, description, "this is the description that `apm init` wrote")
@@ -109,13 +116,32 @@ pub fn check_includes(includes: &Node, cx: &mut Context<'_>) {
         if let Some(link) = links.entry(path).or_insert_with_key(first_link) {
             cx.report(&INCLUDED_LINK, written, format!("`{link}` is a symbolic link, which `apm pack` refuses"))
                 .help("put the file itself there");
+        } else if written.text == "auto" && repo.find(&folder.child("auto")) == Found::Missing {
+            cx.report(&paths::NOT_FOUND, written, "in a list, `auto` is a path, and it does not exist")
+                .help("write `includes: auto`, with no list");
         } else {
             paths::require(&folder, written, Want::Either, Basis::Refused, cx);
         }
     }
 }
 
-pub fn check_policy_hash(policy: &Node, cx: &mut Context<'_>) {
+/// Keys of the organisation's `apm-policy.yml`, which do nothing under `policy`.
+pub fn is_organisation_key(key: &str) -> bool {
+    matches!(key, "enforcement" | "extends" | "fetch_failure")
+}
+
+pub fn check_policy(policy: &Node, cx: &mut Context<'_>) {
+    for key in policy.entries().map(Entry::name).filter(|key| is_organisation_key(key)) {
+        let help = match key.text {
+            "fetch_failure" => "that is its name in `apm-policy.yml`; here it is `fetch_failure_default`",
+            _ => "it belongs in the organisation's `apm-policy.yml`",
+        };
+        cx.report(&UNKNOWN_KEY, key, format!("APM ignores the key `{key}`")).help(help);
+    }
+    check_policy_hash(policy, cx);
+}
+
+fn check_policy_hash(policy: &Node, cx: &mut Context<'_>) {
     let Some(hash) = policy["hash"].as_str().map(Str::trimmed) else { return };
     let algorithm = policy["hash_algorithm"].as_text().map_or("sha256".to_owned(), |name| name.to_lowercase());
     let length = match algorithm.as_str() {
@@ -126,12 +152,16 @@ pub fn check_policy_hash(policy: &Node, cx: &mut Context<'_>) {
     };
     let (prefix, digits) = hash.split_once(':').unwrap_or((&algorithm, hash.text));
     if !prefix.trim().eq_ignore_ascii_case(&algorithm) {
+        let help = match prefix.trim().to_lowercase().as_str() {
+            "sha256" | "sha384" | "sha512" => "set `hash_algorithm` to match",
+            _ => "APM takes only sha256, sha384 and sha512; compute the digest again with one of them",
+        };
         cx.report(
             &INVALID_POLICY_HASH,
             hash.part(prefix),
             format!("the prefix `{prefix}` is not the hash algorithm, `{algorithm}`"),
         )
-        .help("set `hash_algorithm` to match: sha256, sha384 or sha512");
+        .help(help);
     } else if !is_hex(digits.trim(), length) {
         cx.report(
             &INVALID_POLICY_HASH,

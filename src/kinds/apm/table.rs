@@ -41,11 +41,7 @@ const FIELDS: &[Field] = &[
         map(&either(&[REGISTRY, ANY])).ruled(settings::check_registries),
         "Package registries by name, and which is the `default`.",
     ),
-    optional(
-        "policy",
-        POLICY.ruled(settings::check_policy_hash),
-        "How the organisation's policy is fetched and verified.",
-    ),
+    optional("policy", POLICY.ruled(settings::check_policy), "How the organisation's policy is fetched and verified."),
     optional("compilation", compilation::COMPILATION, "Settings for `apm compile`."),
     optional("marketplace", marketplace::MARKETPLACE, "The plugin marketplace that `apm pack` writes."),
     optional("executables", EXECUTABLES, "Which packages may bring things that run.").grants(),
@@ -84,9 +80,8 @@ const REGISTRY: Shape = object(
     ],
 );
 
-const POLICY: Shape = object(
-    Unknown::Ignored,
-    &[
+const POLICY: Shape = Shape::Object(Object {
+    fields: &[
         optional(
             "fetch_failure_default",
             one_of(&["warn", "block"]).graded(Suspect),
@@ -100,7 +95,9 @@ const POLICY: Shape = object(
         )
         .null(Null::Value),
     ],
-);
+    unknown: Unknown::Ignored,
+    passes: Some(settings::is_organisation_key),
+});
 
 const EXECUTABLES: Shape = object(
     Unknown::Ignored,

@@ -65,6 +65,12 @@ pub fn declared(root: &Node) -> Vec<String> {
     written.map(|name| stable_name(&name).map_or_else(|| name.to_lowercase(), str::to_owned)).collect()
 }
 
+/// False if every declared target is one that `apm compile` writes no `AGENTS.md` for.
+pub fn may_write_agents_md(root: &Node) -> bool {
+    let declared = declared(root);
+    declared.is_empty() || declared.iter().any(|name| !matches!(name.as_str(), "agent-skills" | "claude" | "grok-bot"))
+}
+
 fn stable_name(name: &str) -> Option<&'static str> {
     match name.to_lowercase().as_str() {
         "agents" => Some("copilot"),
