@@ -116,6 +116,13 @@ fn pyyaml_ends_a_blank_block_at_a_comment() {
 }
 
 #[test]
+fn pyyaml_takes_a_block_header_that_is_not_indented() {
+    let root = yaml("a:\n>\n  b\nc: 1\n", Dialect::PyYaml).unwrap().root;
+    assert_eq!(to_json(&root), serde_json::json!({"a": "b\n", "c": 1}));
+    assert!(yaml("a: b\n>\n  c\n", Dialect::PyYaml).is_err());
+}
+
+#[test]
 fn common_slips_are_explained_in_plain_words() {
     let yaml = Syntax::Yaml(Dialect::Core);
     for (text, syntax, cause, cure) in [

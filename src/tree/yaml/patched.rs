@@ -53,8 +53,12 @@ impl<'a> Patched<'a> {
             // The comment ends an empty block. Spaces in its place could become the block's content.
             (PyYaml, ErrorKind::InvalidBlockScalarIndent) if rest.starts_with('#') => self.hide_comment(at, "\n"),
             (PyYaml, ErrorKind::FlowMappingValueAdjacentCollection) if rest.starts_with(':') => {
-                self.text.to_mut().insert(at + 1, ' ');
-                self.inserted.push(at + 1);
+                self.insert_space(at + 1)
+            }
+            (PyYaml, ErrorKind::SimpleKeyExpected | ErrorKind::InvalidSimpleKey)
+                if pyyaml::is_block_header_below_key(before, rest) =>
+            {
+                self.insert_space(at);
             }
             (PyYaml, ErrorKind::PlainScalarStartsWithDashFlowIndicator) if rest.starts_with('-') => self.stand_in(at),
             (PyYaml, _) if pyyaml::is_alias_key(&self.text, at) => self.stand_in(at),
@@ -67,6 +71,11 @@ impl<'a> Patched<'a> {
         let length = self.text[at..].find(['\r', '\n']).unwrap_or(self.text.len() - at);
         self.text.to_mut().replace_range(at..at + length, &filler.repeat(length));
         self.hidden_comments.push(self.span_in_file(at..at + length));
+    }
+
+    fn insert_space(&mut self, at: usize) {
+        self.text.to_mut().insert(at, ' ');
+        self.inserted.push(at);
     }
 
     fn stand_in(&mut self, at: usize) {

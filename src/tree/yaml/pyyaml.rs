@@ -54,6 +54,11 @@ pub fn ends_in_block_header(text: &str) -> bool {
     text.trim_end_matches(|c: char| c.is_ascii_digit() || c == '+' || c == '-').ends_with(['|', '>'])
 }
 
+/// Whether `rest` starts with a `|` or `>` on the line below its key. PyYAML needs no indentation there.
+pub fn is_block_header_below_key(before: &str, rest: &str) -> bool {
+    rest.starts_with(['|', '>']) && before.trim_end_matches(' ').ends_with('\n') && before.trim_end().ends_with(':')
+}
+
 /// Whether the `:` at `at` has no key before it, not even an explicit `?`, an anchor or a tag.
 pub fn is_keyless_colon(file: &str, at: usize) -> bool {
     let before = file[..at].trim_end_matches(' ');
