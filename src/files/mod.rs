@@ -5,6 +5,7 @@ mod index;
 mod interrupts;
 mod lines;
 mod listing;
+mod mode;
 mod named;
 mod path;
 mod patterns;

@@ -19,6 +19,7 @@ mod released;
 mod rules;
 mod safety;
 mod seraph;
+mod seraph_schema_2;
 mod support;
 mod swamp;
 mod typescript;

@@ -70,6 +70,13 @@ pub fn assert_examples<S: AsRef<str> + Sync>(kind: &str, cases: &[(S, &str)]) {
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
+/// The message and help of the only finding of an example, with ` | ` between them.
+pub fn wording(kind: &str, example: &str) -> String {
+    let report = lay_out(Sandbox::fixture(&format!("{kind}/minimal")), example).unwrap().json(&[]);
+    let [finding] = report["findings"].as_array().unwrap().as_slice() else { panic!("{}", report["findings"]) };
+    format!("{} | {}", text(&finding["message"]), finding["help"].as_str().unwrap_or_default())
+}
+
 /// `None` where this system cannot make the example's links.
 fn lay_out(sandbox: Sandbox, example: &str) -> Option<Sandbox> {
     for (header, content) in sections(example) {

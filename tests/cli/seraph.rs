@@ -225,34 +225,6 @@ fn a_path_with_one_right_spelling_is_fixed() {
 }
 
 #[test]
-fn schema_2_has_its_own_rules() {
-    let governed = |contributes: &str, authority: &str, cost: u32, egress: &str| {
-        format!(
-            "-- manifest.yaml --\nschema_version: 2\nid: a\nversion: 1.0.0\npublisher: {{name: A}}\n\
-             compatibility: {{seraph: '>=1'}}\ncontributes: {{{contributes}}}\nauthority: {{{authority}}}\n\
-             resources: {{inference_priority: chat, max_inference_cost_microusd: {cost}}}\n\
-             data_policy: {{egress: [{egress}]}}"
-        )
-    };
-    let (skill, invalid) = ("skills: [skills/summarise.md]", "error seraph/invalid-authority");
-    assert_examples(
-        "seraph",
-        &[
-            (governed(skill, "network: true", 1, "search"), ""),
-            (governed("skills: []", "", 0, ""), "error seraph/missing-contribution"),
-            (governed("evals: [evals/a.json]", "", 0, ""), "error path/not-found"),
-            (governed("evals: [skills/summarise.md]", "", 0, ""), "error seraph/invalid-contribution-path"),
-            (governed(skill, "network: true", 1, ""), invalid),
-            (governed(skill, "network: true", 0, "search"), invalid),
-            (governed(skill, "", 0, "search"), invalid),
-            (governed(skill, "secrets: [a], approval: never", 0, ""), invalid),
-            (governed(skill, "tools: [native.Run-Command]", 0, ""), invalid),
-            ("schema_version: 1".to_owned(), "error shape/unknown-key"),
-        ],
-    );
-}
-
-#[test]
 fn tools_outside_requires_are_a_warning() {
     let skill = "-- skills/summarise.md --\n---\nname: a\ndescription: b\ntools: [todo]\n---\nSummarise.";
     assert_examples("seraph", &[(skill, "warning shape/unknown-key")]);

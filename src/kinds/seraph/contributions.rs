@@ -22,7 +22,7 @@ rule! {
     good: "contributes:\n  skills: [skills/summarise.md]";
 
     /// A type may list each file once. Paths are compared without `./` and doubled slashes.
-    DUPLICATE_PATH = "seraph/duplicate-contribution", Refused, "A file is listed twice",
+    pub DUPLICATE_PATH = "seraph/duplicate-contribution", Refused, "A file is listed twice",
     bad: "contributes:\n  skills: [skills/summarise.md, ./skills/summarise.md]",
     good: "contributes:\n  skills: [skills/summarise.md]";
 

@@ -7,14 +7,14 @@ use regex::Regex;
 use super::types::TYPES;
 use crate::check::Context;
 use crate::finding::{Basis, any_of, rule};
-use crate::shape::UNKNOWN_VALUE;
+use crate::shape::{Field, TEXT, UNKNOWN_VALUE, required};
 use crate::tree::{Node, Str, Value};
 
 rule! {
     /// An id holds lower-case letters, digits, `.`, `-` and `_`, and starts and ends with a letter
     /// or digit. Spaces around it are trimmed by Seraph but not allowed by its reference, so they
-    /// are a warning.
-    INVALID_ID = "seraph/invalid-id", Refused, "The pack's id is not a lower-case slug",
+    /// are a warning. With `schema_version: 2`, an id has at most 128 characters.
+    pub INVALID_ID = "seraph/invalid-id", Refused, "The pack's id is not a lower-case slug",
     bad: "id: Acme.Notes",
     good: "id: acme.notes";
 
@@ -25,13 +25,14 @@ rule! {
     good: "version: 1.0.0.dev1";
 
     /// `compatibility.seraph` is a list of PEP 440 specifiers, joined by commas, each with an
-    /// operator. npm's `^`, `~` and `*` are not among them.
-    INVALID_RANGE = "seraph/invalid-range", Refused, "The range of Seraph versions is not valid",
+    /// operator. npm's `^`, `~` and `*` are not among them. The same goes for the `version` of a
+    /// dependency, which may also be `*`.
+    pub INVALID_RANGE = "seraph/invalid-range", Refused, "The range of Seraph versions is not valid",
     bad: "compatibility:\n  seraph: ^2026.3.19",
     good: "compatibility:\n  seraph: '>=2026.3.19, <2027'";
 
     /// The digest is a SHA-256 hash: 64 hexadecimal digits, with no prefix.
-    INVALID_DIGEST = "seraph/invalid-digest", Refused, "The signature's digest is not a SHA-256 hash",
+    pub INVALID_DIGEST = "seraph/invalid-digest", Refused, "The signature's digest is not a SHA-256 hash",
     bad: "
         governance:
           provenance: { source: catalog }
@@ -60,6 +61,10 @@ rule! {
     good: "kind: capability-pack";
 }
 
+pub const ID: Field = required("id", TEXT.checked(id), "The pack's unique id, as in acme.research-pack.");
+pub const VERSION: Field =
+    required("version", TEXT.checked(version), "The pack's version, by PEP 440, as in 2026.3.21.");
+
 const RELEASE: &str = r"v?([0-9]+!)?[0-9]+(\.[0-9]+)*";
 const SUFFIXES: &str = concat!(
     r"([._-]?(alpha|a|beta|b|preview|pre|c|rc)[._-]?[0-9]*)?",
@@ -69,7 +74,7 @@ const SUFFIXES: &str = concat!(
 const LOCAL: &str = r"(\+[a-z0-9]+([._-][a-z0-9]+)*)?";
 
 // Patterns, since `pep440_rs` refuses what Python takes: any text after `===`, and long numbers.
-static VERSION: LazyLock<Regex> = LazyLock::new(|| whole(&format!("{RELEASE}{SUFFIXES}{LOCAL}")));
+static PEP_440_VERSION: LazyLock<Regex> = LazyLock::new(|| whole(&format!("{RELEASE}{SUFFIXES}{LOCAL}")));
 static SPECIFIER: LazyLock<Regex> = LazyLock::new(|| {
     let forms = [
         format!(r"[=!]=\s*{RELEASE}(\.\*|{SUFFIXES}{LOCAL})"),
@@ -121,7 +126,7 @@ pub fn id(written: Str<'_>, cx: &mut Context<'_>) {
         cx.report(&INVALID_ID, id, format!("the id `{id}` starts or ends with punctuation"))
             .help("start and end it with a letter or digit");
     } else if id.len() < written.len() {
-        cx.report(&INVALID_ID, written, format!("the id `{id}` has blank space around it"))
+        cx.report(&INVALID_ID, written, format!("the id `{id}` has whitespace around it"))
             .basis(Basis::Spec)
             .help("delete the space")
             .rewrite(written, id.text);
@@ -129,7 +134,7 @@ pub fn id(written: Str<'_>, cx: &mut Context<'_>) {
 }
 
 pub fn version(version: Str<'_>, cx: &mut Context<'_>) {
-    if !VERSION.is_match(version.trim()) {
+    if !PEP_440_VERSION.is_match(version.trim()) {
         cx.report(&INVALID_VERSION, version, format!("`{version}` is not a PEP 440 version")).help(
             "write numbers and dots, as in `2026.3.21`; a suffix is `a1`, `b1`, `rc1`, `.post1`, `.dev1` or `+local`",
         );
@@ -143,7 +148,7 @@ pub fn specifiers(list: Str<'_>, cx: &mut Context<'_>) {
         let words: Vec<_> = piece.split_whitespace().collect();
         if words.iter().all(|word| SPECIFIER.is_match(word)) {
             finding.help("join specifiers with commas").rewrite(piece, words.join(", "));
-        } else if VERSION.is_match(&piece) {
+        } else if PEP_440_VERSION.is_match(&piece) {
             finding.help(format!("put an operator first, as in `>={piece}` or `=={piece}`"));
         } else if piece.contains('*') {
             finding.help("`.*` may only end a version after `==` or `!=`; for any version write `>=0`");

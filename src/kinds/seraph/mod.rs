@@ -35,6 +35,15 @@ pub static KIND: Kind = Kind {
     check: |manifests| drop(check::each(manifests, check_pack)),
 };
 
+/// Keys that only Seraph has together: one set for the first schema, and for schema 2 enough sets that
+/// any one key may be missing.
+const TELLING_KEYS: [&[&str]; 4] = [
+    &["contributes", "display_name", "trust"],
+    &["schema_version", "authority", "data_policy"],
+    &["contributes", "authority", "resources"],
+    &["schema_version", "contributes", "data_policy"],
+];
+
 /// `manifest.yaml` is also Kubernetes, Slack, Cloud Foundry and more.
 fn has_signs(file: &Candidate<'_>) -> bool {
     let is_ours = match file.root {
@@ -46,12 +55,12 @@ fn has_signs(file: &Candidate<'_>) -> bool {
                 || file.has_key("compatibility") && file.source.text.lines().any(is_nested)
         }
     };
-    is_ours || ["contributes", "display_name", "trust"].iter().all(|key| file.has_key(key))
+    is_ours || TELLING_KEYS.iter().any(|keys| keys.iter().all(|key| file.has_key(key)))
 }
 
 fn check_pack(cx: &mut Context<'_>) {
     let document = Arc::clone(&cx.document);
-    if document.root.has(governed::SIGN) {
+    if table::is_schema_2(&document.root) {
         return governed::check(&document.root, cx);
     }
     fields::check(&document.root, cx);

@@ -1,23 +1,39 @@
 //! The fields of `manifest.yaml`. The contribution types are in `types`.
 
-use super::{fields, governed, types};
+use super::fields::{self, ID, VERSION};
+use super::{governed, types};
+use crate::check::Context;
 use crate::finding::Basis;
 use crate::shape::*;
+use crate::tree::Node;
 
 pub const KINDS: [&str; 2] = ["capability-pack", "connector-pack"];
 
 pub static MANIFEST: Table = Table {
     tool: "Seraph",
-    root: Shape::Keyed(&[(governed::SIGN, governed::MANIFEST), ("", PACK)]),
+    root: Shape::Keyed(&[("authority", governed::MANIFEST), ("schema_version", VERSIONED), ("", PACK)]),
     basis: Basis::Refused,
     null: Null::Value,
     repeated_field: Basis::Suspect,
     repeated_key: Basis::Suspect,
 };
 
-pub const ID: Field = required("id", TEXT.checked(fields::id), "The pack's unique id, as in acme.research-pack.");
-pub const VERSION: Field =
-    required("version", TEXT.checked(fields::version), "The pack's version, by PEP 440, as in 2026.3.21.");
+/// A manifest that has both `schema_version` and the first schema's `trust` is wrong in either schema.
+/// The value of `schema_version` decides which one says what is wrong.
+const VERSIONED: Shape = Shape::Keyed(&[("trust", ANY.ruled(check_mixed)), ("", governed::MANIFEST)]);
+
+/// Seraph uses schema 2 if `schema_version` is 2, and refuses that key in the first schema. Where the
+/// key is missing or wrong, the other keys show which schema was meant, so that this is one fault.
+pub fn is_schema_2(root: &Node) -> bool {
+    root["schema_version"].as_whole() == Some(2)
+        || root.has("authority")
+        || (root.has("schema_version") && !root.has("trust"))
+}
+
+fn check_mixed(root: &Node, cx: &mut Context<'_>) {
+    let schema = if is_schema_2(root) { governed::MANIFEST } else { PACK };
+    Table { root: schema, ..MANIFEST }.check(root, cx);
+}
 
 const PACK: Shape = closed(&[
     ID,
@@ -41,7 +57,7 @@ const PACK: Shape = closed(&[
 
 pub const TEXTS: Shape = list(&TEXT);
 
-pub const COMPATIBILITY: Shape =
+const COMPATIBILITY: Shape =
     closed(&[required("seraph", TEXT.checked(fields::specifiers), "PEP 440 specifiers, as in >=2026.3.19.")]);
 
 const PUBLISHER: Shape = closed(&[
