@@ -122,7 +122,6 @@ fn scripts_must_exist_unless_something_may_create_them() {
             (run_command("cd /tmp && {{extension_path}}/run"), missing),
             (run_command("make && {{extension_path}}/run"), ""),
             (run_command("cat {{extension_path}}/output"), ""),
-            (run_command("bash {{extension_path}}/{{entrypoint}}"), ""),
             (run_command("node {{extension_path}}/cli") + "\n-- zig/cli.js --", ""),
             (script("./a.sh"), ""),
             (script("A.sh"), missing),

@@ -12,6 +12,7 @@ mod fixes;
 mod fixtures;
 mod git;
 mod homeboy;
+mod homeboy_mistakes;
 mod hostile;
 mod ignores;
 mod mutations;

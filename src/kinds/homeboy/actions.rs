@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use super::{scripts, templates};
 use crate::check::repeats::repeats;
 use crate::check::{Context, programs};
-use crate::finding::{any_of, rule};
+use crate::finding::{Basis, any_of, rule, spelling};
 use crate::safety;
 use crate::shape::*;
 use crate::tree::{Node, Str};
@@ -32,7 +32,8 @@ rule! {
 
     /// The published schema shows actions that Homeboy does not carry out as written. A release
     /// calls four exact ids, and runs their commands in the component's folder. An endpoint is sent
-    /// with its braces. A `builtin` action runs only in the desktop app.
+    /// with its braces. A `builtin` action runs only in the desktop app. An id that is nearly one of
+    /// the four is a warning.
     INEFFECTIVE_ACTION = "homeboy/ineffective-action", Advice, "An action will not run as it seems to",
     bad: r#"{ "actions": [{ "id": "release.publish.github", "label": "Publish", "type": "command", "command": "gh release create" }] }"#,
     good: r#"{ "actions": [{ "id": "release.publish", "label": "Publish", "type": "command", "command": "gh release create" }] }"#;
@@ -44,7 +45,8 @@ rule! {
     good: r#"{ "ci": { "profiles": { "quick": { "jobs": ["unit"] } }, "jobs": { "unit": { "command": "test" } } } }"#;
 
     /// Homeboy fires `pre:version:bump`, `post:version:bump`, `post:release` and `post:deploy`.
-    /// Commands under any other name never run.
+    /// Commands under any other name never run in Homeboy 0.354.1, and later versions refuse the
+    /// manifest. Those also have `post:deploy:project`, but run it only for a project's own hooks.
     UNKNOWN_HOOK_EVENT = "homeboy/unknown-hook-event", Suspect, "A hook waits for an event that is never fired",
     bad: r#"{ "hooks": { "pre:deploy": ["zig build"] } }"#,
     good: r#"{ "hooks": { "pre:version:bump": ["zig build"] } }"#;
@@ -93,12 +95,30 @@ pub fn check(root: &Node, cx: &mut Context<'_>) {
     for action in root["actions"].items() {
         check_type(action, cx);
         let Some(id) = action["id"].as_str() else { continue };
-        if id.starts_with("release.") && !called.contains(id.text) {
-            cx.report(&INEFFECTIVE_ACTION, id, format!("a release never calls `{id}`"))
-                .help(format!("use {}", any_of(RELEASE_IDS)));
-        } else if RELEASE_IDS.contains(&id.text) {
+        if RELEASE_IDS.contains(&id.text) {
             check_release_command(action, cx);
+        } else if !called.contains(id.text) {
+            check_other_action(action, id, &declared, cx);
         }
+    }
+}
+
+/// An action that no release calls.
+fn check_other_action(action: &Node, id: Str<'_>, declared: &BTreeSet<&str>, cx: &mut Context<'_>) {
+    let message = format!("a release never calls `{id}`");
+    if let Some(meant) = spelling::nearest(&id, RELEASE_IDS.into_iter().filter(|known| !declared.contains(known))) {
+        // There is no fix, since the right id makes the next release run the command.
+        cx.report(&INEFFECTIVE_ACTION, id, message)
+            .basis(Basis::Suspect)
+            .help(format!("did you mean `{}`?", meant.name));
+    } else if id.starts_with("release.") {
+        cx.report(&INEFFECTIVE_ACTION, id, message).help(format!("use {}", any_of(RELEASE_IDS)));
+    } else if let Some(command) = action["command"].as_str()
+        && action["type"].is("command")
+        // A payload can move the command into the component's folder.
+        && !action["payload"].has("release")
+    {
+        scripts::require_relative_program(command, cx);
     }
 }
 
@@ -142,8 +162,14 @@ fn endpoint(endpoint: Str<'_>, cx: &mut Context<'_>) {
 pub fn hooks(hooks: &Node, cx: &mut Context<'_>) {
     for hook in hooks.entries() {
         let event = hook.name();
+        if event.text == "post:deploy:project" {
+            cx.report(&UNKNOWN_HOOK_EVENT, event, format!("Homeboy never runs an extension's `{event}` hook"))
+                .help("versions after 0.354.1 take this event only from a project's `hooks`; use `post:deploy` here");
+            continue;
+        }
         if !EVENTS.contains(&event.text) {
-            let finding = cx.report(&UNKNOWN_HOOK_EVENT, event, format!("Homeboy never fires `{event}`"));
+            let message = format!("Homeboy 0.354.1 never fires `{event}`, and later versions refuse the manifest");
+            let finding = cx.report(&UNKNOWN_HOOK_EVENT, event, message);
             finding.help(format!("use {}", any_of(EVENTS)));
             // `pre` for `post` is another moment, not a slip.
             let moment = event.get(..3).unwrap_or_default().to_ascii_lowercase();

@@ -15,6 +15,13 @@ rule! {
           { "path_pattern": "/plugins/", "required_header": { "file_glob": "*.php", "contains": "Name:" } }
         ] } }"#;
 
+    /// `path_pattern` is a substring of the remote path and not a glob, so an entry with a wildcard
+    /// never applies. A header's `file_glob` is matched against file names alone, and its `file`
+    /// against paths below the archive's root folder. If it matches nothing, every deploy fails.
+    UNMATCHABLE_PATTERN = "homeboy/unmatchable-pattern", Suspect, "A deploy pattern can never match",
+    bad: r#"{ "deploy": { "archive_install": [{ "path_pattern": "*/plugins/*" }] } }"#,
+    good: r#"{ "deploy": { "archive_install": [{ "path_pattern": "/plugins/" }] } }"#;
+
     /// `path_pattern` is a substring of the remote path, and the first entry that matches is used.
     /// `overrides` are tried before `archive_install`.
     SHADOWED_PATTERN = "homeboy/shadowed-path-pattern", Advice, "An earlier entry takes every path that this one matches",
@@ -25,7 +32,8 @@ rule! {
 /// Each pattern is compared with the earlier ones, so only this many are.
 const MOST_COMPARED: usize = 100;
 
-const PATH_PATTERN: Field = required("path_pattern", STRING, "A substring of the remote paths that this applies to.");
+const PATH_PATTERN: Field =
+    required("path_pattern", STRING.checked(path_pattern), "A substring of the remote paths that this applies to.");
 const STAGING_PATH: Field = optional("staging_path", STRING, "The remote folder for the uploaded artifact.");
 const SKIP_PERMISSIONS_FIX: Field =
     optional("skip_permissions_fix", BOOL, "Whether file permissions are left as installed.");
@@ -73,8 +81,8 @@ const ARCHIVE_INSTALL: Shape = closed(&[
         "required_header",
         closed(&[
             required("contains", STRING, "The text that the installed file must hold."),
-            nullable("file", STRING.checked(placeholders), "The file's path in the archive."),
-            nullable("file_glob", STRING, "A glob for the file's name, as in *.php."),
+            nullable("file", STRING.checked(header_file), "The file's path in the archive."),
+            nullable("file_glob", STRING.checked(header_glob), "A glob for the file's name, as in *.php."),
         ])
         .ruled(header_selector),
         "The text that proves the install worked.",
@@ -114,6 +122,42 @@ const PATH_ROOT: Shape = closed(&[
 
 fn placeholders(text: Str<'_>, cx: &mut Context<'_>) {
     templates::check(text, templates::DEPLOY, cx);
+}
+
+fn path_pattern(pattern: Str<'_>, cx: &mut Context<'_>) {
+    if pattern.contains('*') {
+        cx.report(
+            &UNMATCHABLE_PATTERN,
+            pattern,
+            format!("Homeboy looks for the literal text `{pattern}` in the remote path"),
+        )
+        .help("this is not a glob; write a part of the path, as in `/plugins/`");
+    }
+}
+
+fn header_file(file: Str<'_>, cx: &mut Context<'_>) {
+    placeholders(file, cx);
+    if file.starts_with('/') || file.starts_with("./") {
+        cx.report(&UNMATCHABLE_PATTERN, file, format!("no file in an archive has the path `{file}`"))
+            .help("write the path below the archive's root folder, with no leading `/` or `./`");
+    } else if file.contains('*') {
+        cx.report(&UNMATCHABLE_PATTERN, file, format!("Homeboy looks for a file that is literally named `{file}`"))
+            .help("use `file_glob` for a glob");
+    }
+}
+
+fn header_glob(glob: Str<'_>, cx: &mut Context<'_>) {
+    if glob.contains('/') {
+        cx.report(
+            &UNMATCHABLE_PATTERN,
+            glob,
+            format!("Homeboy matches `{glob}` against file names, which have no `/`"),
+        )
+        .help("leave out the folder, or give the exact path as `file`");
+    } else if patterns::has_alternatives(&glob) {
+        cx.report(&UNMATCHABLE_PATTERN, glob, format!("Homeboy takes the braces in `{glob}` literally"))
+            .help("the only wildcards here are `*` and `?`");
+    }
 }
 
 fn header_selector(header: &Node, cx: &mut Context<'_>) {

@@ -1,13 +1,16 @@
-//! Homeboy's `ID/ID.json`, as Homeboy 0.354.1 reads it.
+//! Homeboy's `ID/ID.json`, as Homeboy 0.354.1 reads it, with the keys that later versions have added.
 
 mod actions;
 mod ci;
 mod deploy;
+mod detectors;
 mod evidence;
 mod grammar;
 mod harness;
 mod identity;
 mod patterns;
+mod positional;
+mod providers;
 mod recognise;
 mod runners;
 mod scripts;

@@ -6,8 +6,9 @@ use regex_syntax::hir::Hir;
 use crate::check::Context;
 use crate::check::paths::ESCAPES;
 use crate::files::{RepoPath, is_absolute};
-use crate::finding::{Basis, rule};
-use crate::tree::{Node, Str};
+use crate::finding::{Basis, rule, spelling};
+use crate::shape::UNKNOWN_KEY;
+use crate::tree::{Entry, Node, Str};
 
 rule! {
     /// Homeboy uses Rust's `regex` crate, which has no look-around and no back-references. A
@@ -22,7 +23,7 @@ rule! {
     good: r#"{ "audit": { "feature_patterns": ["pub fn (\\w+)"] } }"#;
 
     /// Markers are paths or globs relative to the user's component. An absolute path does not look
-    /// there, and an invalid glob or a rule with no marker never matches.
+    /// there, and an invalid glob, a group such as `{a,b}` or a rule with no marker never matches.
     INVALID_MARKER = "homeboy/invalid-marker", Suspect, "A discovery marker cannot match a component",
     bad: r#"{ "provides": { "discovery_markers": [{ "any": ["src/**.zig"] }] } }"#,
     good: r#"{ "provides": { "discovery_markers": [{ "any": ["src/**/*.zig"] }] } }"#;
@@ -67,7 +68,15 @@ pub fn marker(marker: Str<'_>, cx: &mut Context<'_>) {
     } else if let Err(error) = glob::Pattern::new(&marker) {
         cx.report(&INVALID_MARKER, marker, format!("`{marker}` is not a valid glob: {}", error.msg))
             .help("close each `[`, and write `**` only as a whole segment");
+    } else if has_alternatives(&marker) {
+        cx.report(&INVALID_MARKER, marker, format!("Homeboy takes the braces in `{marker}` literally"))
+            .help("write a marker for each alternative, under `any`");
     }
+}
+
+/// Whether `glob` has a group such as `{a,b}`.
+pub fn has_alternatives(glob: &str) -> bool {
+    glob.split('{').skip(1).any(|rest| rest.split_once('}').is_some_and(|(inside, _)| inside.contains(',')))
 }
 
 pub fn marker_rule(rule: &Node, cx: &mut Context<'_>) {
@@ -82,6 +91,35 @@ pub fn file_extension(extension: Str<'_>, cx: &mut Context<'_>) {
         cx.report(&INVALID_FILE_EXTENSION, extension, format!("no file has the extension `{extension}`"))
             .help(format!("write `{bare}`"))
             .rewrite(extension, bare);
+    }
+}
+
+/// Any name is legal, but one that is nearly a known name leaves that sidecar undeclared.
+pub fn sidecar_names(sidecars: &Node, cx: &mut Context<'_>) {
+    const KNOWN: [&str; 14] = [
+        "findings",
+        "annotations",
+        "producer.summary",
+        "resource.summary",
+        "lint.findings",
+        "lint.producers",
+        "test.results",
+        "test.failures",
+        "test.coverage",
+        "test.durations",
+        "bench.results",
+        "fuzz.results",
+        "trace.results",
+        "trace.artifacts",
+    ];
+    for name in sidecars.entries().map(Entry::name).filter(|name| !KNOWN.contains(&name.text)) {
+        // `rust.results` is a name of its own, and not `test.results` misspelt.
+        let initial = name.get(..1).unwrap_or_default().to_ascii_lowercase();
+        let undeclared = KNOWN.into_iter().filter(|known| known.starts_with(&initial) && !sidecars.has(known));
+        if let Some(meant) = spelling::nearest(&name, undeclared) {
+            cx.report(&UNKNOWN_KEY, name, format!("Homeboy reads no sidecar named `{name}`"))
+                .help(format!("did you mean `{}`?", meant.name));
+        }
     }
 }
 

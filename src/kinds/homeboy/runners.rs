@@ -3,6 +3,7 @@
 use super::scripts::{self, SCRIPT};
 use super::{harness, stale, templates};
 use crate::check::Context;
+use crate::finding::Basis;
 use crate::safety;
 use crate::shape::*;
 use crate::tree::Node;
@@ -24,6 +25,11 @@ pub const EXECUTABLE: Shape = open(&[
                 "The shell command that runs the extension.",
             ),
             nullable("setup_command", SETUP, "The shell command that runs at install and update."),
+            nullable(
+                "setup_timeout_seconds",
+                COUNT.graded(Basis::Suspect),
+                "How long the setup may take, in versions after 0.354.1.",
+            ),
             nullable("ready_check", SETUP, "The shell command that succeeds once the extension is ready."),
             nullable("entrypoint", STRING, "What {{entrypoint}} stands for."),
             nullable("args", STRING, "Default arguments."),

@@ -139,7 +139,7 @@ fn transport_id(id: Str<'_>, cx: &mut Context<'_>) {
     }
 }
 
-fn command(words: &Node, cx: &mut Context<'_>) {
+pub fn command(words: &Node, cx: &mut Context<'_>) {
     if let Some(program) = words.strings().next() {
         safety::program(program, &words.tail(), cx);
     }

@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::patterns;
+use super::{patterns, positional};
 use crate::check::Context;
 use crate::check::paths::{self, Want};
 use crate::files::Span;
-use crate::finding::{Basis, rule};
+use crate::finding::{Basis, any_of, rule};
 use crate::shape::*;
 use crate::tree::{Node, Str};
 
@@ -51,8 +51,11 @@ pub const DOCS: Field = unused!("docs", list(&STRING.checked(topic)), "every Mar
 pub const CAPABILITIES: Field =
     unused!("capabilities", STRINGS, "capabilities follow from `scripts` and the other blocks");
 pub const STORAGE_BACKEND: Field = unused!("storage_backend", STRING, "extensions no longer provide storage");
-pub const FINDINGS_SCHEMA_VERSION: Field =
-    unused!("findings_schema_version", ANY, "declare it as `schema_version` under `structured_sidecars`");
+pub const FINDINGS_SCHEMA_VERSION: Field = optional(
+    "findings_schema_version",
+    ANY.ruled(findings_schema_version).graded(Basis::Spec),
+    "Ignored by Homeboy: declare it as `schema_version` under `structured_sidecars`.",
+);
 pub const DATABASE_DEFAULTS: Field = unused!(
     "defaults",
     tolerant(&[
@@ -90,6 +93,11 @@ fn report_unused(name: &str, instead: &str, node: &Node, cx: &mut Context<'_>) {
         .help(instead);
 }
 
+fn findings_schema_version(version: &Node, cx: &mut Context<'_>) {
+    cx.report(&UNUSED_FIELD, version, "Homeboy ignores `findings_schema_version`, which declares no sidecar")
+        .help("declare it as `schema_version` under `structured_sidecars`");
+}
+
 fn topic(written: Str<'_>, cx: &mut Context<'_>) {
     if paths::require_downward(written, Basis::Spec, cx) {
         paths::require(&cx.folder.child("docs"), written, Want::File, Basis::Spec, cx);
@@ -105,6 +113,12 @@ pub fn probe_command(command: Str<'_>, cx: &mut Context<'_>) {
 pub fn explain(root: &Node, cx: &mut Context<'_>) {
     explain_database_commands(root, cx);
     explain_moved_keys(root, cx);
+    // All that follows revises findings, and most manifests have none.
+    if cx.findings.is_empty() {
+        return;
+    }
+    offer_live_fields(root, cx);
+    name_refusing_versions(root, cx);
     excuse_lists(root, cx);
 }
 
@@ -141,48 +155,84 @@ fn explain_moved_keys(root: &Node, cx: &mut Context<'_>) {
     for entry in root["deploy"]["version_patterns"].items().iter().filter_map(|pattern| pattern.entry("file")) {
         homes.insert(entry.key.span, "name the files by their ending, with `extension`");
     }
+    if let Some(entry) = root.entry("runtimes") {
+        homes.insert(entry.key.span, "`runtimes` belongs under `runtime`");
+    }
     for finding in cx.findings.iter_mut().filter(|finding| finding.rule.id == UNKNOWN_KEY.id) {
         if let Some(home) = homes.get(&finding.span) {
-            finding.help(*home);
+            // The key is not misspelt, so renaming it would be wrong.
+            finding.help(*home).fix = None;
         }
     }
 }
 
-/// The objects in which every field has a default. `*` is each entry or item.
-const DEFAULTED: [&str; 23] = [
-    "agent_task",
-    "artifact_cleanup",
-    "artifact_cleanup.declarations.*.scopes.*",
-    "audit.detector_rules",
-    "audit.detector_rules.duplication_detector",
-    "audit.detector_rules.known_symbols",
-    "audit.feature_context.*",
-    "audit.test_mapping.behavior_scenario_names",
-    "ci",
-    "ci.profiles.*",
-    "composition",
-    "diagnostics",
-    "fuzz.workloads.*.lifecycle",
-    "provides",
-    "provides.discovery_markers.*",
-    "requires",
-    "runtime",
-    "source_snapshot",
-    "test.inventory",
-    "test.no_tests_applicable",
-    "test.portable_env",
-    "test.result_parse",
-    "trace.browser_evidence.*.summary_aliases.*",
+/// The objects that have ignored fields, each with the fields that Homeboy reads.
+const LIVE_FIELDS: [(&str, &[&str]); 6] = [
+    ("lint", &["extension_script", "changed_file_routes"]),
+    (
+        "platform",
+        &["database", "discovery", "config_schema", "default_pinned_files", "default_pinned_logs", "commands"],
+    ),
+    ("platform.database", &["cli"]),
+    ("platform.database.cli", &["tables_command", "describe_command", "query_command"]),
+    ("provides", &["file_extensions", "discovery_markers"]),
+    ("toolchain_readiness.*", &["id", "program", "args", "capabilities", "diagnostic_env", "repair_command"]),
 ];
 
-/// Homeboy reads a list in place of an object by position. That works, by accident, for `[]` where
-/// every field has a default, and for one string as `requires`.
+/// The help for an unknown key lists its object's fields, and must not offer those that have no effect.
+fn offer_live_fields(root: &Node, cx: &mut Context<'_>) {
+    let mut offers = HashMap::new();
+    for (path, live) in LIVE_FIELDS {
+        let entries = select(root, path).into_iter().flat_map(|(_, object)| object.entries());
+        offers.extend(entries.map(|entry| (entry.key.span, live)));
+    }
+    for finding in cx.findings.iter_mut().filter(|finding| finding.rule.id == UNKNOWN_KEY.id) {
+        let lists_fields = finding.help.as_ref().is_some_and(|help| help.starts_with("a key here"));
+        match offers.get(&finding.span).filter(|_| lists_fields) {
+            Some([only]) => finding.help(format!("the only key that Homeboy reads here is `{only}`")),
+            Some(live) => finding.help(format!("a key here is one of {}", any_of(live.iter().copied()))),
+            None => continue,
+        };
+    }
+}
+
+/// What becomes of a fault under these keys, where versions of Homeboy disagree.
+const DISAGREEMENTS: [(&str, &str); 3] = [
+    ("deployment_providers", "Homeboy 0.354.1 then drops every provider, and later versions refuse the manifest"),
+    ("external_storage_retention", IGNORED_THEN_REFUSED),
+    ("executable.runtime.setup_timeout_seconds", IGNORED_THEN_REFUSED),
+];
+const IGNORED_THEN_REFUSED: &str = "Homeboy 0.354.1 ignores the setting, and later versions refuse the manifest";
+
+fn name_refusing_versions(root: &Node, cx: &mut Context<'_>) {
+    let mut places = Vec::new();
+    for (path, outcome) in DISAGREEMENTS {
+        places.extend(select(root, path).into_iter().map(|(key, value)| (key.start..value.span.end, outcome)));
+    }
+    // In these two lists, later versions skip a faulty entry, and refuse only what is not a list.
+    for key in ["recipe_run_providers", "external_check_detail_resolvers"] {
+        let malformed = root.entry(key).filter(|entry| !entry.value.is_list());
+        places.extend(malformed.map(|entry| (entry.key.span.start..entry.value.span.end, IGNORED_THEN_REFUSED)));
+    }
+    let refusals = [WRONG_TYPE.id, MISSING_KEY.id, UNKNOWN_VALUE.id];
+    for finding in &mut cx.findings {
+        let is_refusal = refusals.contains(&finding.rule.id) || finding.message.starts_with("Homeboy refuses");
+        if is_refusal && let Some((_, outcome)) = places.iter().find(|(place, _)| place.contains(&finding.span.start)) {
+            finding.message = format!(
+                "{}; {outcome}",
+                finding.message.replace("Homeboy refuses the unknown key", "there is no setting")
+            );
+        }
+    }
+}
+
+/// A list that loads in place of an object is a mistake, but not one that Homeboy refuses.
 fn excuse_lists(root: &Node, cx: &mut Context<'_>) {
-    let lists = DEFAULTED.iter().flat_map(|path| select(root, path)).filter(|(_, node)| node.is_list());
-    let empty = lists.filter(|(_, list)| list.is_falsy()).map(|(at, _)| at);
-    let requires =
-        root.entry("requires").filter(|entry| matches!(entry.value.items(), [one] if one.as_str().is_some()));
-    let places: HashSet<usize> = empty.chain(requires.map(|entry| entry.key.span)).map(|at| at.start).collect();
+    let mut places = HashSet::new();
+    for layout in positional::LAYOUTS {
+        let loading = select(root, layout.path).into_iter().filter(|(_, list)| layout.loads(list));
+        places.extend(loading.map(|(at, _)| at.start));
+    }
     for finding in &mut cx.findings {
         if finding.rule.id == WRONG_TYPE.id && places.contains(&finding.span.start) {
             finding.basis(Basis::Suspect).help("write an object; Homeboy loads this list only by accident");

@@ -1,7 +1,10 @@
 //! The fields of an extension's manifest. The larger blocks have files of their own.
 
 use super::scripts::SCRIPT;
-use super::{actions, ci, deploy, evidence, identity, patterns, runners, services, stale, templates, testing};
+use super::{
+    actions, ci, deploy, detectors, evidence, identity, patterns, providers, runners, services, stale, templates,
+    testing,
+};
 use crate::finding::Basis;
 use crate::safety;
 use crate::shape::*;
@@ -28,7 +31,18 @@ pub static MANIFEST: Table = Table {
         nullable("scripts", SCRIPTS, "The scripts that implement its capabilities."),
         nullable("audit", AUDIT, "How documentation and test coverage are audited."),
         nullable("deploy", deploy::DEPLOY, "How components are installed on a server."),
-        optional("deployment_providers", stale::UNTYPED, "The providers that it can deploy through."),
+        optional("deployment_providers", providers::DEPLOYMENT, "The providers that it can deploy through."),
+        optional("recipe_run_providers", providers::RECIPE_RUNS, "The programs that run recipes on a remote runner."),
+        optional(
+            "external_check_detail_resolvers",
+            providers::CHECK_RESOLVERS,
+            "The programs that fetch the details of a failed CI check.",
+        ),
+        nullable(
+            "external_storage_retention",
+            providers::STORAGE_RETENTION,
+            "How the storage that its tools use outside a checkout is reclaimed.",
+        ),
         nullable("executable", runners::EXECUTABLE, "How it runs as a tool of its own."),
         nullable("runtime", RUNTIME, "The language runtimes that it needs."),
         nullable("platform", PLATFORM, "Databases, discovery and pinned files of its platform."),
@@ -46,7 +60,11 @@ pub static MANIFEST: Table = Table {
         nullable("env_provider", runners::ENV_PROVIDER, "The script that supplies environment variables."),
         optional("toolchain_readiness", list(&runners::PROBE), "The probes that show its tools are installed."),
         optional("diagnostics", runners::DIAGNOSTICS, "The tools to report on when something fails."),
-        optional("structured_sidecars", map(&SIDECAR), "The machine-readable files that its runs write."),
+        optional(
+            "structured_sidecars",
+            map(&SIDECAR).ruled(patterns::sidecar_names),
+            "The machine-readable files that its runs write.",
+        ),
         optional("actions", list(&actions::ACTION), "The operations of `homeboy extension action` and of releases."),
         optional(
             "hooks",
@@ -132,22 +150,7 @@ const AUDIT: Shape = open(&[
     ),
     nullable("test_mapping", testing::TEST_MAPPING, "How source files map to their tests."),
     nullable("setup_references", SCRIPT, "The script that finds the sources of dependencies."),
-    optional("detector_rules", DETECTORS, "Settings for the audit's detectors."),
-]);
-
-/// The settings of each detector are left to Homeboy.
-const DETECTORS: Shape = tolerant(&[
-    optional("runtime_entrypoint_extends", STRINGS, "The base classes whose methods a framework calls."),
-    optional("runtime_entrypoint_markers", STRINGS, "The text that shows a framework calls a file's methods."),
-    optional("lifecycle_path_globs", STRINGS, "The files that run outside normal operation."),
-    optional("dead_guard_context_comment_patterns", STRINGS, "Regexes for the comments that excuse a guard."),
-    optional("utility_suffixes", STRINGS, "The endings of the names of helper types."),
-    optional("convention_exception_globs", STRINGS, "The files that may break a convention."),
-    optional("convention_tag_globs", list(&map(&ANY)), "The tags by which files are grouped."),
-    optional("requested_detectors", list(&map(&ANY)), "The extension's own detectors."),
-    optional("source_policies", list(&map(&ANY)), "The terms that sources may not hold."),
-    optional("known_symbols", map(&ANY), "The symbols that are sure to exist."),
-    optional("duplication_detector", map(&ANY), "The calls that do not count as duplication."),
+    optional("detector_rules", detectors::DETECTORS, "Settings for the audit's detectors."),
 ]);
 
 const RUNTIME: Shape = closed(&[optional(

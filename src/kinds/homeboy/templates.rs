@@ -141,8 +141,21 @@ pub fn payload(payload: &Node, cx: &mut Context<'_>) {
 
 /// `test_file_pattern` has single braces.
 pub fn test_file(template: Str<'_>, cx: &mut Context<'_>) {
+    const NAMES: [&str; 3] = ["dir", "name", "ext"];
+    for found in placeholders(template, "{{", "}}", cx).into_iter().filter(|found| NAMES.contains(&found.inside)) {
+        let name = found.inside;
+        let finding = cx.report(
+            &UNKNOWN_PLACEHOLDER,
+            found.span,
+            format!("Homeboy leaves the outer braces of `{{{{{name}}}}}` in the path"),
+        );
+        finding.help(format!("write `{{{name}}}`; this template takes single braces"));
+        if found.is_exact {
+            finding.edit(Span::at(found.span.start - 1, name.len() + "{}".len()), name);
+        }
+    }
     for found in placeholders(template, "{", "}", cx) {
-        if !["dir", "name", "ext"].contains(&found.inside) {
+        if !NAMES.contains(&found.inside) {
             cx.report(
                 &UNKNOWN_PLACEHOLDER,
                 found.span,
