@@ -96,7 +96,7 @@ pub(super) fn check(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Conte
         (&(Shape::Integer { least, most } | Shape::Whole { least, most }), _)
             if node.as_whole().is_some_and(|number| !(least..=most).contains(&number)) =>
         {
-            let allowed = if least == most { least.to_string() } else { format!("from {least} to {most}") };
+            let allowed = describe_range(least, most, node.as_whole().unwrap_or_default());
             cx.report(&UNKNOWN_VALUE, node, format!("{} must be {allowed}", place.describe())).basis(place.basis);
             return false;
         }
@@ -113,6 +113,19 @@ pub(super) fn check(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Conte
         _ => {}
     }
     true
+}
+
+/// A bound that only comes from the width of the tool's integers is named only if `number` is past it.
+fn describe_range(least: i128, most: i128, number: i128) -> String {
+    if least == most {
+        least.to_string()
+    } else if most < i128::from(i32::MAX) {
+        format!("from {least} to {most}")
+    } else if number < least {
+        format!("{least} or more")
+    } else {
+        format!("at most {most}")
+    }
 }
 
 fn check_children(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_>) {
@@ -203,4 +216,17 @@ fn report_type(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_
         _ => None,
     };
     false
+}
+
+#[cfg(test)]
+mod tests {
+    use super::describe_range;
+
+    #[test]
+    fn the_limit_of_an_integer_type_is_named_only_when_it_is_passed() {
+        let most = i128::from(u32::MAX);
+        assert_eq!(describe_range(0, i128::from(u64::MAX), -1), "0 or more");
+        assert_eq!(describe_range(0, most, most + 1), "at most 4294967295");
+        assert_eq!(describe_range(0, 255, -1), "from 0 to 255");
+    }
 }

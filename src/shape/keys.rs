@@ -82,9 +82,21 @@ pub(super) fn check_object(object: &Object, node: &Node, place: Place<'_>, cx: &
         };
         finding.basis(place.basis).subject(field.name);
         if !field.doc.is_empty() {
-            finding.help(format!("add `{}`. {}", field.name, field.doc.trim_end_matches('.')));
+            finding.help(format!("add `{}`: {}", field.name, as_clause(field.doc)));
         }
     }
+}
+
+/// A field's description, to follow a colon. A first word such as `HTTP` keeps its capitals.
+fn as_clause(doc: &str) -> String {
+    let mut clause = doc.trim_end_matches('.').to_owned();
+    let first_word = doc.split(' ').next().unwrap_or_default();
+    if !first_word.chars().skip(1).any(char::is_uppercase)
+        && let Some(initial) = clause.get_mut(..1)
+    {
+        initial.make_ascii_lowercase();
+    }
+    clause
 }
 
 fn is_nullable(field: &Field, place: Place<'_>) -> bool {
