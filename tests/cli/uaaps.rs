@@ -128,8 +128,8 @@ fn ranges_that_only_npm_takes_are_warnings() {
         &[
             (r#"{"engines": {"cursor": ">=2.2 <3"}}"#, ""),
             (r#"{"systemDependencies": {"node": "lts"}}"#, npm),
-            (r#"{"resolutions": {"a": "^1.0.0"}}"#, "note uaaps/invalid-version"),
-            (r#"{"resolutions": {"a": "latest"}}"#, "error uaaps/invalid-version"),
+            (r#"{"dependencies": {"b": "*"}, "resolutions": {"a": "^1.0.0"}}"#, "note uaaps/invalid-version"),
+            (r#"{"dependencies": {"b": "*"}, "resolutions": {"a": "latest"}}"#, "error uaaps/invalid-version"),
             (r#"{"deprecated": {"message": "a", "replacement": "@a/b@stable"}}"#, ""),
             (r#"{"deprecated": {"message": "a", "replacement": "b@~=2"}}"#, invalid),
         ],
@@ -284,4 +284,144 @@ fn the_programs_of_hooks_and_servers_are_in_the_package() {
             ("-- hooks/Hooks.json --\n{}".to_owned(), missing),
         ],
     );
+}
+
+#[test]
+fn files_that_an_artifact_or_the_license_names_must_be_packed() {
+    let unpacked = "warning uaaps/unpacked-file";
+    let skill = |body: &str| {
+        format!(
+            "{{\"files\": [\"skills/**/*.md\"]}}\n-- skills/tidy/SKILL.md (appended 1 times) --\n{body}\n\
+             -- skills/tidy/bin/a+b.py --\n-- skills/tidy/bin/c.py --\n-- skills/tidy/more.md --"
+        )
+    };
+    assert_examples(
+        "uaaps",
+        &[
+            (skill("Run [it](bin/a%2Bb.py#main)."), unpacked),
+            (skill("Run `python bin/c.py`, or [this](./bin/c.py)."), unpacked),
+            (skill("See [more](more.md), `src/main.py` and [that](https://example.com/bin/c.py)."), ""),
+            ("{\"files\": [], \"license\": \"COPYING\"}\n-- COPYING --".to_owned(), unpacked),
+            ("{\"files\": [], \"license\": \"LICENSE.md\"}\n-- LICENSE.md --".to_owned(), ""),
+        ],
+    );
+}
+
+#[test]
+fn a_package_without_dependencies_can_name_only_its_own_things() {
+    let resolution = |rest: &str| format!(r#"{{"resolutions": {{"a": "1.0.0"}}{rest}}}"#);
+    let agent = |rest: &str| {
+        format!(
+            "-- agents/a/p.md --\n---\ndescription: A\n---\n\
+             -- agents/a/agent.yaml --\nname: a\ndescription: A\nsystem_prompt: p.md\n{rest}"
+        )
+    };
+    assert_examples(
+        "uaaps",
+        &[
+            (resolution(r#", "dependencies": {}"#), "error uaaps/unused-resolution"),
+            (resolution(r#", "extras": {"b": {"dependencies": {"c": "*"}}}"#), ""),
+            (resolution("") + "\n-- workspace.agent.json --\n{}", ""),
+            (agent("skills: [tidy, 'notes:tidy']\nversion: 1.0.0"), ""),
+            (agent("commands: [tidy]"), "warning uaaps/unknown-skill-or-command"),
+            (format!("{{\"peerDependencies\": {{\"b\": \"*\"}}}}\n{}", agent("commands: [tidy]")), ""),
+            (agent("version: '1.0'"), "warning uaaps/invalid-version"),
+        ],
+    );
+}
+
+#[test]
+fn discovered_artifacts_must_be_reachable() {
+    let command = |file: &str| format!("-- commands/{file}.md --\n---\nname: close\ndescription: A\n---\n");
+    assert_examples(
+        "uaaps",
+        &[
+            (command("a") + &command("b"), "warning uaaps/duplicate-name"),
+            ("-- agents/a/system-prompt.md --".to_owned(), "error path/not-found"),
+            ("-- agents/shared/notes.md --".to_owned(), ""),
+        ],
+    );
+}
+
+#[test]
+fn broad_permissions_are_found_in_any_spelling() {
+    let broad = "warning uaaps/broad-permission";
+    let patterns = [
+        ("**/*", broad),
+        ("./**", broad),
+        ("./", broad),
+        ("../**", broad),
+        ("a/../../b", broad),
+        ("~/.cache/**", broad),
+        ("*", ""),
+        ("**/*.md", ""),
+        ("a/../b/**", ""),
+        ("~draft/**", ""),
+        ("/**", "error uaaps/invalid-permission"),
+    ];
+    let write = |pattern| json!({ "permissions": { "fs": { "write": [pattern] } } }).to_string();
+    assert_examples("uaaps", &patterns.map(|(pattern, found)| (write(pattern), found)));
+
+    let useless = "warning uaaps/invalid-permission";
+    let binaries = [("git", ""), ("/usr/bin/git", useless), ("git status", useless)];
+    let shell = |binary| json!({ "permissions": { "shell": { "allow": true, "binaries": [binary] } } }).to_string();
+    assert_examples("uaaps", &binaries.map(|(binary, found)| (shell(binary), found)));
+}
+
+#[test]
+fn a_matcher_is_reported_only_if_no_dialect_reads_it() {
+    let invalid = "warning uaaps/invalid-matcher";
+    let cases =
+        [("*", ""), (r"^(?!Read)[(]\(", ""), ("*Edit", invalid), ("a)", invalid), ("[a", invalid), ("a\\", invalid)];
+    let file = |matcher| {
+        let hooks = json!({ "version": 1, "hooks": { "stop": [{ "matcher": matcher, "hooks": [] }] } });
+        format!("-- hooks/hooks.json --\n{hooks}")
+    };
+    assert_examples("uaaps", &cases.map(|(matcher, found)| (file(matcher), found)));
+}
+
+#[test]
+fn a_server_reads_only_declared_variables() {
+    let header = |value: &str| {
+        servers(&format!(r#""a": {{"type": "http", "url": "https://example.com", "headers": {{"A": "{value}"}}}}"#))
+    };
+    assert_examples(
+        "uaaps",
+        &[
+            (header("Bearer ${KEY}"), "warning uaaps/undeclared-variable"),
+            (header("${PACKAGE_ROOT} ${HOME} ${LEVEL:-1} ${input:key}"), ""),
+            (header("${CLAUDE_PLUGIN_ROOT}"), "warning uaaps/vendor-root-variable"),
+        ],
+    );
+}
+
+#[test]
+fn keys_that_are_surely_mistakes_are_warnings() {
+    let mistake = "warning shape/unknown-key";
+    let event = |name: &str| format!("-- hooks/hooks.json --\n{{\"version\": 1, \"hooks\": {{\"{name}\": []}}}}");
+    assert_examples(
+        "uaaps",
+        &[
+            (event("SubagentStop"), mistake),
+            (event("on-idle"), "note shape/unknown-key"),
+            (r#"{"engines": {"claude_code": "*", "zed": "*"}}"#.to_owned(), mistake),
+            (r#"{"installMode": {"defualt": "uaaps"}}"#.to_owned(), mistake),
+            (r#"{"dependencyGroups": {"a": {"dependencies": {}, "permissions": {}}}}"#.to_owned(), mistake),
+        ],
+    );
+}
+
+#[test]
+fn help_fits_the_fault() {
+    for (manifest, expected) in [
+        (json!({ "name": "-a" }), "start it with a letter"),
+        (json!({ "name": "a".repeat(65) }), "shorten it"),
+        (json!({ "name": "@ac_me/a", "x-ac-me": {} }), "as a vendor's id it may not hold `_`"),
+        (json!({ "name": "a" }), "`{}` denies everything"),
+        (json!({ "name": "a" }), "add `version`: the package's version, as in 1.0.0"),
+    ] {
+        let report = Sandbox::new().write("package.agent.json", manifest.to_string()).json(&[]);
+        let mut helps = report["findings"].as_array().unwrap().iter().filter_map(|finding| finding["help"].as_str());
+        assert!(helps.any(|help| help.ends_with(expected)), "{report}");
+    }
 }

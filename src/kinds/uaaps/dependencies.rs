@@ -20,9 +20,37 @@ rule! {
     SELF_DEPENDENCY = "uaaps/self-dependency", Refused, "The package depends on itself",
     bad: r#"{ "dependencies": { "notes": "^1.0.0" } }"#,
     good: r#"{ "dependencies": { "@other/notes": "^1.0.0" } }"#;
+
+    /// Each entry of `resolutions` must name a package in the tree of dependencies. That can be
+    /// checked offline only where the package has no dependencies and is in no workspace.
+    UNUSED_RESOLUTION = "uaaps/unused-resolution", Refused, "A resolution names a package that nothing depends on",
+    bad: r#"{ "resolutions": { "git-utils": "2.1.0" } }"#,
+    good: r#"{ "dependencies": { "code-review": "^1.0.0" }, "resolutions": { "git-utils": "2.1.0" } }"#;
 }
 
 const RANGE_HELP: &str = "write a range such as `^1.2.0`, `~1.2.0`, `>=1.2.0 <2.0.0` or `*`";
+
+/// The packages that `resolutions` names.
+pub fn check(manifest: &Node, cx: &mut Context<'_>) {
+    if !manifest.has("resolutions") || may_have_any(manifest, cx) {
+        return;
+    }
+    for name in names::keys(&manifest["resolutions"]) {
+        cx.report(&UNUSED_RESOLUTION, name, format!("`{name}` has a resolution, but the package has no dependencies"))
+            .help("delete the entry, or move it to `dependencies`");
+    }
+}
+
+/// False only if no other package can be installed for this one.
+pub fn may_have_any(manifest: &Node, cx: &Context<'_>) -> bool {
+    let lists_any = |owner: &Node| {
+        ["dependencies", "optionalDependencies", "peerDependencies"].iter().any(|key| !owner[*key].is_falsy())
+    };
+    let mut selectors = manifest["dependencyGroups"].entries().chain(manifest["extras"].entries());
+    let is_in_workspace =
+        cx.manifest.path.ancestors().any(|folder| cx.repo.is_file(&folder.child("workspace.agent.json")));
+    lists_any(manifest) || selectors.any(|selector| lists_any(&selector.value)) || is_in_workspace
+}
 
 fn without_operator<'t>(text: &'t str, operators: &[&str]) -> Option<&'t str> {
     operators.iter().find_map(|operator| text.strip_prefix(operator))

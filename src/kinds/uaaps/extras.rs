@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::components::SORTS;
+use super::artifact_type::ArtifactType;
 use super::names;
 use crate::check::Context;
 use crate::finding::{any_of, rule};
+use crate::shape::UNKNOWN_KEY;
 use crate::tree::{Entry, Node};
 
 rule! {
@@ -16,7 +17,7 @@ rule! {
     good: r#"{ "dependencyGroups": { "dev": { "dependencies": { "test-harness": "^2.0.0" } } } }"#;
 
     /// An extra refers to artifacts by name. The manifest must have a top-level `artifacts` that
-    /// declares each name, as the same sort of artifact.
+    /// declares each name, as the same type of artifact.
     UNKNOWN_ARTIFACT = "uaaps/unknown-artifact", Refused, "An extra names an artifact that is not declared",
     bad: r#"{ "extras": { "tidy": { "artifacts": { "skills": ["tidy"] } } } }"#,
     good: r#"
@@ -34,6 +35,14 @@ pub fn extras(extras: &Node, cx: &mut Context<'_>) {
     check_selectors(extras, &["dependencies", "systemDependencies", "artifacts", "permissions"], cx);
 }
 
+/// It is a known key, and so surely a mistake where it grants nothing.
+pub fn group_permissions(group: &Node, cx: &mut Context<'_>) {
+    if group.has("permissions") {
+        cx.report(&UNKNOWN_KEY, group.key_span("permissions"), "UAAPS ignores the key `permissions`")
+            .help("a group grants nothing; only the top level and an extra take `permissions`");
+    }
+}
+
 fn check_selectors(selectors: &Node, keys: &[&str], cx: &mut Context<'_>) {
     names::keys(selectors).for_each(|name| names::selector(name, cx));
     selectors.entries().for_each(|selector| require_one(selector, keys, cx));
@@ -49,13 +58,14 @@ fn require_one(entry: &Entry, keys: &[&str], cx: &mut Context<'_>) {
 /// The artifacts that extras name.
 pub fn check(root: &Node, cx: &mut Context<'_>) {
     let registry = &root["artifacts"];
-    let declared = SORTS.map(|sort| {
-        let names = registry[sort].items().iter().filter_map(|artifact| artifact["name"].as_str());
-        (sort, names.map(|name| name.text).collect::<BTreeSet<_>>())
+    let keys = ArtifactType::ALL.map(ArtifactType::key);
+    let declared = keys.map(|key| {
+        let names = registry[key].items().iter().filter_map(|artifact| artifact["name"].as_str());
+        (key, names.map(|name| name.text).collect::<BTreeSet<_>>())
     });
     for selection in root["extras"].entries().filter_map(|extra| extra.value.entry("artifacts")) {
-        require_one(selection, &SORTS, cx);
-        if !root.has("artifacts") && SORTS.iter().any(|sort| selection.value.has(sort)) {
+        require_one(selection, &keys, cx);
+        if !root.has("artifacts") && keys.iter().any(|key| selection.value.has(key)) {
             cx.report(
                 &UNKNOWN_ARTIFACT,
                 selection.name(),
@@ -63,11 +73,11 @@ pub fn check(root: &Node, cx: &mut Context<'_>) {
             )
             .help("declare them under a top-level `artifacts`");
         }
-        let is_readable = |sort: &str| registry.is_map() && (registry[sort].is_list() || !registry.has(sort));
-        for (sort, names) in declared.iter().filter(|(sort, _)| is_readable(sort)) {
-            for name in selection.value[*sort].strings().filter(|name| !names.contains(name.text)) {
+        let is_readable = |key: &str| registry.is_map() && (registry[key].is_list() || !registry.has(key));
+        for (key, names) in declared.iter().filter(|(key, _)| is_readable(key)) {
+            for name in selection.value[*key].strings().filter(|name| !names.contains(name.text)) {
                 let finding =
-                    cx.report(&UNKNOWN_ARTIFACT, name, format!("`artifacts.{sort}` has nothing named `{name}`"));
+                    cx.report(&UNKNOWN_ARTIFACT, name, format!("`artifacts.{key}` has nothing named `{name}`"));
                 match declared.iter().find(|(_, others)| others.contains(name.text)) {
                     Some((other, _)) => finding.help(format!("it is one of the `{other}`; list it under that key")),
                     None if name.contains('/') => finding.help("write the artifact's name, not its path"),

@@ -10,6 +10,7 @@ use crate::tree::{Node, Str};
 
 rule! {
     /// The package's version, and each one under `dist-tags`, is one exact version by SemVer 2.0.
+    /// For the `version` of an agent this is a warning.
     pub INVALID_VERSION = "uaaps/invalid-version", Refused, "A version is not a semantic version",
     bad: r#"{ "version": "1.2" }"#,
     good: r#"{ "version": "1.2.0" }"#;

@@ -1,13 +1,14 @@
 //! The fields of skills, commands and agents. Platforms differ on the optional ones, so a fault in
 //! those is only a warning.
 
-use super::fields::{self, MISSING_RECOMMENDED};
+use super::fields::{self, INVALID_VERSION, MISSING_RECOMMENDED};
 use super::table::{IDENTIFIER, table};
 use crate::check::Context;
+use crate::check::versions::is_semver;
 use crate::files::Span;
 use crate::finding::Basis;
 use crate::shape::*;
-use crate::tree::Node;
+use crate::tree::{Node, Str};
 
 const NAME: Field = required("name", IDENTIFIER, "Its name, in lower-case letters, digits and hyphens.");
 const DESCRIPTION: Field =
@@ -51,7 +52,7 @@ pub static AGENT: Table = table(tolerant(&[
     NAME,
     DESCRIPTION,
     required("system_prompt", TEXT, "The Markdown file of its prompt, relative to this file."),
-    optional("version", LOOSE_STRING, "The version of this definition."),
+    optional("version", LOOSE_STRING.checked(agent_version), "The version of this definition."),
     optional("skills", STRINGS, "The skills that it uses, from this package or a dependency."),
     optional("commands", STRINGS, "The commands that it uses."),
     optional("tools", STRINGS, "The tools that it may use.").grants(),
@@ -65,5 +66,13 @@ pub static PROMPT: Table =
 fn recommend_description(command: &Node, cx: &mut Context<'_>) {
     if !command.has("description") {
         cx.report(&MISSING_RECOMMENDED, Span::FILE, "this command lacks the recommended `description`");
+    }
+}
+
+fn agent_version(version: Str<'_>, cx: &mut Context<'_>) {
+    if !is_semver(&version) {
+        cx.report(&INVALID_VERSION, version, format!("`{version}` is not a semantic version"))
+            .basis(Basis::Spec)
+            .help("write three numbers with no leading zeros, as in `1.4.0`");
     }
 }

@@ -1,35 +1,60 @@
-//! The files that start programs: `hooks/hooks.json` and `mcp/servers.json`.
+//! `hooks/hooks.json`.
 
-use super::names;
 use super::table::{open_enum, table};
-use crate::check::{Context, programs};
-use crate::finding::Basis;
+use crate::check::Context;
+use crate::finding::{Basis, rule};
 use crate::safety;
 use crate::shape::*;
 use crate::tree::{Node, Str, Value};
+
+rule! {
+    /// A `matcher` is a regular expression. The specification names no dialect, so only what no
+    /// dialect can read is reported. An empty matcher and `*` both select every tool.
+    INVALID_MATCHER = "uaaps/invalid-matcher", Suspect, "A hook's matcher is not a regular expression",
+    bad: r#"
+        -- hooks/hooks.json --
+        { "version": 1, "hooks": { "pre-tool-use": [{ "matcher": "(Write|Edit", "hooks": [] }] } }"#,
+    good: r#"
+        -- hooks/hooks.json --
+        { "version": 1, "hooks": { "pre-tool-use": [{ "matcher": "Write|Edit", "hooks": [] }] } }"#;
+}
 
 pub static HOOKS: Table = table(tolerant(&[
     required("version", Shape::Whole { least: 1, most: 1 }, "The version of this file's format, which is 1."),
     required(
         "hooks",
-        open(&[
-            optional("pre-tool-use", GROUPS, "Before a tool runs."),
-            optional("permission-request", GROUPS, "When the user is asked for permission."),
-            optional("post-tool-use", GROUPS, "After a tool has run."),
-            optional("pre-prompt", GROUPS, "Before a prompt is sent."),
-            optional("session-start", GROUPS, "When a conversation starts."),
-            optional("session-end", GROUPS, "When a conversation ends."),
-            optional("stop", GROUPS, "When the agent has finished."),
-            optional("sub-agent-end", GROUPS, "When a sub-agent has finished."),
-            optional("pre-compact", GROUPS, "Before the context is compacted."),
-            optional("notification", GROUPS, "When the user is notified."),
-        ]),
+        Shape::Object(Object { fields: EVENTS, unknown: Unknown::Ignored, passes: Some(is_vendor_event) })
+            .ruled(vendor_events),
         "The hooks of each event.",
     ),
 ]));
 
+const EVENTS: &[Field] = &[
+    optional("pre-tool-use", GROUPS, "Before a tool runs."),
+    optional("permission-request", GROUPS, "When the user is asked for permission."),
+    optional("post-tool-use", GROUPS, "After a tool has run."),
+    optional("pre-prompt", GROUPS, "Before a prompt is sent."),
+    optional("session-start", GROUPS, "When a conversation starts."),
+    optional("session-end", GROUPS, "When a conversation ends."),
+    optional("stop", GROUPS, "When the agent has finished."),
+    optional("sub-agent-end", GROUPS, "When a sub-agent has finished."),
+    optional("pre-compact", GROUPS, "Before the context is compacted."),
+    optional("notification", GROUPS, "When the user is notified."),
+];
+
+/// The platforms' own names for events. Those that differ only in case and hyphens need no entry.
+const VENDOR_EVENTS: [(&str, &str); 7] = [
+    ("UserPromptSubmit", "pre-prompt"),
+    ("userPromptSubmitted", "pre-prompt"),
+    ("beforeSubmitPrompt", "pre-prompt"),
+    ("SubagentStop", "sub-agent-end"),
+    ("beforeShellCommand", "pre-tool-use"),
+    ("beforeMcpCall", "pre-tool-use"),
+    ("afterFileEdit", "post-tool-use"),
+];
+
 const GROUPS: Shape = list(&tolerant(&[
-    optional("matcher", STRING, "A regex for the names of the tools that it applies to."),
+    optional("matcher", STRING.checked(matcher), "A regex for the names of the tools that it applies to."),
     required("hooks", list(&HOOK), "What to run."),
 ]));
 
@@ -40,38 +65,6 @@ const HOOK: Shape = tolerant(&[
     optional("timeout", NUMBER.ruled(timeout), "How long it may take, in seconds."),
 ])
 .ruled(hook);
-
-pub static SERVERS: Table = table(tolerant(&[
-    required("servers", map(&SERVER).ruled(servers), "The MCP servers, by name."),
-    optional("inputs", ANY, "The values that the user is asked for."),
-]));
-
-const SERVER: Shape = tolerant(&[
-    optional("type", open_enum!("stdio", "http", "sse"), "The transport; stdio by default."),
-    optional("command", STRING, "The program that starts the server."),
-    optional("args", STRINGS, "Its arguments."),
-    optional("env", VARIABLES, "Its environment variables."),
-    optional("envFile", STRING, "A file of further variables."),
-    optional("cwd", STRING, "The folder to start it in."),
-    optional("url", STRING.checked(safety::endpoint), "The address of a remote server."),
-    optional("headers", VARIABLES, "The HTTP headers to send."),
-]);
-
-const VARIABLES: Shape = map(&STRING).ruled(safety::variables);
-
-/// The package's own files that a hooks or an MCP file starts, as paths from the package's root.
-pub fn own_programs(file: &Node) -> Vec<Str<'_>> {
-    let mut found = Vec::new();
-    file.walk(&mut |_, node| {
-        let Some(command) = node["command"].as_str() else { return };
-        let words = match node["args"].items() {
-            [] => programs::first_command(command),
-            _ => std::iter::once(command).chain(node["args"].strings()).collect(),
-        };
-        found.extend(programs::own_program(&words, "${PACKAGE_ROOT}"));
-    });
-    found
-}
 
 fn hook(hook: &Node, cx: &mut Context<'_>) {
     for sort in ["command", "prompt"].into_iter().filter(|sort| hook["type"].is(sort) && !hook.has(sort)) {
@@ -91,17 +84,45 @@ fn timeout(timeout: &Node, cx: &mut Context<'_>) {
     }
 }
 
-fn servers(servers: &Node, cx: &mut Context<'_>) {
-    for entry in servers.entries() {
-        let (name, server) = (entry.name(), &entry.value);
-        names::report(name, names::slug_fault(&name, usize::MAX), cx);
-        let is_remote = server["type"].is("http") || server["type"].is("sse");
-        if let Some(program) = server["command"].as_str() {
-            safety::program(program, &server["args"], cx);
-        } else if server.is_map() && !server.has("command") && !(is_remote && server.has("url")) {
-            let key = if is_remote { "url" } else { "command" };
-            cx.report(&MISSING_KEY, name, format!("the server `{name}` lacks the key `{key}`"))
-                .help("a server needs `command`, or else `url` with the `type` `http` or `sse`");
+fn is_vendor_event(key: &str) -> bool {
+    VENDOR_EVENTS.iter().any(|(name, _)| *name == key)
+}
+
+fn vendor_events(events: &Node, cx: &mut Context<'_>) {
+    for (name, universal) in VENDOR_EVENTS.into_iter().filter(|(name, _)| events.has(name)) {
+        cx.report(&UNKNOWN_KEY, events.key_span(name), format!("UAAPS ignores the key `{name}`"))
+            .help(format!("the key is named `{universal}` here"));
+    }
+}
+
+fn matcher(matcher: Str<'_>, cx: &mut Context<'_>) {
+    if let Some(fault) = regex_fault(&matcher) {
+        cx.report(&INVALID_MATCHER, matcher, format!("`{matcher}` is not a regular expression")).help(fault);
+    }
+}
+
+/// A fault that every dialect refuses. The `regex` crate would also refuse look-arounds and more.
+fn regex_fault(pattern: &str) -> Option<&'static str> {
+    if pattern.starts_with('*') && pattern != "*" {
+        return Some("`*` repeats what comes before it; write `.*` for any text");
+    }
+    let mut open_groups = 0_usize;
+    let mut is_in_class = false;
+    let mut characters = pattern.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' if characters.next().is_none() => return Some("the last `\\` escapes nothing"),
+            ']' => is_in_class = false,
+            _ if is_in_class => {}
+            '[' => is_in_class = true,
+            '(' => open_groups += 1,
+            ')' if open_groups == 0 => return Some("a `)` closes no group; write `\\)` for the character"),
+            ')' => open_groups -= 1,
+            _ => {}
         }
     }
+    if is_in_class {
+        return Some("a `[` is never closed");
+    }
+    (open_groups > 0).then_some("a `(` is never closed")
 }

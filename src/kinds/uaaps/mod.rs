@@ -1,6 +1,8 @@
 //! UAAPS's `package.agent.json` and `.yaml`, by draft 0.8.0 of the specification. It has no tool,
 //! so a MUST is an error and a SHOULD is a warning.
 
+mod artifact_type;
+mod artifacts;
 mod components;
 mod dependencies;
 mod extras;
@@ -8,9 +10,12 @@ mod fields;
 mod formats;
 mod hooks;
 mod lock;
+mod mentions;
 mod names;
+mod package;
 mod packlist;
 mod permissions;
+mod servers;
 mod subset;
 mod table;
 mod vendors;
@@ -105,6 +110,7 @@ fn check_package(cx: &mut Context<'_>) {
     subset::check(&document, cx);
     fields::check(root, cx);
     permissions::check(root, cx);
+    dependencies::check(root, cx);
     extras::check(root, cx);
     vendors::check(root, cx);
     components::check(root, cx);

@@ -1,5 +1,7 @@
 //! The grammar of names.
 
+use std::fmt;
+
 use crate::check::Context;
 use crate::finding::{Basis, rule};
 use crate::tree::{Node, Str};
@@ -17,25 +19,49 @@ rule! {
 const LONGEST_IDENTIFIER: usize = 64;
 pub const LONGEST_TAG: usize = 32;
 
+/// Why a name does not fit the grammar. It is displayed as the end of a sentence about the name.
+#[derive(Clone, Copy)]
+pub enum Fault {
+    Character(char),
+    Empty,
+    LongerThan(usize),
+    LeadingHyphen,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Character(stray) => write!(f, "may not hold `{stray}`"),
+            Self::Empty => write!(f, "is empty"),
+            Self::LongerThan(longest) => write!(f, "is longer than {longest} characters"),
+            Self::LeadingHyphen => write!(f, "starts with a hyphen"),
+        }
+    }
+}
+
 /// Why `name` is not made of at most `longest` lower-case letters, digits and hyphens.
-pub fn slug_fault(name: &str, longest: usize) -> Option<String> {
+pub fn slug_fault(name: &str, longest: usize) -> Option<Fault> {
     match name.chars().find(|c| !matches!(c, 'a'..='z' | '0'..='9' | '-')) {
-        Some(stray) => Some(format!("may not hold `{stray}`")),
-        None if name.is_empty() => Some("is empty".to_owned()),
-        None => (name.len() > longest).then(|| format!("is longer than {longest} characters")),
+        Some(stray) => Some(Fault::Character(stray)),
+        None if name.is_empty() => Some(Fault::Empty),
+        None => (name.len() > longest).then_some(Fault::LongerThan(longest)),
     }
 }
 
 /// The same for a name that may not start with a hyphen.
-fn word_fault(name: &str, longest: usize) -> Option<String> {
-    slug_fault(name, longest).or_else(|| name.starts_with('-').then(|| "starts with a hyphen".to_owned()))
+fn word_fault(name: &str, longest: usize) -> Option<Fault> {
+    slug_fault(name, longest).or_else(|| name.starts_with('-').then_some(Fault::LeadingHyphen))
 }
 
 /// True if there is no fault.
-pub fn report(name: Str<'_>, fault: Option<String>, cx: &mut Context<'_>) -> bool {
+pub fn report(name: Str<'_>, fault: Option<Fault>, cx: &mut Context<'_>) -> bool {
     let Some(fault) = fault else { return true };
-    cx.report(&INVALID_NAME, name, format!("the name `{name}` {fault}"))
-        .help("use only lower-case letters, digits and hyphens");
+    cx.report(&INVALID_NAME, name, format!("the name `{name}` {fault}")).help(match fault {
+        Fault::Character(_) => "use only lower-case letters, digits and hyphens",
+        Fault::Empty => "write a name of lower-case letters, digits and hyphens",
+        Fault::LongerThan(_) => "shorten it",
+        Fault::LeadingHyphen => "start it with a letter",
+    });
     false
 }
 

@@ -20,8 +20,9 @@ rule! {
     good: r#"{ "files": ["skills/tidy/**"] }"#;
 
     /// Packing must fail if the archive would lack a declared artifact, an eval, or the hooks or MCP
-    /// file that the manifest names. A folder such as `skills` of which nothing is packed is a
-    /// warning.
+    /// file that the manifest names. It is a warning if nothing is packed of a folder such as
+    /// `skills`, or if the archive would lack the licence's file or a file that a skill, command or
+    /// prompt refers to.
     UNPACKED_FILE = "uaaps/unpacked-file", Refused, "The manifest refers to a file that is not published",
     bad: r#"{ "files": ["docs/**"], "artifacts": { "skills": [{ "name": "tidy", "path": "skills/tidy" }] } }"#,
     good: r#"{ "files": ["skills/**"], "artifacts": { "skills": [{ "name": "tidy", "path": "skills/tidy" }] } }"#;
@@ -132,7 +133,7 @@ impl<'m> Packlist<'m> {
         path.below(&self.root).unwrap_or(path.as_str())
     }
 
-    fn contains(&self, path: &RepoPath) -> bool {
+    pub fn contains(&self, path: &RepoPath) -> bool {
         let name = self.relative(path);
         let is_selected = |selection: &Selection<'_>| with_folders(name).any(|part| selection.globs.is_match(part));
         !is_never_packed(name) && (ALWAYS_PACKED.contains(&name) || self.selection.as_ref().is_none_or(is_selected))

@@ -3,7 +3,7 @@
 use super::names;
 use super::table::open_enum;
 use crate::check::Context;
-use crate::files::{Span, is_absolute};
+use crate::files::{RepoPath, Span, is_absolute};
 use crate::finding::{Basis, rule};
 use crate::shape::*;
 use crate::tree::{Node, Str};
@@ -16,13 +16,15 @@ rule! {
     good: "-- tools/package.agent.yaml --\nname: tools\nversion: 1.0.0\npermissions: {}";
 
     /// File patterns are relative to the user's project and use `/`. A host is a host name, or `*.`
-    /// and a host name: no scheme, port, address or range.
-    INVALID_PERMISSION = "uaaps/invalid-permission", Refused, "A file pattern or a host is not in the allowed form",
+    /// and a host name: no scheme, port, address or range. An entry of `binaries` is compared with
+    /// the name of the program alone, so one with a folder or arguments is a warning.
+    INVALID_PERMISSION = "uaaps/invalid-permission", Refused, "A file pattern, host or program is not in the allowed form",
     bad: r#"{ "permissions": { "network": { "hosts": ["https://api.example.com"] } } }"#,
     good: r#"{ "permissions": { "network": { "hosts": ["api.example.com"] } } }"#;
 
     /// Installers must warn of a package that may write anywhere, reach any host, use plain HTTP or
     /// run any program. The same holds for what an extra adds and what a dependency is granted.
+    /// A file pattern that leads out of the user's project gets the same warning.
     BROAD_PERMISSION = "uaaps/broad-permission", Security, "A permission is very broad",
     bad: r#"{ "permissions": { "shell": { "allow": true } } }"#,
     good: r#"{ "permissions": { "shell": { "allow": true, "binaries": ["git"] } } }"#;
@@ -65,7 +67,7 @@ pub const PERMISSIONS: Shape = open(&[
         "shell",
         open(&[
             optional("allow", BOOL, "Whether it may run programs."),
-            optional("binaries", STRINGS, "The only programs that it may run."),
+            optional("binaries", list(&STRING.checked(binary)), "The only programs that it may run."),
         ])
         .ruled(shell),
         "Access to a shell.",
@@ -75,7 +77,7 @@ pub const PERMISSIONS: Shape = open(&[
 pub fn check(root: &Node, cx: &mut Context<'_>) {
     if !root.has("permissions") {
         cx.report(&MISSING_PERMISSIONS, Span::FILE, "there are no `permissions`, so the platform's defaults apply")
-            .help("declare what the package needs; an empty `permissions` asks for nothing");
+            .help("declare what the package needs; all that it does not declare is then denied, so `{}` denies everything");
     }
     let dependencies = &root["dependencies"];
     if dependencies.is_map() || !root.has("dependencies") {
@@ -94,14 +96,41 @@ fn pattern(pattern: Str<'_>, cx: &mut Context<'_>) {
     } else if pattern.contains('\\') {
         cx.report(&INVALID_PERMISSION, pattern, format!("`{pattern}` has a backslash"))
             .help("separate folders with `/`");
+    } else if pattern.split('/').next() == Some("~") || RepoPath::root().join(&pattern).is_none() {
+        cx.report(&BROAD_PERMISSION, pattern, format!("`{pattern}` asks for files outside the project"))
+            .help("list only files in the project, relative to its root");
     }
 }
 
 fn write(pattern: Str<'_>, cx: &mut Context<'_>) {
-    if matches!(pattern.text, "**" | ".") {
+    if matches_every_file(&pattern) {
         cx.report(&BROAD_PERMISSION, pattern, format!("`{pattern}` allows writing anywhere in the project"))
             .help("list only the folders that the package writes, as in `output/**`");
     }
+}
+
+/// `.` and `**`, and their other spellings such as `./` and `**/*`.
+fn matches_every_file(pattern: &str) -> bool {
+    if pattern.is_empty() || is_absolute(pattern) {
+        return false;
+    }
+    let Some(normal) = RepoPath::root().join(pattern) else { return false };
+    let count = |wildcard: &str| normal.segments().filter(|segment| *segment == wildcard).count();
+    let has_only_wildcards = count("**") + count("*") == normal.segments().count();
+    normal.is_root() || (has_only_wildcards && count("**") > 0 && count("*") <= 1)
+}
+
+fn binary(binary: Str<'_>, cx: &mut Context<'_>) {
+    let fault = if binary.contains(['/', '\\']) {
+        "a folder"
+    } else if binary.trim().contains(char::is_whitespace) {
+        "arguments"
+    } else {
+        return;
+    };
+    cx.report(&INVALID_PERMISSION, binary, format!("`{binary}` allows no program, since it has {fault}"))
+        .basis(Basis::Suspect)
+        .help("write only the program's name, as in `git`");
 }
 
 fn host(host: Str<'_>, cx: &mut Context<'_>) {
@@ -139,7 +168,8 @@ fn scheme(scheme: Str<'_>, cx: &mut Context<'_>) {
 
 fn shell(shell: &Node, cx: &mut Context<'_>) {
     let binaries = &shell["binaries"];
-    if shell["allow"].as_bool() == Some(true) && (!shell.has("binaries") || binaries.is_list() && binaries.is_falsy()) {
+    let lists_none = !shell.has("binaries") || (binaries.is_list() && binaries.is_falsy());
+    if shell["allow"].as_bool() == Some(true) && lists_none {
         cx.report(&BROAD_PERMISSION, &shell["allow"], "this allows running any program")
             .help("list the programs under `binaries`");
     }

@@ -48,8 +48,8 @@ const FIELDS: &[Field] = &[
     optional("homepage", URL, "The URL of its web site or documentation."),
     optional("category", STRING, "Its category in a marketplace."),
     optional("keywords", STRINGS.ruled(fields::no_repeats), "Words to find it by."),
-    optional("engines", map(&SHORT_RANGE), "The versions of each platform that it runs on."),
-    optional("artifacts", ARTIFACTS, "Its skills, agents and commands; those of a sort not listed are discovered."),
+    optional("engines", map(&SHORT_RANGE).ruled(vendors::engines), "The versions of each platform that it runs on."),
+    optional("artifacts", ARTIFACTS, "Its skills, agents and commands; those of a type not listed are discovered."),
     optional("files", STRINGS.ruled(fields::no_repeats), "Globs of the files to publish; all by default."),
     DEPENDENCIES,
     optional("optionalDependencies", DEPENDENCY_MAP, "The packages that it can do without."),
@@ -72,7 +72,7 @@ const FIELDS: &[Field] = &[
     optional("dist-tags", map(&SEMVER).ruled(names::dist_tags), "Names for published versions, such as stable."),
     optional(
         "installMode",
-        either(&[MODE, map(&MODE)]),
+        either(&[MODE, map(&MODE).ruled(vendors::install_modes)]),
         "Either uaaps or plugin, or one of them for `default` and for each platform.",
     ),
     optional(
@@ -119,7 +119,12 @@ const SYSTEM_DEPENDENCIES: Field = optional(
     "What it needs of the machine.",
 );
 
-const GROUP: Shape = open(&[DESCRIPTION, DEPENDENCIES, SYSTEM_DEPENDENCIES]);
+const GROUP: Shape = Shape::Object(Object {
+    fields: &[DESCRIPTION, DEPENDENCIES, SYSTEM_DEPENDENCIES],
+    unknown: Unknown::Ignored,
+    passes: Some(|key| key == "permissions"),
+})
+.ruled(extras::group_permissions);
 
 const EXTRA: Shape = open(&[
     DESCRIPTION,

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::names::{self, LONGEST_TAG};
 use crate::check::Context;
 use crate::files::MANIFEST_LIMIT;
-use crate::finding::{any_of, rule};
-use crate::shape::WRONG_TYPE;
-use crate::tree::{self, Node, Syntax};
+use crate::finding::{any_of, rule, spelling};
+use crate::shape::{UNKNOWN_KEY, WRONG_TYPE};
+use crate::tree::{self, Node, Str, Syntax};
 
 rule! {
     /// After `x-` comes a vendor's id of up to 32 lower-case letters, digits and hyphens.
@@ -61,13 +61,7 @@ fn check_keys(root: &Node, cx: &mut Context<'_>) {
             cx.report(&INVALID_VENDOR_KEY, key, format!("the vendor's id in `{key}` {fault}"))
                 .help("after `x-`, use up to 32 lower-case letters, digits and hyphens");
         } else if !PLATFORMS.contains(&id) && scope != Some(id) {
-            cx.report(
-                &UNKNOWN_VENDOR,
-                key,
-                format!("`{id}` is not a known platform, so registries will not index `{key}`"),
-            )
-            .help(format!("use the package's own scope, or {}", any_of(PLATFORMS)))
-            .suggest(id, PLATFORMS.into_iter().chain(scope));
+            report_unknown_vendor(key, id, scope, cx);
         }
         if !entry.value.is_map() {
             cx.report(&WRONG_TYPE, key, format!("`{key}` must be a mapping, not {}", entry.value.type_name()))
@@ -76,6 +70,39 @@ fn check_keys(root: &Node, cx: &mut Context<'_>) {
         if index == MOST_KEYS {
             cx.report(&MANY_VENDOR_KEYS, key, format!("there are more than {MOST_KEYS} vendor keys"))
                 .help("merge some of them");
+        }
+    }
+}
+
+fn report_unknown_vendor(key: Str<'_>, id: &str, scope: Option<&str>, cx: &mut Context<'_>) {
+    let message = format!("`{id}` is not a known platform, so registries will not index `{key}`");
+    let finding = cx.report(&UNKNOWN_VENDOR, key, message);
+    let platforms = any_of(PLATFORMS);
+    // A scope can be longer than a vendor's id, and can hold `_`.
+    match scope.and_then(|scope| Some((scope, names::slug_fault(scope, LONGEST_TAG)?))) {
+        Some((scope, fault)) => finding
+            .help(format!("use {platforms}; the scope `{scope}` cannot serve, since as a vendor's id it {fault}"))
+            .suggest(id, PLATFORMS),
+        None => finding
+            .help(format!("use the package's own scope, or {platforms}"))
+            .suggest(id, PLATFORMS.into_iter().chain(scope)),
+    };
+}
+
+pub fn engines(engines: &Node, cx: &mut Context<'_>) {
+    check_platform_keys(engines, &PLATFORMS, cx);
+}
+
+pub fn install_modes(modes: &Node, cx: &mut Context<'_>) {
+    check_platform_keys(modes, &[&PLATFORMS[..], &["default"]].concat(), cx);
+}
+
+/// Any platform may be named, but a near miss of a known one applies to nothing.
+fn check_platform_keys(map: &Node, known: &[&str], cx: &mut Context<'_>) {
+    for key in names::keys(map).filter(|key| !known.contains(&key.text)) {
+        if let Some(near) = spelling::nearest(&key, known.iter().copied()) {
+            cx.report(&UNKNOWN_KEY, key, format!("`{key}` is not a known platform"))
+                .help(format!("did you mean `{}`?", near.name));
         }
     }
 }
