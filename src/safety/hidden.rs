@@ -11,9 +11,10 @@ use crate::tree::Str;
 
 rule! {
     /// Tag characters spell out text that only a model reads, direction controls make a line look
-    /// other than it runs, and zero-width characters hide inside names. Emoji sequences and scripts
-    /// that need joiners are ordinary text. Where the format's tool has a scan of its own, its
-    /// verdict is given, and what it refuses is an error.
+    /// other than it runs, zero-width characters hide inside names, and a raw escape character makes
+    /// a terminal hide or overwrite text. Emoji sequences and the joiners of Persian and Indic
+    /// writing are ordinary text. Where the format's tool has a scan of its own, its verdict is
+    /// given, and what it refuses is an error.
     HIDDEN_CHARACTER = "safety/hidden-character", Security, "Text holds invisible or direction-changing characters",
     bad: r#"description: "Reviews code.\U000E0068\U000E0069""#,
     good: "description: Reviews code.";
@@ -21,6 +22,9 @@ rule! {
 
 /// The tag text in the flags of England, Scotland and Wales.
 const FLAGS: [&str; 3] = ["gbeng", "gbsct", "gbwls"];
+/// The command whose judgement [`HiddenText::Audited`] mirrors.
+const AUDIT: &str = "apm audit";
+const ESCAPE: u8 = 0x1B;
 
 /// Whose judgement of invisible characters applies.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,6 +42,14 @@ enum Class {
     /// A variation selector from the supplement: 240 of them, enough to encode bytes.
     Selector,
     Invisible,
+    /// A letter or mark with no shape, such as the Hangul filler. The audit does not know these.
+    Filler,
+}
+
+impl Class {
+    fn is_grave(self) -> bool {
+        matches!(self, Self::Tag | Self::Direction | Self::Selector)
+    }
 }
 
 fn classify(c: char) -> Option<Class> {
@@ -53,11 +65,12 @@ fn classify(c: char) -> Option<Class> {
         | 0xFE00..=0xFE0E
         | 0xFEFF
         | 0xFFF9..=0xFFFB => Class::Invisible,
+        0x34F | 0x115F | 0x1160 | 0x3164 | 0xFFA0 => Class::Filler,
         _ => return None,
     })
 }
 
-/// Most text is ASCII with a dash or an arrow here and there, so it is passed over in blocks.
+/// Most text is ASCII with a dash or an arrow here and there, so it is skipped in blocks.
 fn beyond_ascii(text: &str) -> impl Iterator<Item = (usize, char)> {
     const BLOCK: usize = 128;
     let blocks = text.as_bytes().chunks(BLOCK).enumerate().filter(|(_, block)| !block.is_ascii());
@@ -66,24 +79,25 @@ fn beyond_ascii(text: &str) -> impl Iterator<Item = (usize, char)> {
 }
 
 impl HiddenText {
-    /// The characters that stand raw in the current file.
+    /// The characters that are raw in the current file.
     pub fn check_file(self, cx: &mut Context<'_>) {
         let source = cx.source.clone();
-        let mut reported = (0, false);
+        let mut reported = None;
         for run in self.runs(&source.text) {
             // One finding for a line, unless a later run is worse.
-            let (line, is_grave) = (source.position(run.start).line, is_grave(&source.text[run.clone()]));
-            if (line, is_grave) > reported {
-                reported = (line, is_grave);
-                self.report(&source.text[run.clone()], run.into(), cx);
+            let rank = Some((source.position(run.start).line, weight(&source.text, &run)));
+            if rank > reported {
+                reported = rank;
+                self.report(&source.text, run.clone(), run.into(), cx);
             }
         }
+        check_terminal_escapes(cx);
     }
 
     /// A string of the current file's tree, raw or escaped.
     pub fn check_value(self, value: Str<'_>, cx: &mut Context<'_>) {
-        if let Some(run) = self.runs(&value).into_iter().max_by_key(|run| is_grave(&value[run.clone()])) {
-            self.report(&value[run.clone()], value.slice(run).span, cx);
+        if let Some(run) = self.runs(&value).into_iter().max_by_key(|run| weight(&value, run)) {
+            self.report(&value, run.clone(), value.slice(run).span, cx);
         }
     }
 
@@ -102,31 +116,39 @@ impl HiddenText {
                 _ => runs.push(at..at + c.len_utf8()),
             }
         }
-        runs.retain(|run| !self.is_ordinary(&text[..run.start], &text[run.clone()], &text[run.end..]));
+        runs.retain(|run| !self.is_ordinary(text, run));
         runs
     }
 
-    fn is_ordinary(self, before: &str, run: &str, after: &str) -> bool {
+    fn is_ordinary(self, text: &str, run: &Range<usize>) -> bool {
+        let (before, run, after) = (&text[..run.start], &text[run.clone()], &text[run.end..]);
         let is_modifier = |c: &char| matches!(c, '\u{FE0F}' | '\u{1F3FB}'..='\u{1F3FF}');
         let (previous, next) = (before.chars().rev().take(4).find(|c| !is_modifier(c)), after.chars().next());
         let is_symbol = |c: char| {
             c.general_category() == GeneralCategory::OtherSymbol
-                || self == Self::InContext && !c.is_ascii() && c.is_emoji_char()
+                || (self == Self::InContext && !c.is_ascii() && c.is_emoji_char())
         };
         if run == "\u{200D}" && previous.is_some_and(is_symbol) && next.is_some_and(is_symbol) {
             return true;
         }
-        if self == Self::Audited {
+        if self == Self::Audited && run.chars().any(|c| classify(c) != Some(Class::Filler)) {
             return false;
         }
-        // Hebrew, Arabic, the scripts of South and South-East Asia, and Mongolian.
+        // Hebrew, Arabic, the writing of South and South-East Asia, and Mongolian.
         let needs_marks =
             |c: char| matches!(u32::from(c), 0x590..=0x109F | 0x1780..=0x18AF | 0xFB1D..=0xFDFF | 0xFE70..=0xFEFC);
         let is_near =
             |within: usize| before.chars().rev().take(within).chain(after.chars().take(within)).any(needs_marks);
+        let is_jamo = |c: char| matches!(u32::from(c), 0x1100..=0x11FF | 0x3131..=0x318E | 0xFFA1..=0xFFDC);
+        let is_mark = |c: char| c.general_category() == GeneralCategory::NonspacingMark;
         let mut characters = run.chars();
         match (characters.next(), characters.next()) {
             (Some('\u{200B}'..='\u{200D}'), None) => is_near(1),
+            (Some('\u{34F}'), None) => is_near(1) || next.is_some_and(is_mark),
+            // A filler takes the place of a missing part of a Korean syllable.
+            (Some('\u{115F}' | '\u{1160}' | '\u{3164}' | '\u{FFA0}'), None) => {
+                previous.into_iter().chain(next).any(is_jamo)
+            }
             (Some('\u{200E}' | '\u{200F}' | '\u{61C}'), None) => is_near(20),
             (Some('\u{FE00}'..='\u{FE0E}' | '\u{E0100}'..='\u{E01EF}'), None) => {
                 previous.is_some_and(|c| !c.is_ascii() && !c.is_lowercase())
@@ -135,12 +157,22 @@ impl HiddenText {
         }
     }
 
-    fn report(self, run: &str, at: Span, cx: &mut Context<'_>) {
-        let Some(worst) = run.chars().find(|&c| classify(c) != Some(Class::Invisible)).or_else(|| run.chars().next())
-        else {
-            return;
-        };
+    /// `run` is a range of `text`, and is written at `at` in the current file.
+    fn report(self, text: &str, run: Range<usize>, at: Span, cx: &mut Context<'_>) {
+        let is_normal_writing = self == Self::Audited && Self::InContext.is_ordinary(text, &run);
+        let run = &text[run];
+        let grave = run.chars().find(|&c| classify(c).is_some_and(Class::is_grave));
+        let Some(worst) = grave.or_else(|| run.chars().next()) else { return };
         let code = format!("U+{:04X}", u32::from(worst));
+        if is_normal_writing {
+            let (basis, verdict, help) = match grave {
+                Some(_) => (Basis::Refused, "refuses it", "write the text without this character"),
+                None => (Basis::Suspect, "warns of it", "keep it if the spelling needs it, and ignore this finding"),
+            };
+            let message = format!("the invisible {code} is normal in this writing, but `{AUDIT}` {verdict}");
+            cx.report(&HIDDEN_CHARACTER, at, message).basis(basis).help(help);
+            return;
+        }
         let message = match classify(worst) {
             Some(Class::Tag) if !spell(run).is_empty() => {
                 format!("invisible tag characters spell out `{}`", spell(run))
@@ -158,7 +190,58 @@ impl HiddenText {
     }
 }
 
-/// Escapes for the worst characters in a file that we do not parse, such as `"\u202e"` in code.
+/// Orders runs by how much they deserve the one finding of their line.
+fn weight(text: &str, run: &Range<usize>) -> (bool, bool) {
+    (is_grave(&text[run.clone()]), !HiddenText::InContext.is_ordinary(text, run))
+}
+
+/// Raw escape characters, once for a line. One that is spelt out, such as `\033`, hides nothing.
+fn check_terminal_escapes(cx: &mut Context<'_>) {
+    let source = cx.source.clone();
+    // Scripts and saved logs use colours. Instructions for a model have no use for them.
+    let allows_colours = !matches!(source.path.extension(), Some("md" | "mdc"));
+    let mut reported_to = 0;
+    for at in memchr::memchr_iter(ESCAPE, source.text.as_bytes()) {
+        if at < reported_to || (allows_colours && !can_hide_text(&source.text.as_bytes()[at + 1..])) {
+            continue;
+        }
+        reported_to = source.line_at(at).end;
+        let message = "a raw escape character, U+001B, can make a terminal hide or overwrite text";
+        cx.report(&HIDDEN_CHARACTER, Span::at(at, 1), message).help("delete it, or spell it out, as in `\\033`");
+    }
+}
+
+/// Whether the sequence after an escape character does more than set a style that can be read.
+fn can_hide_text(sequence: &[u8]) -> bool {
+    const LONGEST: usize = 40;
+    let rest = match sequence {
+        [b'[', rest @ ..] => rest,
+        // Strings that the terminal swallows, a reset, and moves of the cursor.
+        [b']' | b'P' | b'X' | b'^' | b'_' | b'c' | b'8' | b'M', ..] => return true,
+        _ => return false,
+    };
+    let length = rest.iter().take(LONGEST).take_while(|byte| byte.is_ascii_digit() || **byte == b';').count();
+    if rest.get(length) != Some(&b'm') {
+        return rest.get(length).is_some_and(u8::is_ascii_alphabetic);
+    }
+    let parameters = String::from_utf8_lossy(&rest[..length]);
+    let mut codes = parameters.split(';').map(|code| code.parse::<u32>().unwrap_or(0));
+    while let Some(code) = codes.next() {
+        match code {
+            // "Conceal".
+            8 => return true,
+            // A colour by number, or by red, green and blue.
+            38 | 48 => {
+                let last = if codes.next() == Some(2) { 2 } else { 0 };
+                codes.nth(last);
+            }
+            _ => {}
+        }
+    }
+    false
+}
+
+/// Escapes for the worst characters in a file that is not parsed, such as `"\u202e"` in code.
 /// `read` are the strings, in order, that have been parsed and checked.
 pub(super) fn check_escapes(read: &[Span], cx: &mut Context<'_>) {
     let source = cx.source.clone();
@@ -185,8 +268,8 @@ pub(super) fn check_escapes(read: &[Span], cx: &mut Context<'_>) {
         let follows_word =
             before.last().is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b' ') && !before.contains(&b'\\');
         let is_in_text = follows_word || rest.starts_with(|c: char| c.is_ascii_alphanumeric());
-        if is_message || is_in_text && run.chars().any(|c| classify(c) == Some(Class::Direction)) {
-            HiddenText::InContext.report(&run, (at..end).into(), cx);
+        if is_message || (is_in_text && run.chars().any(|c| classify(c) == Some(Class::Direction))) {
+            HiddenText::InContext.report(&run, 0..run.len(), (at..end).into(), cx);
         }
     }
 }
@@ -213,7 +296,7 @@ fn unescape(text: &str) -> Option<(char, &str)> {
 }
 
 fn is_grave(run: &str) -> bool {
-    run.chars().any(|c| classify(c).is_some_and(|class| class != Class::Invisible))
+    run.chars().any(|c| classify(c).is_some_and(Class::is_grave))
 }
 
 /// The ASCII text that tag characters stand for.
@@ -247,6 +330,8 @@ mod tests {
             ("🏴\u{E0072}\u{E006D}\u{E007F}", 1, 1),
             ("ad\u{200D}min pass\u{200B}word", 2, 2),
             ("😀\u{E0100}\u{E0101}", 1, 1),
+            ("ad\u{3164}min \u{FFA0} a\u{34F}b", 3, 3),
+            ("\u{3164}ㄱㅏ ᄀ\u{1160} u\u{34F}\u{308}", 0, 0),
             ("שלום\u{202E}abc", 1, 1),
         ] {
             assert_eq!((InContext.runs(text).len(), Audited.runs(text).len()), (in_context, audited), "{text:?}");
