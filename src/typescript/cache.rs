@@ -46,7 +46,7 @@ impl Cache {
         {
             return None;
         }
-        let size = std::env::current_exe().and_then(fs::metadata).ok()?.len();
+        let size = super::pool::own_binary().and_then(fs::metadata).ok()?.len();
         Some(Self { folder: real.join(rest), build: format!("{} {size}", env!("CARGO_PKG_VERSION")) })
     }
 

@@ -5,16 +5,17 @@ use glob::{MatchOptions, Pattern};
 use crate::files::RepoPath;
 
 const OPTIONS: MatchOptions =
-    MatchOptions { case_sensitive: true, require_literal_separator: true, require_literal_leading_dot: true };
+    MatchOptions { case_sensitive: false, require_literal_separator: true, require_literal_leading_dot: true };
 
-pub struct Exclude {
-    path: RepoPath,
+pub struct PathPattern {
+    /// The part before the first segment with a wildcard. Only here does letter case count.
+    base: RepoPath,
     /// By segment, with `None` for `**`. Across segments the `glob` crate can take exponential time.
     glob: Option<Vec<Option<Pattern>>>,
     pub is_negated: bool,
 }
 
-impl Exclude {
+impl PathPattern {
     pub fn new(folder: &RepoPath, written: &str) -> Option<Self> {
         let pattern = written.strip_prefix('!').unwrap_or(written);
         let path = folder.join(pattern)?;
@@ -26,16 +27,32 @@ impl Exclude {
         let glob = pattern.contains(['*', '?']).then(|| path.segments().map(compile).collect::<Result<Vec<_>, _>>());
         let mut glob = glob.transpose().ok()?;
         glob.iter_mut().for_each(|glob| glob.dedup_by(|a, b| a.is_none() && b.is_none()));
-        Some(Self { path, glob, is_negated: pattern != written })
+        let base = path.ancestors().find(|above| !above.as_str().contains(['*', '?'])).filter(|_| glob.is_some());
+        Some(Self { base: base.unwrap_or(path), glob, is_negated: pattern != written })
     }
 
     /// A plain path also takes in all that is below it.
     pub fn matches(&self, path: &RepoPath) -> bool {
-        self.glob.is_none() && path.is_within(&self.path) || self.names(path)
+        if self.glob.is_some() { self.names(path) } else { path.is_within(&self.base) }
+    }
+
+    /// Whether this entry, coming later, leaves `negation` without effect in a way that Deno notices.
+    pub fn overrides(&self, negation: &Self) -> bool {
+        !self.is_negated && self.glob.is_none() && negation.base.is_within(&self.base)
+    }
+
+    /// False if neither `folder` nor anything below it can match.
+    pub fn may_reach(&self, folder: &RepoPath) -> bool {
+        let is_deep_enough =
+            |glob: &Vec<Option<Pattern>>| glob.contains(&None) || folder.segments().count() <= glob.len();
+        self.base.is_within(folder) || (folder.is_within(&self.base) && self.glob.as_ref().is_some_and(is_deep_enough))
     }
 
     pub fn names(&self, path: &RepoPath) -> bool {
-        let Some(glob) = &self.glob else { return *path == self.path };
+        let Some(glob) = &self.glob else { return *path == self.base };
+        if !path.is_within(&self.base) {
+            return false;
+        }
         let names: Vec<_> = path.segments().collect();
         // Whether the glob so far matches that many of the names.
         let mut reached: Vec<_> = (0..=names.len()).map(|count| count == 0).collect();
@@ -62,7 +79,7 @@ mod tests {
     use super::*;
 
     fn matches(glob: &str, path: &str) -> bool {
-        Exclude::new(&RepoPath::root(), glob).unwrap().matches(&RepoPath::root().child(path))
+        PathPattern::new(&RepoPath::root(), glob).unwrap().matches(&RepoPath::root().child(path))
     }
 
     #[test]

@@ -6,14 +6,19 @@
 mod analyser;
 mod cache;
 mod config;
+mod config_file;
 mod engine;
 mod exclude;
+mod options;
 mod pool;
 mod protocol;
 mod report;
 mod schema;
+mod workspace;
 
 pub use analyser::{Analyser, Task};
-pub use config::{Config, Mapping};
+pub use config::{DenoConfig, Mapping};
+pub use config_file::config_in;
 pub use engine::serve_if_asked;
 pub use protocol::{Import, Power, Verdict};
+pub use report::Variant;

@@ -2,6 +2,7 @@
 //! than threads, and none when the cache has every answer.
 
 use std::io::{self, BufRead, BufReader, Write};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -37,11 +38,18 @@ impl Pool {
     }
 }
 
+/// The file of this process. An upgrade may have replaced it under a running language server, and
+/// Linux then still has the old one.
+pub fn own_binary() -> io::Result<PathBuf> {
+    let path = std::env::current_exe()?;
+    Ok(if cfg!(target_os = "linux") && !path.exists() { PathBuf::from("/proc/self/exe") } else { path })
+}
+
 struct Worker(Child);
 
 impl Worker {
     fn start() -> io::Result<Self> {
-        let mut command = Command::new(std::env::current_exe()?);
+        let mut command = Command::new(own_binary()?);
         // Our own streams may be a report or an editor's connection.
         command.arg(WORKER_ARGUMENT).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         // In milliseconds. With the default of a second, large files in a row take a fifth more memory.
@@ -64,7 +72,7 @@ impl Worker {
 
     fn cause_of_death(&mut self) -> Failure {
         let code = self.0.wait().ok().and_then(|status| status.code());
-        let mut causes = [Exhausted::Time, Exhausted::Memory, Exhausted::Stack].into_iter();
+        let mut causes = [Exhausted::Time, Exhausted::Memory, Exhausted::Stack, Exhausted::SystemMemory].into_iter();
         causes.find(|cause| code == Some(*cause as i32)).map_or(Failure::Crashed, Failure::Exhausted)
     }
 }

@@ -22,6 +22,8 @@ pub enum Exhausted {
     Time = 71,
     Memory = 72,
     Stack = 73,
+    /// The system gave less memory than the limit allows.
+    SystemMemory = 74,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -56,6 +58,8 @@ pub struct Verdict {
     pub unformatted: Option<Unformatted>,
     pub problems: Vec<Problem>,
     pub imports: Vec<Import>,
+    /// The names that other modules can import, sorted, or `None` if the file alone does not tell.
+    pub exports: Option<Vec<String>>,
     pub powers: Vec<(Power, Range<usize>)>,
 }
 
@@ -78,7 +82,7 @@ pub struct Unformatted {
 }
 
 /// A finding of the linter.
-#[derive(Serialize, Deserialize)]
+#[derive(PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Problem {
     pub range: Range<usize>,
     pub code: String,
@@ -94,12 +98,16 @@ pub struct Import {
     pub specifier: String,
     /// False if only types are taken from it, so that compiling removes it.
     pub is_loaded: bool,
+    /// The imported names that the module uses as values, as the other module exports them.
+    pub used_names: Vec<(String, Range<usize>)>,
 }
 
 /// A way of running code that is not in the file.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Power {
     Eval,
+    /// `x.eval` or `x.constructor(…)`, which can lead to `eval` or `Function`, and usually do not.
+    PossibleEval,
     Subprocess,
     DynamicImport,
 }

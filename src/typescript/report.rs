@@ -1,5 +1,7 @@
 //! Turns a verdict into findings.
 
+use std::collections::HashSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::analyser::{Analyser, Task};
@@ -8,11 +10,11 @@ use super::protocol::{self, Exhausted, Problem, Unformatted, Verdict};
 use crate::check::Context;
 use crate::check::reading::{PAST_LIMIT, UNREADABLE};
 use crate::files::{LARGE_FILE_LIMIT, Span};
-use crate::finding::{Basis, counted, rule};
+use crate::finding::{Basis, Finding, counted, rule};
 
 rule! {
     /// Published TypeScript must pass `deno fmt --check`. Deno's own formatter is built in, with the
-    /// `fmt` options of the package's `deno.json`. The finding stands on the first line that
+    /// `fmt` options of the package's `deno.json`. The finding is on the first line that
     /// differs, and `--fix` formats the whole file.
     UNFORMATTED = "deno/unformatted", Refused, "A TypeScript file is not formatted as `deno fmt` does it",
     bad: "-- extensions/models/echo.ts --\nexport const greeting = 'hello'",
@@ -32,29 +34,85 @@ rule! {
     good: "-- extensions/models/echo.ts --\nexport const sizes = [1, 2];";
 }
 
+/// One of two ways in which Deno may be run on a file.
+pub struct Variant<'a> {
+    pub task: &'a Task,
+    /// Added to the message of a finding that only this way gives.
+    pub caveat: &'a str,
+}
+
 impl Analyser<'_> {
+    /// The verdict on the task's file, with nothing reported.
+    pub fn verdict(&self, task: &Task) -> Option<Arc<Verdict>> {
+        self.outcome(task)?.ok()
+    }
+
     /// Reports what Deno would say of the task's file. `None` if there is no verdict, which is a
     /// finding too.
     pub fn check(&self, task: &Task, cx: &mut Context<'_>) -> Option<Arc<Verdict>> {
-        let outcome = self.outcome(task);
-        if let Some(Ok(verdict)) = &outcome
-            && verdict.syntax.is_empty()
-            && verdict.unformatted.is_none()
-            && verdict.problems.is_empty()
-        {
-            return Some(Arc::clone(verdict));
+        let verdict = self.verdict(task);
+        if verdict.as_deref().is_some_and(is_clean) {
+            return verdict;
         }
         let source = cx.read(&task.path, LARGE_FILE_LIMIT, Span::FILE)?;
         cx.in_file(&source, |cx| {
-            let verdict = outcome?.map_err(|failure| report_failure(&failure, cx)).ok()?;
-            for error in &verdict.syntax {
-                cx.report(&INVALID_SYNTAX, error.range.clone(), format!("invalid TypeScript: {}", error.message))
-                    .basis(if error.is_fatal { Basis::Refused } else { Basis::Suspect });
+            let verdict = self.outcome(task)?.map_err(|failure| report_failure(&failure, cx)).ok()?;
+            report_syntax(&verdict, cx);
+            if let Some(unformatted) = &verdict.unformatted {
+                report_unformatted(unformatted, &unformatted.edits, cx);
             }
-            verdict.unformatted.iter().for_each(|unformatted| report_unformatted(unformatted, cx));
-            verdict.problems.iter().for_each(|problem| report_problem(problem, cx));
+            for problem in &verdict.problems {
+                report_problem(problem, cx);
+            }
             Some(verdict)
         })
+    }
+
+    /// Like [`Self::check`], where it is not known which of two configs Deno will get. What only one
+    /// of them refuses is a warning.
+    pub fn check_either(&self, first: Variant<'_>, second: Variant<'_>, cx: &mut Context<'_>) -> Option<Arc<Verdict>> {
+        let Some(first_verdict) = self.verdict(first.task) else { return self.check(first.task, cx) };
+        let Some(second_verdict) = self.verdict(second.task) else { return self.check(second.task, cx) };
+        let source = cx.read(&first.task.path, LARGE_FILE_LIMIT, Span::FILE)?;
+        cx.in_file(&source, |cx| {
+            report_syntax(&first_verdict, cx);
+            // A fix for one config alone would make the file fail with the other.
+            match (&first_verdict.unformatted, &second_verdict.unformatted) {
+                (Some(one), Some(other)) if one.edits == other.edits => _ = report_unformatted(one, &one.edits, cx),
+                (Some(one), Some(_)) => _ = report_unformatted(one, &[], cx),
+                (Some(one), None) => first.qualify(report_unformatted(one, &[], cx)),
+                (None, Some(other)) => second.qualify(report_unformatted(other, &[], cx)),
+                (None, None) => {}
+            }
+            let mut only_second: HashSet<_> = second_verdict.problems.iter().collect();
+            for problem in &first_verdict.problems {
+                let finding = report_problem(problem, cx);
+                if !only_second.remove(problem) {
+                    first.qualify(finding);
+                }
+            }
+            for problem in second_verdict.problems.iter().filter(|problem| only_second.contains(problem)) {
+                second.qualify(report_problem(problem, cx));
+            }
+        });
+        Some(first_verdict)
+    }
+}
+
+impl Variant<'_> {
+    fn qualify(&self, finding: &mut Finding) {
+        finding.basis(Basis::Suspect).message.push_str(self.caveat);
+    }
+}
+
+fn is_clean(verdict: &Verdict) -> bool {
+    verdict.syntax.is_empty() && verdict.unformatted.is_none() && verdict.problems.is_empty()
+}
+
+fn report_syntax(verdict: &Verdict, cx: &mut Context<'_>) {
+    for error in &verdict.syntax {
+        cx.report(&INVALID_SYNTAX, error.range.clone(), format!("invalid TypeScript: {}", error.message))
+            .basis(if error.is_fatal { Basis::Refused } else { Basis::Suspect });
     }
 }
 
@@ -79,9 +137,16 @@ fn report_failure(failure: &Failure, cx: &mut Context<'_>) {
             past(format!("more than the limit of {} MB of memory", protocol::MEMORY_LIMIT / 1_000_000))
         }
         Failure::Exhausted(Exhausted::Stack) => past("more stack than the limit allows".to_owned()),
-        Failure::Crashed => {
-            (&PAST_LIMIT, "Deno's parser, formatter or linter ran out of stack or crashed".to_owned(), SIMPLIFY)
-        }
+        Failure::Exhausted(Exhausted::SystemMemory) => (
+            &PAST_LIMIT,
+            "the system refused memory to Deno's parser, formatter and linter".to_owned(),
+            "raise the limit on memory or address space, such as `ulimit -v`",
+        ),
+        Failure::Crashed => (
+            &PAST_LIMIT,
+            "Deno's parser, formatter or linter crashed, or ran out of memory or stack".to_owned(),
+            "raise any limit on the job's memory, or flatten deeply nested brackets, objects and type arguments",
+        ),
         Failure::NotStarted(error) => (
             &UNREADABLE,
             format!("the process for Deno's checks did not start: {error}"),
@@ -91,7 +156,7 @@ fn report_failure(failure: &Failure, cx: &mut Context<'_>) {
     cx.report(rule, Span::FILE, format!("this file was not checked: {cause}")).help(help);
 }
 
-fn report_problem(problem: &Problem, cx: &mut Context<'_>) {
+fn report_problem<'c>(problem: &Problem, cx: &'c mut Context<'_>) -> &'c mut Finding {
     let Problem { range, code, message, hint } = problem;
     let finding = cx.report(&LINT_PROBLEM, range.clone(), format!("{} ({code})", message.trim_end_matches('.')));
     finding.subject(code).help = match (code.as_str(), hint) {
@@ -102,9 +167,15 @@ fn report_problem(problem: &Problem, cx: &mut Context<'_>) {
         ),
         (_, hint) => hint.clone(),
     };
+    finding
 }
 
-fn report_unformatted(unformatted: &Unformatted, cx: &mut Context<'_>) {
+/// `fix` is empty where none is to be offered.
+fn report_unformatted<'c>(
+    unformatted: &Unformatted,
+    fix: &[(Range<usize>, String)],
+    cx: &'c mut Context<'_>,
+) -> &'c mut Finding {
     let source = Arc::clone(&cx.source);
     let at = source.text.floor_char_boundary(unformatted.at);
     let line = source.line_at(at);
@@ -118,26 +189,30 @@ fn report_unformatted(unformatted: &Unformatted, cx: &mut Context<'_>) {
             "lines should end in LF, not CRLF".into()
         }
         _ if written == wanted => "lines should end in LF, not CR".into(),
-        _ if written.trim_end() == wanted => "the blank space at the end should go".into(),
+        _ if written.trim_end() == wanted => "the whitespace at the end should go".into(),
         ("", _) => "this blank line should go".into(),
-        (_, "") => "a blank line should stand before this".into(),
+        (_, "") => "a blank line should come before this".into(),
         (is, should) if is == should => {
             let unit = if wanted.starts_with('\t') { "tab" } else { "space" };
             format!("should be indented by {}", counted(indent(wanted), unit))
         }
         (_, should) => format!("should read `{should}`"),
     };
-    let help = match unformatted.edits.len() {
-        0 | 1 => "run `deno fmt` on the file".to_owned(),
-        places => format!("run `deno fmt` on the file; {places} places differ"),
-    };
     // Where only the line's end differs there would be nothing to underline.
     let span = if at < line.end { (at..line.end).into() } else { line };
-    let finding = cx.report(&UNFORMATTED, span, "this file does not pass `deno fmt --check`").label(label).help(help);
+    let finding = cx.report(&UNFORMATTED, span, "this file does not pass `deno fmt --check`").label(label);
     // The text of any other file has lost bytes in decoding, or would be saved in the wrong form.
-    if source.encoding.is_utf8() {
-        for (range, text) in &unformatted.edits {
-            finding.edit(range.clone(), text);
-        }
+    let fix = if source.encoding.is_utf8() { fix } else { &[] };
+    for (range, text) in fix {
+        finding.edit(range.clone(), text);
     }
+    let command = if fix.is_empty() { "run `deno fmt` on the file" } else { "run `manifest-lint --fix` or `deno fmt`" };
+    let has_unwanted_crlf = source.text[line.end..].starts_with("\r\n") && !unformatted.line.ends_with("\r\n");
+    finding.help(match unformatted.edits.len() {
+        _ if has_unwanted_crlf => format!(
+            "{command}; if git writes CRLF at checkout, as on Windows runners, add `*.ts text eol=lf` to `.gitattributes`"
+        ),
+        0 | 1 => command.to_owned(),
+        places => format!("{command}; {places} places differ"),
+    })
 }

@@ -14,28 +14,39 @@ const fn table(fields: &'static [Field]) -> Table {
     }
 }
 
-/// A fault here stops both commands.
-pub static COMMON: Table = Table { repeated_field: Basis::Refused, ..table(COMMON_FIELDS) };
+/// What Deno reads of every config file that it meets. A fault here stops both commands.
+pub static LOADED: Table = Table { repeated_field: Basis::Refused, ..table(LOADED_FIELDS) };
 
-const COMMON_FIELDS: &[Field] = &[
+const LOADED_FIELDS: &[Field] = &[
     optional("name", STRING, ""),
     optional("version", STRING, ""),
-    optional("exclude", STRINGS, ""),
     optional("unstable", STRINGS, "").null(Null::Value),
     optional("vendor", BOOL, ""),
+    optional("importMap", STRING, ""),
+    optional("workspace", either(&[STRINGS, object(Unknown::Refused, &[required("members", STRINGS, "")])]), ""),
+    optional("exclude", ANY, ""),
     optional("imports", ANY, ""),
     optional("fmt", ANY, ""),
     optional("lint", ANY, ""),
 ];
 
-pub static FORMAT: Table = table(&[optional("fmt", object(Unknown::Refused, FORMAT_FIELDS), "")]);
-
-pub static LINT: Table = table(&[
-    optional("lint", object(Unknown::Refused, LINT_FIELDS), ""),
-    optional("compilerOptions", map(&ANY), ""),
+/// Deno ignores these in a member of a workspace.
+pub static ROOT: Table = table(&[
+    optional("links", STRINGS, ""),
     optional("lock", either(&[BOOL, STRING, map(&ANY)]), ""),
     optional("nodeModulesDir", either(&[BOOL, one_of(&["auto", "manual", "none"])]), ""),
 ]);
+
+pub static FORMAT: Table =
+    table(&[optional("exclude", STRINGS, ""), optional("fmt", object(Unknown::Refused, FORMAT_FIELDS), "")]);
+
+pub static LINT: Table = table(&[
+    optional("exclude", STRINGS, ""),
+    optional("lint", object(Unknown::Refused, LINT_FIELDS), ""),
+    optional("compilerOptions", map(&ANY), ""),
+]);
+
+pub static EXPORTS: Table = table(&[optional("exports", either(&[STRING, map(&STRING)]), "")]);
 
 const POSITION: Shape = one_of(&["maintain", "sameLine", "nextLine"]);
 const JSON_COMMAS: Shape = one_of(&["always", "jsonc", "maintain", "never"]);

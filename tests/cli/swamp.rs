@@ -5,8 +5,15 @@ use crate::support::{Sandbox, text};
 
 const NOT_FOUND: &str = "error path/not-found";
 
+/// The minimal fixture's entry point, with `content` above an export that swamp can load.
 fn model(content: &str) -> String {
-    format!("-- extensions/models/echo.ts --\n{content}")
+    format!("-- extensions/models/echo.ts --\n{}", with_export(content))
+}
+
+/// `content` may go on with further files.
+pub fn with_export(content: &str) -> String {
+    let (own, others) = content.split_at(content.find("\n-- ").unwrap_or(content.len()));
+    format!("{}\nexport const extension = {{}};{others}", own.trim_end())
 }
 
 fn manifest(name: &str, rest: &str) -> String {
@@ -128,6 +135,7 @@ fn says_where_a_missing_file_is() {
         ("workflows: [a.yaml]", "extensions/workflows/A.yaml", "differs only in letter case"),
         ("workflows: [a.yaml]", "b.yaml", "it is not in `workflows` or `extensions/workflows`"),
         ("workflows: [workflows/a.yaml]", "workflows/a.yaml", "`paths.base: manifest`"),
+        ("models: [a.ts]", "models/a.ts", "write `models/a.ts` and set `paths.base: manifest`"),
         ("skills: [a]", ".cursor/skills/a/SKILL.md", "add `cursor` to `tools`"),
     ] {
         let found = first_help(Sandbox::new().write("manifest.yaml", manifest("a", entries)).write(file, ""));
@@ -167,7 +175,6 @@ fn follows_imports_as_swamp_and_its_bundler_do() {
             (model("(0, eval)(\"1\");"), "warning swamp/unscanned-code"),
             (model("Function(\"return 1\")();"), "warning swamp/unscanned-code"),
             (model("new Function(\"return 1\");"), "error swamp/code-injection"),
-            (model("page.$eval(\"a\");"), "error swamp/code-injection"),
             (
                 model("import \"data:text/javascript,f()\";"),
                 "warning swamp/bare-import, warning swamp/unscanned-import",
@@ -195,7 +202,7 @@ fn a_bare_specifier_is_an_error_only_where_nothing_supplies_it() {
             (import("zod", "-- package.json --\n{}"), warned),
             (
                 import("zod", "-- deno.jsonc --\n{ \"imports\": { \"zod\": \"npm:zod@4\" } }"),
-                "error swamp/bare-import, note swamp/unused-deno-config",
+                "warning swamp/bare-import, note swamp/unused-deno-config",
             ),
             (model("export type { z } from \"zod\";"), warned),
             (
@@ -210,6 +217,7 @@ fn a_bare_specifier_is_an_error_only_where_nothing_supplies_it() {
 fn reads_code_with_the_patterns_of_swamp() {
     let code = |content: &str| model(&format!("// deno-fmt-ignore-file\n// deno-lint-ignore-file\n{content}"));
     let (collective, secret) = ("error swamp/wrong-collective", "warning swamp/unmarked-secret");
+    let hidden = "warning swamp/wrong-collective";
     let report = |body: &str| {
         format!(
             "reports: [a_test.ts]\n-- extensions/reports/a_test.ts --\nexport const report = {{ {body}, execute: 1 }};"
@@ -222,7 +230,8 @@ fn reads_code_with_the_patterns_of_swamp() {
             (code("export const model = { type: '@acmeish/a', version: '1' }"), collective),
             (code("export const model = { type: ModelType.create( 'b/a' ), version: '1' }"), collective),
             (code("export const model = { type: '@other/a' }"), ""),
-            (code("export const model: Model = { type: '@other/a', version: '1' }"), ""),
+            (code("export const model: Model = { type: '@other/a', version: '1' }"), hidden),
+            (code("export const model: Model = { a: { type: 'text' }, type: '@acme/a' }"), ""),
             (code("export const model = { version: '2', upgrades: [] }"), ""),
             (report("filename: \"a\", name: \"@acme/a\""), ""),
             (report("name: \"a\""), collective),
@@ -230,7 +239,12 @@ fn reads_code_with_the_patterns_of_swamp() {
             (code("`${import('a')}`"), "error swamp/dynamic-import"),
             (code("reimport(`import(`) // import("), ""),
             (code("token: z.string()\n  .min(1)\n  .meta({ sensitive: true })"), ""),
-            (code("token: z.string()\n\n  .meta({ sensitive: true })"), secret),
+            (code("token: z.string()\n\n  .meta({ sensitive: true })"), "note swamp/unmarked-secret"),
+            (code("token: z.string(),\nother: z.string().meta({ sensitive: true })"), secret),
+            (code("export type Token = z.infer<typeof A>"), "note swamp/unmarked-secret"),
+            (code(&format!("// {}", "=".repeat(100))), "note swamp/base64-text"),
+            (code("// new Deno.Command('ls')"), "note swamp/subprocess"),
+            ("additionalFiles: [a.md]\n-- a.md --\n<path d=\"M0 0l-1.2.3.4 5z\"/>".to_owned(), "note swamp/ip-address"),
             (code("token: z.string() // sensitive"), secret),
             (code("tokens: z.number(); a = z.string() // token"), ""),
             (code("// z.object({}).passthrough()"), ""),
@@ -299,9 +313,106 @@ fn follows_dependencies_through_the_repository() {
 fn a_legacy_code_page_is_refused_in_typescript_alone() {
     let sandbox = Sandbox::fixture("swamp/minimal");
     sandbox.write("manifest.yaml", [sandbox.read("manifest.yaml").as_bytes(), b"# caf\xE9\n"].concat());
-    sandbox.write("extensions/models/echo.ts", b"// caf\xE9\n");
+    sandbox.write("extensions/models/echo.ts", b"// caf\xE9\nexport const model = {};\n");
     assert_eq!(
         sandbox.findings(&[]),
         ["error file/wrong-encoding extensions/models/echo.ts:1", "warning file/wrong-encoding manifest.yaml:8"]
     );
+}
+
+#[test]
+fn what_only_one_release_refuses_is_a_warning() {
+    let (injection, ignored) = ("warning swamp/code-injection", "warning swamp/ignored-list");
+    let only = |list: &str, export: &str| {
+        format!(
+            "models: []\n{list}: [a_test.ts]\n-- extensions/{list}/a_test.ts --\nexport const {export} = {{ onLog: 1 }};"
+        )
+    };
+    assert_examples(
+        "swamp",
+        &[
+            (model("eval(\"1\");"), "error swamp/code-injection"),
+            (model("page.$eval(\"a\");"), injection),
+            (model("retrieval(\"a\");"), injection),
+            (model("// never call eval() here"), injection),
+            (model("f.constructor(\"a\");"), injection),
+            (model("g(redis.eval);"), injection),
+            (only("webhooks", "webhook"), "warning swamp/missing-content"),
+            (only("drivers", "driver"), "warning swamp/ignored-list, warning swamp/missing-content"),
+            ("webhooks: [a.ts]".to_owned(), NOT_FOUND),
+            ("drivers: [a.ts]".to_owned(), "warning swamp/ignored-list, warning path/not-found"),
+            ("behaviors: [a.ts]".to_owned(), ignored),
+            ("visibility: private\nlicense: MIT".to_owned(), ""),
+            ("visibility: internal".to_owned(), "error shape/unknown-value"),
+        ],
+    );
+    let sandbox = Sandbox::fixture("swamp/minimal");
+    sandbox.write("manifest.yaml", manifest("a", "behaviors: [echo.ts]"));
+    assert_eq!(sandbox.findings(&[]), ["warning swamp/missing-content manifest.yaml:6"]);
+}
+
+#[test]
+fn an_imported_value_must_be_exported() {
+    let unknown = "error swamp/unknown-import";
+    let with = |code: &str, library: &str| model(&format!("{code}\n-- extensions/models/a.ts --\n{library}"));
+    let (used, other) = ("import { b } from \"./a.ts\";\nb();", "export const c = 1;");
+    assert_examples(
+        "swamp",
+        &[
+            (with(used, other), unknown),
+            (with("import b from \"./a.ts\";\nb();", other), unknown),
+            (with("import { c as b } from \"./a.ts\";\nb();", other), ""),
+            (with("import { B } from \"./a.ts\";\nf<B>();", other), ""),
+            (with(used, "const c = 1;\nexport { c as b };"), ""),
+            (with(used, "export const { b } = f();"), ""),
+            (with(used, "export * from \"npm:b@1\";"), ""),
+        ],
+    );
+}
+
+#[test]
+fn an_entry_point_needs_the_export_that_swamp_loads() {
+    let helper = "-- extensions/models/a_test.ts --\nexport const a = 1;";
+    let imported = model("export { a } from \"./a_test.ts\";");
+    assert_examples(
+        "swamp",
+        &[
+            (format!("models: [echo.ts, a_test.ts]\n{helper}"), "warning swamp/missing-export"),
+            (format!("models: [echo.ts, a_test.ts]\n{helper}\n{imported}"), ""),
+        ],
+    );
+}
+
+#[test]
+fn warns_once_for_each_file_as_swamp_does() {
+    let sandbox = Sandbox::fixture("swamp/minimal");
+    let commands = with_export("new Deno.Command(\"a\");\nnew Deno.Command(\"b\");");
+    sandbox.write("extensions/models/echo.ts", format!("{commands}\n"));
+    assert_eq!(sandbox.findings(&[]), ["warning swamp/subprocess extensions/models/echo.ts:1"]);
+    assert!(sandbox.run(&[]).stdout.contains("also here"));
+}
+
+#[test]
+fn names_the_cause_where_the_usual_words_would_mislead() {
+    let sandbox = Sandbox::fixture("swamp/minimal");
+    sandbox.write("extensions/models/echo.ts", format!("{}\n", with_export("import \"/srv/a.ts\";")));
+    assert!(first_help(&sandbox).ends_with("write it relative to this file"));
+
+    let sandbox = Sandbox::fixture("swamp/minimal");
+    let models = sandbox.path("extensions/models");
+    std::fs::rename(models.join("echo_test.ts"), models.join("echo.test.ts")).unwrap();
+    assert_eq!(first_help(&sandbox), "rename it to `echo_test.ts`");
+
+    sandbox.write("manifest.yaml", "manifestVersion: 1\nname: '@acme/a'\nversion: 2026-04-07\nmodels: [echo.ts]");
+    let findings = sandbox.json(&[])["findings"].as_array().unwrap().clone();
+    let wrong_type = findings.iter().find(|finding| finding["rule"] == "shape/wrong-type").unwrap();
+    assert!(text(&wrong_type["help"]).starts_with("swamp versions are"));
+    assert_eq!(wrong_type["fixable"], false);
+}
+
+#[test]
+fn a_link_in_a_skill_is_left_out() {
+    let skill = "skills: [a]\n-- .claude/skills/a/SKILL.md --\n---\nname: a\ndescription: b\n---";
+    let link = "-- b.md --\n# B\n-- .claude/skills/a/b.md -> ../../../b.md --";
+    assert_examples("swamp", &[(format!("{skill}\n{link}"), "warning swamp/shipped-link")]);
 }

@@ -7,16 +7,20 @@ use crate::rules::assert_examples;
 use crate::support::{Run, Sandbox, files_below, text};
 
 const MODEL: &str = "extensions/models/echo.ts";
+/// These tests are about Deno, so their code need not be a model that swamp could load.
+const ANY_CODE: &str = "rules:\n  swamp/missing-export: 'off'";
 
 fn with_model(content: impl AsRef<[u8]>) -> Sandbox {
     let sandbox = Sandbox::fixture("swamp/minimal");
-    sandbox.write(MODEL, content);
+    sandbox.write(MODEL, content).write(".manifest-lint.yaml", ANY_CODE);
     sandbox
 }
 
 #[test]
 fn honours_deno_json() {
-    let with = |config: &str, code: &str| format!("-- deno.json --\n{config}\n-- {MODEL} --\n{code}");
+    let with = |config: &str, code: &str| {
+        format!("-- .manifest-lint.yaml --\n{ANY_CODE}\n-- deno.json --\n{config}\n-- {MODEL} --\n{code}")
+    };
     let (lint, idle) = ("error deno/lint-problem", "error deno/nothing-to-check");
     let prefixed = "import \"npm:zod@4\";";
     assert_examples(
@@ -55,6 +59,7 @@ fn a_member_of_a_workspace_inherits_its_settings() {
     for file in files_below(&package.path("")) {
         sandbox.write(&format!("packages/a/{file}"), package.read(&file));
     }
+    sandbox.write(".manifest-lint.yaml", ANY_CODE);
     sandbox.write("packages/a/deno.json", r#"{ "fmt": { "singleQuote": true } }"#);
     let root = |members: &str| {
         format!(
@@ -73,7 +78,7 @@ fn says_how_the_first_line_that_differs_should_read() {
         ("f();\rg();\r", 1, "lines should end in LF, not CR\n"),
         ("f();\ng();", 2, "the file should end with a line break"),
         ("f();\n\n", 2, "the file should end before this"),
-        ("f(); \n", 1, "the blank space at the end should go"),
+        ("f(); \n", 1, "the whitespace at the end should go"),
         ("f();\n\n\ng();\n", 3, "this blank line should go"),
         ("if (a) {\n\tf();\n}\n", 2, "should be indented by 2 spaces"),
     ] {
@@ -93,7 +98,7 @@ fn the_fix_formats_the_whole_file_with_the_options_of_the_package() {
         (r#"{ "fmt": { "singleQuote": true, "newLineKind": "crlf" } }"#, "f(\"a\")\n", "f('a');\r\n"),
         ("{}", "f('a'\n", "f('a'\n"),
         // Formatted, it would hold the text that swamp refuses.
-        ("{}", "retrieval ('a'); retrieval ('b');\n", "retrieval ('a'); retrieval ('b');\n"),
+        ("{}", "eval ('a'); eval ('b');\n", "eval ('a'); eval ('b');\n"),
     ] {
         let sandbox = with_model(before);
         sandbox.write("deno.json", config).run(&["--fix"]);
@@ -227,4 +232,19 @@ fn a_config_that_deno_cannot_load_is_an_error() {
             (config(r#"{"version": null, "lock": false, "nodeModulesDir": "auto"}"#), ""),
         ],
     );
+}
+
+#[test]
+fn code_that_passes_with_only_one_of_two_configs_is_a_warning_without_a_fix() {
+    let sandbox = with_model("f('a');\n");
+    sandbox.write("deno.jsonc", r#"{ "fmt": { "singleQuote": true } }"#).run(&["--fix"]);
+    assert_eq!(sandbox.findings(&[]), [format!("warning deno/unformatted {MODEL}:1")]);
+    assert_eq!(sandbox.write(MODEL, "f('a')\n").findings(&[]), [format!("error deno/unformatted {MODEL}:1")]);
+}
+
+#[test]
+fn the_help_for_formatting_names_the_fix_and_the_cause_of_crlf() {
+    let help = |code: &str| text(&with_model(code).json(&[])["findings"][0]["help"]).to_owned();
+    assert_eq!(help("f()\n"), "run `manifest-lint --fix` or `deno fmt`");
+    assert!(help("f();\r\n").ends_with("add `*.ts text eol=lf` to `.gitattributes`"));
 }

@@ -6,12 +6,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::code::{self, Code};
-use super::contents;
+use super::contents::{self, CODE_INJECTION};
+use super::deno::Configs;
+use super::releases::{NEWER, OLDER};
 use crate::check::Context;
 use crate::files::{Found, LARGE_FILE_LIMIT, Repo, RepoPath, Span};
 use crate::finding::{Basis, rule};
 use crate::safety;
-use crate::typescript::{Analyser, Config, Import, Mapping, Power, Task, Verdict};
+use crate::typescript::{Analyser, Import, Mapping, Power, Task, Verdict};
 
 const SCRIPTS: [&str; 8] = ["ts", "tsx", "mts", "cts", "js", "jsx", "mjs", "cjs"];
 
@@ -23,11 +25,27 @@ rule! {
     bad: "-- extensions/models/echo.ts --\nexport { z } from \"zod\";",
     good: "-- extensions/models/echo.ts --\nexport { z } from \"npm:zod@4\";";
 
+    /// The bundler refuses a name that is used as a value when the local file that it is imported
+    /// from does not export it.
+    UNKNOWN_IMPORT = "swamp/unknown-import", Refused, "An imported name is not exported by its file",
+    bad: r#"
+        -- extensions/models/echo.ts --
+        import { shout } from "./text.ts";
+        export const model = { run: shout };
+        -- extensions/models/text.ts --
+        export const whisper = () => "hello";"#,
+    good: r#"
+        -- extensions/models/echo.ts --
+        import { whisper } from "./text.ts";
+        export const model = { run: whisper };
+        -- extensions/models/text.ts --
+        export const whisper = () => "hello";"#;
+
     /// swamp's safety scan stops at the folder of the entry point's kind, and misses `import "./x.ts"`
     /// and names from an import map. The bundler follows all of these, so such a file is published
     /// with the very things that swamp would refuse or warn of: `eval`, `new Function`, `import()`
-    /// and `Deno.Command`. In the files that it does scan, it misses any other spelling of the first
-    /// two, such as `(0, eval)(text)` or `Function(text)`.
+    /// and `Deno.Command`. In the files that it does scan, swamp as of August 2026 misses any other
+    /// spelling of the first two, such as `(0, eval)(text)` or `Function(text)`; newer swamp refuses it.
     UNSCANNED_CODE = "swamp/unscanned-code", Security, "Bundled code escapes swamp's scan and can run other code",
     bad: r#"
         -- extensions/models/echo.ts --
@@ -42,7 +60,7 @@ rule! {
 
     /// The file ends up in the bundle, but its source is not in the archive, so neither swamp nor a
     /// user who reviews the extension sees it. An import from outside the repository, or from a
-    /// `data:` URL, is a `security` warning, since we do not look there either.
+    /// `data:` URL, is a `security` warning, since manifest-lint does not look there either.
     UNSCANNED_IMPORT = "swamp/unscanned-import", Advice, "An imported file is bundled, but neither scanned nor shipped",
     bad: r#"
         -- extensions/models/echo.ts --
@@ -57,7 +75,7 @@ rule! {
 }
 
 pub struct Bundle<'a> {
-    pub config: &'a Config,
+    pub configs: &'a Configs,
     pub has_package_json: bool,
     pub code: &'a Code,
     /// The files that swamp's own checks see.
@@ -70,7 +88,18 @@ pub struct Bundle<'a> {
 
 /// What is to be said of one import.
 enum Remark {
-    Bare { is_refused: bool, target: Option<String> },
+    /// A bare specifier that nothing supplies.
+    Unresolved,
+    /// A bare specifier that only the config of the other release supplies.
+    UnresolvedIn(&'static str),
+    /// A bare specifier that swamp only warns of, with what the import map makes of it.
+    Bare(Option<String>),
+    AbsolutePath,
+    NotExported {
+        name: String,
+        at: Range<usize>,
+        target: Arc<Verdict>,
+    },
     Missing(RepoPath),
     Unscanned(RepoPath),
     Outside,
@@ -94,9 +123,8 @@ impl Bundle<'_> {
     /// Returns the local files that it loads.
     fn check_file(&self, path: &RepoPath, is_bundled: bool, cx: &mut Context<'_>) -> Vec<RepoPath> {
         let is_scanned = self.scanned.contains(path);
-        let is_script = path.extension().is_some_and(|extension| SCRIPTS.contains(&extension));
         let verdict = match self.verdicts.get(path) {
-            None if is_bundled && is_script && (!is_scanned || self.excluded.contains(path)) => {
+            None if is_bundled && is_script(path) && (!is_scanned || self.excluded.contains(path)) => {
                 self.analyser.check(&Task::parse_only(path.clone()), cx)
             }
             known => known.cloned(),
@@ -108,9 +136,13 @@ impl Bundle<'_> {
         let (mut loaded, mut remarks) = (Vec::new(), Vec::new());
         for import in &verdict.imports {
             let remark = |remark| remarks.push((import, remark));
-            loaded.extend(self.resolve(path, import, is_bundled && import.is_loaded, cx.repo, remark));
+            if let Some(target) = self.resolve(path, import, is_bundled && import.is_loaded, cx.repo, remark) {
+                remarks.extend(self.names_not_exported(import, &target).into_iter().map(|remark| (import, remark)));
+                loaded.push(target);
+            }
         }
-        let powers: Vec<_> = verdict.powers.iter().filter(|(power, _)| !is_scanned || *power == Power::Eval).collect();
+        let is_of_interest = |power: Power| !is_scanned || matches!(power, Power::Eval | Power::PossibleEval);
+        let powers: Vec<_> = verdict.powers.iter().filter(|(power, _)| is_of_interest(*power)).collect();
         if (!remarks.is_empty() || !powers.is_empty())
             && let Some(source) = cx.read(path, LARGE_FILE_LIMIT, Span::FILE)
         {
@@ -120,13 +152,27 @@ impl Bundle<'_> {
                     if !is_scanned {
                         report_power(*power, at.clone(), cx);
                     } else if !contents::is_injection_at(&source.text, at.end) {
-                        cx.report(&UNSCANNED_CODE, at.clone(), "this runs code that is built from text")
-                            .help("swamp forbids that, although its scan misses this spelling");
+                        report_other_spelling(*power, at.clone(), cx);
                     }
                 }
             });
         }
         loaded
+    }
+
+    fn names_not_exported(&self, import: &Import, target: &RepoPath) -> Vec<Remark> {
+        if import.used_names.is_empty() || !is_script(target) {
+            return Vec::new();
+        }
+        let verdict = self.verdicts.get(target).cloned();
+        let Some(verdict) = verdict.or_else(|| self.analyser.verdict(&Task::parse_only(target.clone()))) else {
+            return Vec::new();
+        };
+        let Some(exports) = &verdict.exports else { return Vec::new() };
+        let absent = import.used_names.iter().filter(|(name, _)| exports.binary_search(name).is_err());
+        absent
+            .map(|(name, at)| Remark::NotExported { name: name.clone(), at: at.clone(), target: Arc::clone(&verdict) })
+            .collect()
     }
 
     fn resolve(
@@ -146,12 +192,19 @@ impl Bundle<'_> {
             return None;
         } else {
             let (mapping, is_path) =
-                (self.config.map(specifier), specifier.starts_with('/') || specifier.starts_with("file:"));
+                (self.configs.map(specifier), specifier.starts_with('/') || specifier.starts_with("file:"));
             let is_supplied = self.has_package_json || is_path || specifier.starts_with("data:");
-            let is_refused = is_loaded && !is_supplied && matches!(mapping, Mapping::Unmapped);
-            if is_refused || self.code.files.contains(importer) {
-                let target = if let Mapping::Remote(target) = &mapping { Some(target.clone()) } else { None };
-                remark(Remark::Bare { is_refused, target });
+            let needs_mapping = is_loaded && !is_supplied;
+            if needs_mapping && matches!(mapping, Mapping::Unmapped) {
+                remark(Remark::Unresolved);
+            } else if needs_mapping && let Some(release) = self.configs.only_lacking(specifier) {
+                remark(Remark::UnresolvedIn(release));
+            } else if self.code.files.contains(importer) {
+                remark(match &mapping {
+                    _ if is_path => Remark::AbsolutePath,
+                    Mapping::Remote(target) => Remark::Bare(Some(target.clone())),
+                    _ => Remark::Bare(None),
+                });
             }
             match mapping {
                 Mapping::Local(path) => Some(path),
@@ -181,6 +234,10 @@ impl Bundle<'_> {
     }
 }
 
+fn is_script(path: &RepoPath) -> bool {
+    path.extension().is_some_and(|extension| SCRIPTS.contains(&extension))
+}
+
 /// What is to be said of bundling a module that is no file.
 fn remote(url: &str) -> Option<Remark> {
     match url.split_once(':')?.0 {
@@ -203,10 +260,23 @@ fn locate(named: &RepoPath, repo: &Repo) -> Option<RepoPath> {
 fn report_import(import: &Import, remark: Remark, cx: &mut Context<'_>) {
     let (at, specifier) = (Span::from(import.range.clone()), &import.specifier);
     match remark {
-        Remark::Bare { is_refused: true, .. } => cx
+        Remark::Unresolved => cx
             .report(&BARE_IMPORT, at, format!("the bundler cannot resolve `{specifier}`"))
             .help("write it with `npm:` or `jsr:` and a version, or with `node:`; or map it in `deno.json`"),
-        Remark::Bare { target, .. } => cx
+        Remark::UnresolvedIn(release) => cx
+            .report(&BARE_IMPORT, at, format!("{release} cannot resolve `{specifier}`"))
+            .basis(Basis::Suspect)
+            .help("map it in a `deno.json`; older swamp does not read `deno.jsonc`"),
+        Remark::AbsolutePath => cx
+            .report(&BARE_IMPORT, at, format!("swamp warns of the import by absolute path `{specifier}`"))
+            .basis(Basis::Suspect)
+            .help("the path holds only on one machine; write it relative to this file"),
+        Remark::NotExported { name, at, target } => cx
+            .report(&UNKNOWN_IMPORT, at, format!("`{specifier}` does not export `{name}`"))
+            .subject(&name)
+            .help("the bundler refuses the import; export the name there, or correct it here")
+            .suggest(&name, target.exports.iter().flatten().map(String::as_str)),
+        Remark::Bare(target) => cx
             .report(&BARE_IMPORT, at, format!("swamp warns of the bare specifier `{specifier}`"))
             .basis(Basis::Suspect)
             .help(target.map_or_else(
@@ -234,9 +304,22 @@ fn report_import(import: &Import, remark: Remark, cx: &mut Context<'_>) {
     };
 }
 
+/// Reports what swamp's text search misses in a file that it scans.
+fn report_other_spelling(power: Power, at: Range<usize>, cx: &mut Context<'_>) {
+    if power == Power::Eval {
+        cx.report(&UNSCANNED_CODE, at, "this runs code that is built from text")
+            .help(format!("{NEWER} refuses it; {OLDER} forbids it too, but misses this spelling"));
+    } else {
+        cx.report(&CODE_INJECTION, at, format!("{NEWER} refuses this as a way to reach `eval` or `Function`"))
+            .basis(Basis::Suspect)
+            .help("do not use a property named `eval`, or call one named `constructor`");
+    }
+}
+
 fn report_power(power: Power, at: Range<usize>, cx: &mut Context<'_>) {
     let deed = match power {
         Power::Eval => "runs code that is built from text",
+        Power::PossibleEval => return,
         Power::Subprocess => "starts a subprocess",
         Power::DynamicImport => "loads a module at run time",
     };

@@ -21,7 +21,7 @@ rule! {
     bad: "-- extensions/models/echo.ts --\n// import { shout } from \"./old.ts\";\nexport const loud = false;",
     good: "-- extensions/models/echo.ts --\nexport const loud = false;";
 
-    /// Each entry of `models`, `vaults`, `drivers`, `datastores` and `reports` is bundled as a
+    /// Each entry of `models`, `vaults`, `datastores`, `reports` and `webhooks` is bundled as a
     /// module, which fails for Markdown, YAML and plain text.
     INVALID_ENTRY_POINT = "swamp/invalid-entry-point", Refused, "An entry point is not TypeScript",
     bad: "models: [echo.ts, notes.md]\n-- extensions/models/notes.md --\n# Notes",
@@ -36,14 +36,16 @@ pub enum Sort {
     Driver,
     Datastore,
     Report,
+    Webhook,
 }
 
-const FIELDS: [(Sort, &str); 5] = [
+const FIELDS: [(Sort, &str); 6] = [
     (Sort::Model, "models"),
+    (Sort::Model, "behaviors"),
     (Sort::Vault, "vaults"),
-    (Sort::Driver, "drivers"),
     (Sort::Datastore, "datastores"),
     (Sort::Report, "reports"),
+    (Sort::Webhook, "webhooks"),
 ];
 
 #[derive(Default)]
@@ -74,6 +76,8 @@ pub fn collect(manifest: &Node, layout: &Layout, shipment: &mut Shipment, cx: &m
             }
         }
         pending.reverse();
+        let mut imported = HashSet::new();
+        let mut without_export = Vec::new();
 
         while let Some((path, named_in, at)) = pending.pop() {
             let source = cx.in_file(&named_in, |cx| shipment.add_and_read(&path, Role::Checked, at, cx));
@@ -81,17 +85,25 @@ pub fn collect(manifest: &Node, layout: &Layout, shipment: &mut Shipment, cx: &m
             if is_entry_point {
                 review::check_entry_point(&path, source.as_deref(), sort, at, cx);
             }
-            code.files.insert(path);
+            code.files.insert(path.clone());
             let Some(source) = source else { continue };
+            if is_entry_point && !exports::is_loadable(&source.text, sort) {
+                without_export.push((path, at));
+            }
             cx.in_file(&source, |cx| {
                 exports::check(sort, is_entry_point, values::collective(manifest), cx);
                 review::check_lines(sort, cx);
                 for (target, at) in follow(&source, &base, &mut code, cx) {
+                    imported.insert(target.clone());
                     if seen.insert(target.clone()) {
                         pending.push((target, Arc::clone(&source), at));
                     }
                 }
             });
+        }
+        // Listing a helper that an entry point imports is needless, but loses nothing.
+        for (path, at) in without_export.iter().filter(|(path, _)| !imported.contains(path)) {
+            exports::report_unloadable(path, sort, *at, cx);
         }
     }
     code

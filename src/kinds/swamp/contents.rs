@@ -7,20 +7,23 @@ use memchr::memmem;
 use regex::Regex;
 
 use super::lexer;
+use super::releases::{NEWER, OLDER};
 use crate::check::Context;
 use crate::files::{RepoPath, Source, Span};
-use crate::finding::rule;
+use crate::finding::{Basis, Finding, rule};
 
 const LONGEST_LINE: usize = 500;
 const SHORTEST_BASE64: usize = 100;
 const INJECTIONS: [&str; 2] = ["eval(", "new Function("];
 
 rule! {
-    /// swamp refuses a `.ts` file whose text holds `eval(` or `new Function(` anywhere: in a
-    /// comment, in a string, or at the end of a name such as `retrieval(`.
-    CODE_INJECTION = "swamp/code-injection", Refused, "TypeScript holds the text `eval(` or `new Function(`",
-    bad: "-- extensions/models/echo.ts --\nexport function retrieval() {}",
-    good: "-- extensions/models/echo.ts --\nexport function retrieve() {}";
+    /// An extension may not run code that it builds from text, so swamp refuses `eval(…)` and
+    /// `new Function(…)`. As of August 2026 it searches for that text anywhere: in a comment, in a
+    /// string, or at the end of a name such as `retrieval(`. Newer swamp parses the file instead, and
+    /// also refuses `x.eval` and `x.constructor(…)`. What only one of them refuses is a warning.
+    pub CODE_INJECTION = "swamp/code-injection", Refused, "TypeScript has `eval(` or `new Function(`",
+    bad: "-- extensions/models/echo.ts --\nexport const parse = (text: string) => eval(text);",
+    good: "-- extensions/models/echo.ts --\nexport const parse = (text: string) => JSON.parse(text);";
 
     /// The bundler cannot follow `import()`, so swamp refuses it. It looks for the word and a
     /// bracket outside comments and strings, which also catches the type `import("./x.ts").T`.
@@ -29,26 +32,27 @@ rule! {
     good: "-- extensions/models/echo.ts --\nexport { join } from \"node:path\";";
 
     /// swamp warns of `Deno.Command(` and asks before it publishes, since the extension can run
-    /// any program on its users' machines. If that is its job, ignore the finding.
+    /// any program on its users' machines. If that is its job, ignore the finding. The same text
+    /// in a comment or a string is a note.
     SUBPROCESS = "swamp/subprocess", Suspect, "TypeScript starts a subprocess",
     bad: "-- extensions/models/echo.ts --\nexport const list = () => new Deno.Command(\"ls\").output();",
     good: "-- extensions/models/echo.ts --\nexport const list = () => Deno.readDir(\".\");";
 
-    /// swamp takes a line with more than 500 characters, not counting blank space, for minified or
+    /// swamp takes a line with more than 500 characters, not counting whitespace, for minified or
     /// obfuscated code, and asks before it publishes.
     LONG_LINE = "swamp/long-line", Suspect, "A line of TypeScript has more than 500 characters",
     bad: "-- extensions/models/echo.ts (joined 100 times) --\n/* note */",
     good: "-- extensions/models/echo.ts (repeated 100 times) --\n/* note */";
 
     /// swamp takes 100 letters, digits, `+`, `/` or `=` in a row for an encoded payload, and asks
-    /// before it publishes. A comment ruled with `=` or `/` trips it too.
+    /// before it publishes. A comment ruled with `=` or `/` trips it too, which is a note.
     BASE64_TEXT = "swamp/base64-text", Suspect, "TypeScript holds what looks like base64",
-    bad: "-- extensions/models/echo.ts (joined 25 times) --\n////",
+    bad: "-- extensions/models/echo.ts (joined 25 times) --\n//QQ",
     good: "-- extensions/models/echo.ts --\n// ----";
 
     /// An address in a `.md` or `.txt` file may give away real infrastructure, so swamp asks before
     /// it publishes. Loopback, link-local and the ranges for documentation are exempt; private
-    /// ranges are not.
+    /// ranges are not. The coordinates of an SVG path that look like an address are a note.
     IP_ADDRESS = "swamp/ip-address", Suspect, "Shipped documentation holds an IPv4 address",
     bad: "additionalFiles: [README.md]\n-- README.md --\nConnect to 10.0.4.17 first.",
     good: "additionalFiles: [README.md]\n-- README.md --\nConnect to 192.0.2.17 first.";
@@ -71,7 +75,9 @@ pub fn check(cx: &mut Context<'_>) {
             check_calls(&source, cx);
             check_long_lines(&source, cx);
             for run in base64_runs(source.text.as_bytes()) {
+                let is_ruler = !source.slice(run).contains(|c: char| c.is_ascii_alphanumeric());
                 cx.report(&BASE64_TEXT, run, format!("{} characters in a row look like base64", run.range().len()))
+                    .basis(if is_ruler { Basis::Advice } else { Basis::Suspect })
                     .help("swamp warns of 100 or more; break the text up, or ship the data as a file");
             }
         }
@@ -86,43 +92,54 @@ pub fn is_injection_at(text: &str, end: usize) -> bool {
 }
 
 fn check_calls(source: &Source, cx: &mut Context<'_>) {
+    const REWORD: &str = "it searches the raw text, comments and strings included; reword it";
     let text = source.text.as_bytes();
     let code = LazyLock::new(|| lexer::only_code(text));
     let find = |needle: &'static str| memmem::find_iter(text, needle).map(|at| Span::at(at, needle.len()));
     for span in INJECTIONS.into_iter().flat_map(find) {
-        let help = match span.start.checked_sub(1).map(|before| text[before]) {
-            _ if code[span.start] == b' ' => "swamp searches the raw text, comments and strings included; reword it",
-            Some(before) if lexer::is_word(before) => {
-                "swamp searches the raw text, so the end of a name counts; rename it"
-            }
-            _ => "an extension may not run code that it builds from text",
+        let ends_a_name = text[..span.start].last().is_some_and(|before| lexer::is_word(*before) || *before == b'$');
+        let (refuser, basis, help) = if code[span.start] == b' ' {
+            (OLDER, Basis::Suspect, format!("{REWORD}, or use {NEWER}"))
+        } else if ends_a_name {
+            (
+                OLDER,
+                Basis::Suspect,
+                format!("it searches the raw text, so the end of a name counts; rename it, or use {NEWER}"),
+            )
+        } else {
+            ("swamp", Basis::Refused, "an extension may not run code that it builds from text".to_owned())
         };
-        cx.report(&CODE_INJECTION, span, format!("swamp refuses a file that holds `{}`", source.slice(span)))
+        cx.report(&CODE_INJECTION, span, format!("{refuser} refuses a file that holds `{}`", source.slice(span)))
+            .basis(basis)
             .help(help);
     }
-    for span in find("Deno.Command(") {
-        cx.report(&SUBPROCESS, span, "swamp warns of `Deno.Command(` and asks before it publishes").help(
-            if code[span.start] == b' ' {
-                "swamp searches the raw text, comments and strings included; reword it"
-            } else {
-                "if the extension has to run a program, ignore this finding and confirm the push"
-            },
-        );
+
+    let (mentions, calls): (Vec<_>, Vec<_>) = find("Deno.Command(").partition(|span| code[span.start] == b' ');
+    let message = "swamp warns of `Deno.Command(` and asks before it publishes";
+    if let [first, others @ ..] = calls.as_slice() {
+        relate(cx.report(&SUBPROCESS, *first, message), others)
+            .help("if the extension has to run a program, ignore this finding and confirm the push");
+    } else if let [first, others @ ..] = mentions.as_slice() {
+        relate(cx.report(&SUBPROCESS, *first, message), others).basis(Basis::Advice).help(REWORD);
     }
 }
 
+/// swamp warns once for each file, so the other places belong to the first one's finding.
+fn relate<'f>(finding: &'f mut Finding, others: &[Span]) -> &'f mut Finding {
+    others.iter().fold(finding, |finding, other| finding.related(*other, "also here"))
+}
+
 fn check_long_lines(source: &Source, cx: &mut Context<'_>) {
+    let length =
+        |line: Span| source.slice(line).chars().filter(|c| !c.is_whitespace()).map(char::len_utf16).sum::<usize>();
     let mut start = 0;
-    for end in memchr::memchr_iter(b'\n', source.text.as_bytes()).chain([source.text.len()]) {
-        let line = Span::from(std::mem::replace(&mut start, end + 1)..end);
-        if line.range().len() <= LONGEST_LINE {
-            continue;
-        }
-        let length: usize = source.slice(line).chars().filter(|c| !c.is_whitespace()).map(char::len_utf16).sum();
-        if length > LONGEST_LINE {
-            cx.report(&LONG_LINE, line, format!("this line has {length} characters apart from blank space"))
-                .help(format!("swamp warns of more than {LONGEST_LINE}; split it"));
-        }
+    let ends = memchr::memchr_iter(b'\n', source.text.as_bytes()).chain([source.text.len()]);
+    let lines = ends.map(|end| Span::from(std::mem::replace(&mut start, end + 1)..end));
+    let long: Vec<_> = lines.filter(|line| line.range().len() > LONGEST_LINE && length(*line) > LONGEST_LINE).collect();
+    if let [first, others @ ..] = long.as_slice() {
+        let message = format!("this line has {} characters apart from whitespace", length(*first));
+        relate(cx.report(&LONG_LINE, *first, message), others)
+            .help(format!("swamp warns of more than {LONGEST_LINE}; split it"));
     }
 }
 
@@ -142,6 +159,31 @@ fn base64_runs(text: &[u8]) -> Vec<Span> {
 }
 
 fn check_addresses(text: &str, cx: &mut Context<'_>) {
+    static SVG_PATH: LazyLock<Regex> =
+        LazyLock::new(|| lexer::pattern(r#"\s(?:d|points)=["'](?:[-+.,0-9eEMmLlHhVvCcSsQqTtAaZz]|\s)+"#));
+    let svg_paths = LazyLock::new(|| SVG_PATH.find_iter(text).map(|found| found.range()).collect::<Vec<_>>());
+    let is_in_svg_path = |span: &Span| {
+        let next = svg_paths.partition_point(|path| path.end <= span.start);
+        svg_paths.get(next).is_some_and(|path| path.contains(&span.start))
+    };
+    let (coordinates, addresses): (Vec<_>, Vec<_>) = address_like(text).into_iter().partition(is_in_svg_path);
+    if let [first, others @ ..] = addresses.as_slice() {
+        let message = format!("`{}` may be the address of a real machine", &text[first.range()]);
+        relate(cx.report(&IP_ADDRESS, *first, message), others)
+            .help("in examples use `192.0.2.x`, `198.51.100.x`, `203.0.113.x` or `example.com`");
+    } else if let [first, others @ ..] = coordinates.as_slice() {
+        relate(
+            cx.report(&IP_ADDRESS, *first, "swamp takes these SVG coordinates for an address, and warns of it"),
+            others,
+        )
+        .basis(Basis::Advice)
+        .help("confirm the push, or put spaces between the numbers");
+    }
+}
+
+/// What swamp takes for IPv4 addresses of real machines.
+fn address_like(text: &str) -> Vec<Span> {
+    let mut found = Vec::new();
     let is_part = |byte: &&u8| lexer::is_word(**byte) || **byte == b'.';
     let (bytes, mut end) = (text.as_bytes(), 0);
     for dot in memchr::memchr_iter(b'.', bytes) {
@@ -156,14 +198,14 @@ fn check_addresses(text: &str, cx: &mut Context<'_>) {
                 || address.is_link_local()
                 || address.is_unspecified())
         {
-            cx.report(&IP_ADDRESS, start..end, format!("`{address}` may be the address of a real machine"))
-                .help("in examples use `192.0.2.x`, `198.51.100.x`, `203.0.113.x` or `example.com`");
+            found.push((start..end).into());
         }
     }
+    found
 }
 
 pub fn check_dynamic_imports(cx: &mut Context<'_>) {
-    // A comment between the word and the bracket is blank space to swamp.
+    // A comment between the word and the bracket is whitespace to swamp.
     static LIKELY: LazyLock<Regex> = LazyLock::new(|| lexer::pattern(r"import[ \t]*[(/]"));
     let source = Arc::clone(&cx.source);
     let code = LazyLock::new(|| lexer::only_code(source.text.as_bytes()));

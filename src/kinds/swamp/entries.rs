@@ -29,9 +29,15 @@ pub struct Listed<'a> {
     pub path: RepoPath,
 }
 
-/// The entries of `field` that the field table has not refused.
+/// The entries of `field` that swamp reads and the field table has not refused.
 fn usable<'a>(manifest: &'a Node, field: &str) -> impl Iterator<Item = Str<'a>> {
-    manifest[field].strings().filter(|written| !is_absolute(written) && !climbs(written))
+    let is_read = field != "behaviors" || !manifest.has("models");
+    manifest[field].strings().filter(move |written| is_read && !is_absolute(written) && !climbs(written))
+}
+
+/// Only older swamp looks for drivers.
+fn basis_of(field: &str) -> Basis {
+    if field == "drivers" { Basis::Suspect } else { Basis::Refused }
 }
 
 /// The first of `folders` that has `written`.
@@ -65,7 +71,7 @@ pub fn resolve<'a>(manifest: &'a Node, field: &str, layout: &Layout, cx: &mut Co
         };
         // What leads out of the repository is reported when it is read, or as a link.
         let outside = folder.join(&written).filter(|path| repo.find(path) == Found::Outside);
-        let path = outside.or_else(|| paths::require(folder, written, want, Basis::Refused, cx));
+        let path = outside.or_else(|| paths::require(folder, written, want, basis_of(field), cx));
         listed.extend(path.map(|path| Listed { written, path }));
     }
     listed
@@ -83,10 +89,10 @@ fn report_missing(written: Str<'_>, field: &str, folders: &[RepoPath], layout: &
     };
     let has_twin = |folder: &&RepoPath| folder.join(&written).is_some_and(|path| repo.case_twin(&path).is_some());
     if let Some(folder) = folders.iter().find(has_twin) {
-        paths::report_missing(folder, written, cx);
+        paths::report_missing(folder, written, cx).basis(basis_of(field));
         return;
     }
-    let finding = paths::report_missing(first, written, cx);
+    let finding = paths::report_missing(first, written, cx).basis(basis_of(field));
     if let Some(help) = misplaced(&written, field, folders, layout, repo) {
         finding.help(help);
     } else if folders.len() > 1 {
@@ -115,6 +121,10 @@ fn misplaced(written: &str, field: &str, folders: &[RepoPath], layout: &Layout, 
         let holds = |folder: &str| found_in(&[layout.root.child(folder)]);
         let (tool, path) = SKILL_FOLDERS.iter().find_map(|(tool, folder)| Some((tool, holds(folder)?)))?;
         return Some(format!("swamp looks for `{expected}`; to use `{path}`, add `{tool}` to `tools` in `{MARKER}`"));
+    }
+    if let Some(path) = found_in(&[layout.here.child(field)]) {
+        let setting = if layout.is_beside_manifest { "" } else { " and set `paths.base: manifest`" };
+        return Some(format!("swamp looks for `{expected}`; to use `{path}`, write `{field}/{written}`{setting}"));
     }
     let path = found_in(&[layout.here.clone(), layout.root.clone()])?;
     Some(match folders.iter().find_map(|folder| Some((folder, path.below(folder)?))) {

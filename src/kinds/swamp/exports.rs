@@ -6,17 +6,31 @@ use regex::Regex;
 
 use super::code::Sort;
 use super::lexer;
+use super::releases::OLDER;
 use crate::check::Context;
-use crate::files::Span;
-use crate::finding::{Finding, rule};
+use crate::files::{RepoPath, Span};
+use crate::finding::{Basis, Finding, rule};
 
 rule! {
     /// Every model, vault, driver and datastore type, and every report and workflow name, must
     /// start with the collective of the extension's own name. In code, swamp takes the first
     /// quoted `type:` (for a report, `name:`) inside the export, at any depth, so put it first.
+    /// A type annotation on the export hides it from the push but not from the loader, which is a
+    /// warning.
     WRONG_COLLECTIVE = "swamp/wrong-collective", Refused, "A type or name is outside the extension's collective",
     bad: "-- extensions/models/echo.ts --\nexport const model = { type: \"@other/echo\", version: \"2026.04.07.1\" };",
     good: "-- extensions/models/echo.ts --\nexport const model = { type: \"@acme/echo\", version: \"2026.04.07.1\" };";
+
+    /// The push accepts any module as an entry point, but the loader silently skips one that has no
+    /// `export const model` or `export const extension`. In the other lists it looks for `vault`,
+    /// `datastore`, `report` and `webhook`.
+    MISSING_EXPORT = "swamp/missing-export", Suspect, "An entry point exports nothing that swamp loads",
+    bad: r#"
+        -- extensions/models/echo.ts --
+        export default { type: "@acme/echo", version: "2026.04.07.1" };"#,
+    good: r#"
+        -- extensions/models/echo.ts --
+        export const model = { type: "@acme/echo", version: "2026.04.07.1" };"#;
 
     /// Stored definitions are migrated by a model's `upgrades`, so the last `toVersion` must be the
     /// model's own `version`. The manifest's version plays no part.
@@ -35,18 +49,54 @@ rule! {
         };"#;
 }
 
+/// How swamp finds one type of code in a file.
+struct Export {
+    /// Of the exported constant.
+    name: &'static str,
+    /// The key whose value must start with the collective.
+    key: &'static str,
+    /// Without this text anywhere in the file, the push sees no export.
+    proof: &'static str,
+}
+
+impl Export {
+    fn of(sort: Sort) -> Self {
+        let (name, key, proof) = match sort {
+            Sort::Model => ("model", "type", ""),
+            Sort::Vault => ("vault", "type", "createProvider"),
+            Sort::Driver => ("driver", "type", "createDriver"),
+            Sort::Datastore => ("datastore", "type", "createProvider"),
+            Sort::Report => ("report", "name", "execute"),
+            Sort::Webhook => ("webhook", "type", ""),
+        };
+        Self { name, key, proof }
+    }
+}
+
+/// Whether the loader finds an export of this type in `text`.
+pub fn is_loadable(text: &str, sort: Sort) -> bool {
+    static CONSTANT: LazyLock<Regex> = LazyLock::new(|| lexer::pattern(r"export\s+const\s+[a-z]+\s*[=:]"));
+    let mut names = CONSTANT.find_iter(text).filter_map(|found| constant_name(found.as_str()));
+    names.any(|name| name == Export::of(sort).name || (sort == Sort::Model && name == "extension"))
+}
+
+/// Reports at the manifest's entry, which is `at`.
+pub fn report_unloadable(path: &RepoPath, sort: Sort, at: Span, cx: &mut Context<'_>) {
+    let message = format!("`{}` has no `export const {}`, so swamp never loads it", path.name(), Export::of(sort).name);
+    cx.report(&MISSING_EXPORT, at, message).help("add that export, or list a helper script under `include`");
+}
+
 /// Checks the current file. `collective` is `None` if the manifest's name is invalid.
 pub fn check(sort: Sort, is_entry_point: bool, collective: Option<&str>, cx: &mut Context<'_>) {
     let source = Arc::clone(&cx.source);
     let text = source.text.as_str();
-    let (export, key, proof) = match sort {
-        Sort::Model => ("model", "type", ""),
-        Sort::Vault => ("vault", "type", "createProvider"),
-        Sort::Driver => ("driver", "type", "createDriver"),
-        Sort::Datastore => ("datastore", "type", "createProvider"),
-        Sort::Report => ("report", "name", "execute"),
+    let Export { name: export, key, proof } = Export::of(sort);
+    let Some(body) = body(text, export).filter(|_| text.contains(proof)) else {
+        if let Some(collective) = collective.filter(|_| is_entry_point) {
+            check_annotated(text, sort, collective, cx);
+        }
+        return;
     };
-    let Some(body) = body(text, export).filter(|_| text.contains(proof)) else { return };
     let mut own = values(text, body, key);
     let identifier = match sort {
         Sort::Model => {
@@ -62,11 +112,30 @@ pub fn check(sort: Sort, is_entry_point: bool, collective: Option<&str>, cx: &mu
     if let Some((found, collective)) = identifier.zip(collective)
         && let Some(finding) =
             require_collective(source.slice(found.value), found.value, &format!("{export} {key}"), collective, cx)
-        && body.range().contains(&found.key)
-        && depth(&text[body.start..found.key]) > 0
     {
-        finding.help(format!("swamp takes the first quoted `{key}:` at any depth; move the {export}'s own to the top"));
+        if body.range().contains(&found.key) && depth(&text[body.start..found.key]) > 0 {
+            finding.help(format!(
+                "swamp takes the first quoted `{key}:` at any depth; move the {export}'s own to the top"
+            ));
+        }
+        if sort == Sort::Driver {
+            finding.basis(Basis::Suspect).label(format!("{OLDER} refuses this"));
+        }
     }
+}
+
+/// Checks an export with a type annotation, which the push does not read.
+fn check_annotated(text: &str, sort: Sort, collective: &str, cx: &mut Context<'_>) -> Option<()> {
+    static OPENING: LazyLock<Regex> = LazyLock::new(|| lexer::pattern(r"export\s+const\s+[a-z]+\s*:[^=;]+=\s*\{"));
+    let Export { name: export, key, .. } = Export::of(sort);
+    let body = body_after(&OPENING, text, export)?;
+    let own = values(text, body, key).next()?;
+    let is_own_key = depth(&text[body.start..own.key]) == 0 && text[..own.key].ends_with([' ', '\t', '\n', '{']);
+    if is_own_key {
+        require_collective(&text[own.value.range()], own.value, &format!("{export} {key}"), collective, cx)?
+            .basis(Basis::Spec);
+    }
+    Some(())
 }
 
 pub fn require_collective<'c>(
@@ -105,10 +174,17 @@ struct Quoted {
 
 fn body(text: &str, export: &str) -> Option<Span> {
     static OPENING: LazyLock<Regex> = LazyLock::new(|| lexer::pattern(r"export\s+const\s+[a-z]+\s*=\s*\{"));
-    let is_wanted = |opening: &regex::Match<'_>| {
-        opening.as_str().split('=').next().and_then(|words| words.split_whitespace().last()) == Some(export)
-    };
-    enclosed(text, OPENING.find_iter(text).find(is_wanted)?.end(), b'{', b'}')
+    body_after(&OPENING, text, export)
+}
+
+fn body_after(opening: &Regex, text: &str, export: &str) -> Option<Span> {
+    let opening = opening.find_iter(text).find(|found| constant_name(found.as_str()) == Some(export))?;
+    enclosed(text, opening.end(), b'{', b'}')
+}
+
+/// The name in `export const NAME =` or `export const NAME:`.
+fn constant_name(declaration: &str) -> Option<&str> {
+    declaration.split(['=', ':']).next()?.split_whitespace().last()
 }
 
 /// From `start` to the bracket that closes. Brackets in strings and comments count too.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{YAML, entries, table};
 use crate::check::Context;
 use crate::check::reading::UNREADABLE;
-use crate::files::{Encoding, Found, MANIFEST_LIMIT, RepoPath, Span};
+use crate::files::{Encoding, Found, MANIFEST_LIMIT, Repo, RepoPath, Span};
 use crate::finding::{Basis, rule};
 use crate::shape::{Table, Unknown, object};
 use crate::tree::{Document, Node};
@@ -23,7 +23,7 @@ pub const SKILL_FOLDERS: [(&str, &str); 6] = [
 ];
 
 /// The fields whose folder the marker can set, as `modelsDir` and so on.
-const TYPED: [&str; 6] = ["models", "workflows", "vaults", "drivers", "datastores", "reports"];
+const TYPED: [&str; 7] = ["models", "workflows", "vaults", "drivers", "datastores", "reports", "webhooks"];
 
 static MARKER_TABLE: Table = table::yaml_file(object(Unknown::Free, &[]), Basis::Refused);
 
@@ -75,6 +75,16 @@ impl Layout {
         Some(marked.map(at).or_else(fitting).unwrap_or_else(|| at(&cx.folder)))
     }
 
+    /// The manifest's folder and those above it, as far as the root.
+    pub fn up_to_root(&self) -> impl Iterator<Item = RepoPath> {
+        self.here.ancestors().take_while(|folder| folder.is_within(&self.root))
+    }
+
+    /// The first file of this name in [`Self::up_to_root`].
+    pub fn nearest(&self, name: &str, repo: &Repo) -> Option<RepoPath> {
+        self.up_to_root().map(|folder| folder.child(name)).find(|path| repo.is_file(path))
+    }
+
     /// In the order that swamp tries them. Empty if they lie outside the repository.
     pub fn folders(&self, field: &str) -> Vec<RepoPath> {
         let own = self.is_beside_manifest.then_some(&self.here);
@@ -87,7 +97,7 @@ impl Layout {
                 let names = &self.skill_folders;
                 own.into_iter().chain([&self.root]).flat_map(|base| names.iter().map(|name| base.child(name))).collect()
             }
-            "include" => self.folders("models"),
+            "include" | "behaviors" => self.folders("models"),
             _ => own.cloned().or_else(|| self.typed(field)).into_iter().collect(),
         };
         let mut seen = HashSet::new();

@@ -5,12 +5,15 @@
 mod bundle;
 mod code;
 mod contents;
+mod deno;
 mod dependencies;
+mod drivers;
 mod entries;
 mod exports;
 mod layout;
 mod lexer;
 mod package;
+mod releases;
 mod review;
 mod shipment;
 mod skills;

@@ -5,11 +5,14 @@ use std::sync::{Arc, LazyLock};
 use regex::bytes::Regex;
 
 use super::code::Sort;
+use super::lexer;
 use crate::check::Context;
 use crate::files::{RepoPath, Source, Span};
-use crate::finding::rule;
+use crate::finding::{Basis, rule};
 
 const TEST_ENDING: &str = "_test.ts";
+/// How far a field's definition is searched for its mark, in bytes.
+const LONGEST_FIELD: usize = 2000;
 
 rule! {
     /// swamp warns of an entry point `NAME.ts` that has no `NAME_test.ts` beside it. Tests under
@@ -37,7 +40,8 @@ rule! {
 
     /// swamp keeps a field in a vault, and out of logs, only if it is marked as sensitive. Its
     /// review warns of any line that has `z.` and a word such as `token` or `password`, even in a
-    /// description, unless `sensitive` is on that line or on the chained lines below.
+    /// description, unless `sensitive` is on that line or on the chained lines below. A
+    /// type alias, or a field that is marked further down, is a note.
     UNMARKED_SECRET = "swamp/unmarked-secret", Suspect, "A field looks like a secret and is not marked as one",
     bad: r#"
         -- extensions/models/echo.ts --
@@ -62,7 +66,14 @@ pub fn check_entry_point(path: &RepoPath, source: Option<&Source>, sort: Sort, a
     let Some(stem) = path.name().strip_suffix(".ts").filter(|_| !path.name().ends_with(TEST_ENDING)) else { return };
     let test = path.folder().child(&format!("{stem}{TEST_ENDING}"));
     if !cx.repo.is_file(&test) {
-        cx.report(&MISSING_TEST, at, format!("`{}` has no test beside it", path.name())).help(format!("add `{test}`"));
+        let dotted = path.folder().child(&format!("{stem}.test.ts"));
+        if cx.repo.is_file(&dotted) {
+            cx.report(&MISSING_TEST, at, format!("swamp does not count `{}` as a test", dotted.name()))
+                .help(format!("rename it to `{}`", test.name()));
+        } else {
+            cx.report(&MISSING_TEST, at, format!("`{}` has no test beside it", path.name()))
+                .help(format!("add `{test}`"));
+        }
     }
     if sort == Sort::Driver && source.is_some_and(|source| !source.text.contains("onLog")) {
         cx.report(&MISSING_DRIVER_LOG, at, format!("the driver `{}` does not forward its logs", path.name()))
@@ -122,12 +133,43 @@ pub fn check_lines(sort: Sort, cx: &mut Context<'_>) {
             }
         }
         if start >= marked_until {
-            let at = Span::at(start + word.start(), word.len());
-            cx.report(&UNMARKED_SECRET, at, "this field looks like a secret, and is not marked as one")
-                .label("swamp goes by this word")
-                .help("add `.meta({ sensitive: true })` on this line or the chained ones below, if it is a secret");
+            report_secret(Span::at(start + word.start(), word.len()), &text[start..], cx);
         }
     }
+}
+
+/// Reports a `word` that swamp warns of. `from_line` is the text from the start of its line on.
+fn report_secret(word: Span, from_line: &[u8], cx: &mut Context<'_>) {
+    static TYPE_ALIAS: LazyLock<Regex> = LazyLock::new(|| pattern(r"\A\s*(?:export\s+)?type\s+\w+"));
+    static MARK: LazyLock<Regex> = LazyLock::new(|| pattern(r"sensitive\s*:\s*true"));
+    let code = lexer::only_code(&from_line[..from_line.len().min(LONGEST_FIELD)]);
+    let finding = if TYPE_ALIAS.is_match(&code) {
+        cx.report(&UNMARKED_SECRET, word, "swamp takes this type alias for an unmarked secret, and warns of it")
+            .basis(Basis::Advice)
+            .help("confirm the push, or rename the type")
+    } else if MARK.is_match(first_definition(&code)) {
+        cx.report(&UNMARKED_SECRET, word, "this field is marked as sensitive, but on a line where swamp does not look")
+            .basis(Basis::Advice)
+            .help("confirm the push, or start a line with `.meta({ sensitive: true })`")
+    } else {
+        cx.report(&UNMARKED_SECRET, word, "this field looks like a secret, and is not marked as one")
+            .help("add `.meta({ sensitive: true })` on this line or the chained ones below, if it is a secret")
+    };
+    finding.label("swamp goes by this word");
+}
+
+/// `code` up to the comma, semicolon or bracket that ends its first field or statement.
+fn first_definition(code: &[u8]) -> &[u8] {
+    let mut depth = 0_usize;
+    for (at, byte) in code.iter().enumerate() {
+        match byte {
+            b')' | b']' | b'}' | b',' | b';' if depth == 0 => return &code[..at],
+            b')' | b']' | b'}' => depth -= 1,
+            b'(' | b'[' | b'{' => depth += 1,
+            _ => {}
+        }
+    }
+    code
 }
 
 /// ASCII only, as JavaScript's patterns nearly are, and faster to compile.

@@ -41,8 +41,8 @@ rule! {
     good: "additionalFiles: [defaults.json]\n-- defaults.json --\n{}";
 
     /// swamp refuses a file that is itself a symbolic link. A linked folder above it is fine, and
-    /// so is a linked workflow.
-    SYMLINK = "swamp/shipped-link", Refused, "A shipped file is a symbolic link",
+    /// so is a linked workflow. A link inside a skill is silently left out, which is a warning.
+    pub SYMLINK = "swamp/shipped-link", Refused, "A shipped file is a symbolic link",
     bad: "additionalFiles: [README.md]\n-- docs/index.md --\n# Echo\n-- README.md -> docs/index.md --",
     good: "additionalFiles: [docs/index.md]\n-- docs/index.md --\n# Echo";
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::entries::{self, Listed};
 use super::layout::{self, Layout};
-use super::shipment::LARGE_CONTENT;
+use super::shipment::{LARGE_CONTENT, SYMLINK};
 use super::table;
 use crate::check::front_matter::{Fences, Reader};
 use crate::check::{Context, paths};
@@ -45,7 +45,14 @@ pub fn check(manifest: &Node, layout: &Layout, cx: &mut Context<'_>) {
 fn check_skill(skill: &Listed<'_>, cx: &mut Context<'_>) -> u64 {
     let (repo, at) = (cx.repo, skill.written.span);
     let mut total = 0;
-    for path in repo.walk(&skill.path, |_| true).iter().filter(|path| !repo.is_link(path)) {
+    for path in repo.walk(&skill.path, |_| true).iter() {
+        if repo.is_link(path) {
+            cx.report(&SYMLINK, at, format!("`{path}` is a symbolic link, which swamp leaves out of the skill"))
+                .basis(Basis::Spec)
+                .subject(path.to_string())
+                .help("put a copy in its place");
+            continue;
+        }
         let size = repo.size(path).unwrap_or_default();
         if size > LARGEST_FILE {
             cx.report(

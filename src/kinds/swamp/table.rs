@@ -4,8 +4,9 @@ use super::values;
 use crate::finding::Basis;
 use crate::shape::*;
 
-/// At least one of these lists must have an entry.
-pub const CONTENT: [&str; 7] = ["models", "workflows", "vaults", "drivers", "datastores", "reports", "skills"];
+/// The lists of content whose entries are looked for.
+pub const CONTENT: [&str; 9] =
+    ["models", "workflows", "vaults", "drivers", "datastores", "reports", "skills", "webhooks", "behaviors"];
 
 const PATHS: Shape = list(&STRING.checked(values::check_path));
 const WORDS: Shape = list(&STRING.filled());
@@ -23,6 +24,8 @@ const FIELDS: &[Field] = &[
     required("version", STRING.checked(values::check_version), "The version, as in \"2026.04.07.1\"."),
     optional("description", STRING, "What the extension does."),
     optional("repository", STRING.checked(values::check_repository), "The URL of the extension's source."),
+    optional("license", STRING.graded(Basis::Suspect), "The license as an SPDX expression, in newer swamp."),
+    optional("visibility", one_of(&["public", "private"]), "Who can see the extension in the registry."),
     optional(
         "releaseNotes",
         STRING.checked(values::check_release_notes),
@@ -43,9 +46,12 @@ const FIELDS: &[Field] = &[
     optional("models", PATHS, "TypeScript entry points of models; their local imports come along."),
     optional("workflows", PATHS, "YAML workflow files."),
     optional("vaults", PATHS, "TypeScript entry points of vaults."),
-    optional("drivers", PATHS, "TypeScript entry points of drivers."),
+    optional("drivers", PATHS, "TypeScript entry points of drivers, which newer swamp ignores."),
     optional("datastores", PATHS, "TypeScript entry points of datastores."),
     optional("reports", PATHS, "TypeScript entry points of reports."),
+    optional("webhooks", PATHS, "TypeScript entry points of webhook verifiers."),
+    optional("behaviors", PATHS, "Another name for models in newer swamp, read only if models is absent."),
+    optional("apps", STRINGS.graded(Basis::Suspect), "Folders of apps, in newer swamp."),
     optional("skills", PATHS, "Names of skill folders, each with a SKILL.md."),
     optional("include", PATHS, "Helper scripts that ship beside the models without being bundled."),
     optional("additionalFiles", PATHS, "Other files to ship, relative to the manifest."),

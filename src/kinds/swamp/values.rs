@@ -2,12 +2,17 @@
 
 use std::sync::Arc;
 
-use super::table::CONTENT;
+use super::releases::{NEWER, OLDER};
 use crate::check::{Context, paths};
 use crate::files::Span;
 use crate::finding::{Basis, any_of, rule};
+use crate::shape::WRONG_TYPE;
 use crate::tree::{Node, Str, is_date};
 
+/// An extension needs an entry in one of these lists, or in one that only its release of swamp knows.
+const SHARED_CONTENT: [&str; 6] = ["models", "workflows", "vaults", "datastores", "reports", "skills"];
+const NEWER_CONTENT: [&str; 3] = ["webhooks", "behaviors", "apps"];
+const VERSION_FORM: &str = "swamp versions are YYYY.MM.DD.MICRO, as in `2026.04.07.1`";
 const MOST_LABELS: usize = 20;
 const LONGEST_RELEASE_NOTES: usize = 5000;
 const MONTHS: [&str; 12] = [
@@ -53,10 +58,18 @@ rule! {
     bad: "description: \"\"",
     good: "description: Repeats a message";
 
-    /// An extension needs at least one model, workflow, vault, driver, datastore, report or skill.
-    /// `include`, `additionalFiles` and `binaries` do not count.
+    /// An extension needs at least one model, workflow, vault, datastore, report or skill.
+    /// `include`, `additionalFiles` and `binaries` do not count. `drivers` count only for swamp as of
+    /// August 2026, and `webhooks`, `behaviors` and `apps` only for newer swamp, so having nothing
+    /// else is a warning.
     MISSING_CONTENT = "swamp/missing-content", Refused, "The extension lists nothing to publish",
     bad: "models: []",
+    good: "models: [echo.ts]";
+
+    /// swamp has dropped drivers since August 2026: it warns of `drivers` and publishes none of them.
+    /// It reads `behaviors` only where `models` is absent.
+    IGNORED_LIST = "swamp/ignored-list", Suspect, "swamp does not publish the entries of a list",
+    bad: "behaviors: [echo.ts]",
     good: "models: [echo.ts]";
 
     /// swamp takes at most 20 `labels`, and `releaseNotes` of at most 5000 UTF-16 code units, in
@@ -76,11 +89,10 @@ rule! {
 pub fn check_whole(cx: &mut Context<'_>) {
     let document = Arc::clone(&cx.document);
     let root = &document.root;
-    // A value of the wrong type has been reported, and was meant as content.
-    if CONTENT.iter().all(|key| !root.has(key) || root[key].is_list() && root[key].is_falsy()) {
-        let at = CONTENT.iter().find_map(|key| root.entry(key)).map_or(Span::FILE, |entry| entry.key.span);
-        cx.report(&MISSING_CONTENT, at, "the extension has no content")
-            .help(format!("list at least one entry under {}", any_of(CONTENT)));
+    check_content(root, cx);
+    // No number or date is a valid version, so the usual advice to quote it would not help.
+    if let Some(finding) = cx.reported(&WRONG_TYPE, root["version"].span) {
+        finding.help(VERSION_FORM).fix = None;
     }
     if !root.has("repository") {
         cx.report(&MISSING_REPOSITORY, Span::FILE, "the manifest names no `repository`")
@@ -90,6 +102,44 @@ pub fn check_whole(cx: &mut Context<'_>) {
         let at = root.entry("description").map_or(Span::FILE, |entry| entry.key.span);
         cx.report(&MISSING_DESCRIPTION, at, "the extension has no description").help("say in a line what it does");
     }
+}
+
+fn check_content(root: &Node, cx: &mut Context<'_>) {
+    // A value of the wrong type has been reported, and was meant as content.
+    let has_entries = |key: &&str| root.has(key) && !(root[key].is_list() && root[key].is_falsy());
+    let has_drivers = has_entries(&"drivers");
+    if has_drivers {
+        cx.report(&IGNORED_LIST, root.key_span("drivers"), format!("{NEWER} ignores `drivers`, with a warning"))
+            .help(format!("remove the list, unless you publish with {OLDER}"));
+    }
+    let ignores_behaviors = root.has("models") && has_entries(&"behaviors");
+    if ignores_behaviors {
+        cx.report(&IGNORED_LIST, root.key_span("behaviors"), "swamp ignores `behaviors` where there is `models`")
+            .help("move the entries to `models`");
+    }
+    if SHARED_CONTENT.iter().any(has_entries) {
+        return;
+    }
+    let newer_list =
+        NEWER_CONTENT.into_iter().filter(has_entries).find(|key| *key != "behaviors" || !ignores_behaviors);
+    let (list, refuser) = match (newer_list, has_drivers) {
+        (Some(_), true) => return,
+        (Some(list), false) => (list, OLDER),
+        (None, true) => ("drivers", NEWER),
+        (None, false) => {
+            let empty = SHARED_CONTENT.iter().chain(&["drivers"]).find_map(|key| root.entry(key));
+            cx.report(
+                &MISSING_CONTENT,
+                empty.map_or(Span::FILE, |entry| entry.key.span),
+                "the extension has no content",
+            )
+            .help(format!("list at least one entry under {}", any_of(SHARED_CONTENT)));
+            return;
+        }
+    };
+    cx.report(&MISSING_CONTENT, root.key_span(list), format!("{refuser} refuses an extension that has only `{list}`"))
+        .basis(Basis::Suspect)
+        .help(format!("to publish with that release, list an entry under {}", any_of(SHARED_CONTENT)));
 }
 
 pub fn check_name(name: Str<'_>, cx: &mut Context<'_>) {
@@ -129,10 +179,9 @@ pub fn is_digits(text: &str) -> bool {
 }
 
 pub fn check_version(version: Str<'_>, cx: &mut Context<'_>) {
-    const FORM: &str = "swamp versions are YYYY.MM.DD.MICRO, as in `2026.04.07.1`";
     let parts: Vec<_> = version.text.split('.').collect();
     let (&[year, month, day, _], true) = (parts.as_slice(), parts.iter().all(|part| is_digits(part))) else {
-        cx.report(&INVALID_VERSION, version, format!("`{version}` is not a calendar version")).help(FORM);
+        cx.report(&INVALID_VERSION, version, format!("`{version}` is not a calendar version")).help(VERSION_FORM);
         return;
     };
     let widths = [
@@ -143,7 +192,7 @@ pub fn check_version(version: Str<'_>, cx: &mut Context<'_>) {
     if let Some((part, _, label)) = widths.into_iter().find(|(part, width, _)| part.len() != *width) {
         cx.report(&INVALID_VERSION, version.part(part), format!("`{version}` is not a calendar version"))
             .label(label)
-            .help(FORM);
+            .help(VERSION_FORM);
         return;
     }
     let [y, m, d] = [year, month, day].map(|part| part.parse::<u32>().unwrap_or_default());
@@ -154,7 +203,7 @@ pub fn check_version(version: Str<'_>, cx: &mut Context<'_>) {
     };
     cx.report(&INVALID_VERSION, version.part(part), format!("`{version}` is not a calendar date"))
         .label(label)
-        .help(FORM);
+        .help(VERSION_FORM);
 }
 
 pub fn check_repository(written: Str<'_>, cx: &mut Context<'_>) {

@@ -52,6 +52,15 @@ fn account(freed: usize, taken: usize) {
     }
 }
 
+/// Passes `block` on. If the system refused it, a worker ends with a code that says so.
+#[inline]
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() && STACK_START.get() != 0 {
+        give_up(Exhausted::SystemMemory);
+    }
+    block
+}
+
 #[cold]
 fn give_up(cause: Exhausted) -> ! {
     STACK_START.set(0);
@@ -65,22 +74,22 @@ struct Budgeted;
 static ALLOCATOR: Budgeted = Budgeted;
 
 // SAFETY: each method hands its arguments unchanged to mimalloc, under the same contract.
-// `account` neither allocates nor unwinds.
+// `account` and `granted` neither allocate nor unwind.
 #[allow(unsafe_code, reason = "an allocator cannot be written without it")]
 unsafe impl GlobalAlloc for Budgeted {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         account(0, layout.size());
-        unsafe { MiMalloc.alloc(layout) }
+        granted(unsafe { MiMalloc.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         account(0, layout.size());
-        unsafe { MiMalloc.alloc_zeroed(layout) }
+        granted(unsafe { MiMalloc.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         account(layout.size(), size);
-        unsafe { MiMalloc.realloc(block, layout, size) }
+        granted(unsafe { MiMalloc.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {

@@ -22,6 +22,7 @@ pub fn serve_if_asked() -> Option<ExitCode> {
     std::env::args_os().nth(1).filter(|argument| argument == protocol::WORKER_ARGUMENT)?;
     let (clock, alarms) = mpsc::channel();
     let thread = std::thread::Builder::new().stack_size(limits::STACK_SIZE).spawn(move || serve(&clock));
+    let Ok(thread) = thread else { return Some(ExitCode::from(Exhausted::SystemMemory as u8)) };
 
     // This thread keeps the time, so a worker ends even if its parent was killed.
     let mut allowed = Duration::MAX;
@@ -32,7 +33,7 @@ pub fn serve_if_asked() -> Option<ExitCode> {
             Err(RecvTimeoutError::Disconnected) => break,
         }
     }
-    let is_done = matches!(thread.map(|thread| thread.join()), Ok(Ok(Ok(()))));
+    let is_done = matches!(thread.join(), Ok(Ok(())));
     Some(if is_done { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -83,6 +84,7 @@ fn judge(Request { name, settings, text }: Request<String>) -> anyhow::Result<Ve
     }
     verdict.problems = settings.lint.map(|options| lint::check(&parsed, &options)).unwrap_or_default();
     (verdict.imports, verdict.powers) = outline::of(&parsed);
+    verdict.exports = outline::exports(&parsed);
     Ok(verdict)
 }
 
