@@ -19,6 +19,8 @@ mod shape;
 mod tree;
 mod triage;
 mod typescript;
+#[allow(dead_code)]
+mod tools;
 
 fn main() -> std::process::ExitCode {
     typescript::serve_if_asked().unwrap_or_else(cli::run)
