@@ -147,7 +147,8 @@ write_log() {
 set_counts() {
   local count
   for count in errors warnings notes; do
-    set_output "$count" "$(sed -n "s/^    \"$count\": \([0-9]*\).*/\1/p" "$scratch/json")"
+    # Those under `summary.distinct`, where a finding that several packages share counts once.
+    set_output "$count" "$(sed -n "s/^      \"$count\": \([0-9]*\).*/\1/p" "$scratch/json")"
   done
   set_output manifests "$(sed -n '/^  "manifests"/,/^  "findings"/p' "$scratch/json" | grep -c '^      "path": ' || true)"
 }

@@ -1,21 +1,19 @@
 //! Checks the manifests of agent extensions. `docs/architecture.md` has the map of the modules.
 
+mod across;
 mod check;
 mod cli;
-mod discover;
 mod files;
 mod finding;
 mod fix;
-mod job;
 mod kinds;
-mod load;
 mod lsp;
-mod manual;
-mod progress;
+mod package;
 mod report;
 mod safety;
 mod scan;
 mod shape;
+mod shell;
 mod tree;
 mod triage;
 mod typescript;

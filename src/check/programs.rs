@@ -4,22 +4,20 @@ use super::Context;
 use super::paths::{self, Want};
 use crate::files::RepoPath;
 use crate::finding::Basis;
-use crate::safety::shell;
+use crate::shell;
 use crate::tree::Str;
-
-const INTERPRETERS: [&str; 9] = ["bash", "sh", "zsh", "python", "python3", "node", "php", "ruby", "perl"];
 
 /// The words of the first command of a shell line, after any `cd`. Later commands are not looked
 /// at, since an earlier one may create their programs.
 pub fn first_command(line: Str<'_>) -> Vec<Str<'_>> {
-    let first = shell::commands(line.text).into_iter().find(|words| words.first().is_some_and(|word| *word != "cd"));
-    first.unwrap_or_default().into_iter().map(|word| line.part(word)).collect()
+    shell::commands(line).into_iter().find(|words| words[0].text != "cd").unwrap_or_default()
 }
 
 /// The program that `words` start, or the script that they hand to an interpreter.
 pub fn program<'c>(words: &[Str<'c>]) -> Option<Str<'c>> {
-    let (first, args) = words[shell::wrappers(words)..].split_first()?;
-    if INTERPRETERS.contains(&shell::program_name(first)) && !first.starts_with(['$', '{']) {
+    let (first, args) = shell::without_wrappers(words).split_first()?;
+    let runs_scripts = shell::is_interpreter(first) || (shell::is_shell(first) && !shell::is_windows_shell(first));
+    if runs_scripts && !first.starts_with(['$', '{']) {
         args.iter().find(|word| !word.starts_with('-') || word.text == "-c").copied()
     } else {
         Some(*first)

@@ -40,6 +40,7 @@ impl Context<'_> {
     }
 
     pub fn report_unread(&mut self, path: &RepoPath, error: &ReadError, at: Span) {
+        self.package.is_complete = false;
         let rule = if matches!(error, ReadError::TooLarge { .. }) { &PAST_LIMIT } else { &UNREADABLE };
         self.report(rule, at, format!("`{path}` was not checked: {error}")).subject(path.to_string());
     }
@@ -51,6 +52,7 @@ impl Context<'_> {
     }
 
     pub fn report_unparsed(&mut self, error: ParseError, basis: Basis) {
+        self.package.is_complete = false;
         // A byte of a legacy code page can look like a backslash or a control character.
         if let Encoding::Unknown(at) = self.source.encoding
             && self.source.line_at(at) == self.source.line_at(error.span.start)

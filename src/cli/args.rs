@@ -61,6 +61,9 @@ pub struct Lint {
     /// Also write a report to a file; repeatable
     #[arg(long, value_name = "FORMAT=FILE", value_parser = parse_output, help_heading = "Reports")]
     pub output: Vec<(Format, PathBuf)>,
+    /// List what each package runs, reaches, reads, may use and needs
+    #[arg(long, help_heading = "Reports")]
+    pub inventory: bool,
     /// When to colour text
     #[arg(long, value_name = "WHEN", value_enum, default_value_t = ColorChoice::Auto, help_heading = "Reports")]
     pub color: ColorChoice,

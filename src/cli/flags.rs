@@ -7,10 +7,10 @@ use anyhow::Result;
 use super::args::Lint;
 use super::{hints, tell};
 use crate::files::{RepoPath, Targets};
-use crate::job::{BaselineFlag, Flags, Job};
+use crate::scan::job::{BaselineFlag, Flags, ScanJob};
 
 /// `current` is the canonical current folder.
-pub fn job(args: &Lint, current: &Path) -> Result<Job> {
+pub fn job(args: &Lint, current: &Path) -> Result<ScanJob> {
     hints::refuse_unknown_command(&args.paths)?;
     let targets = locate(args, current)?;
     let root = targets.repo.root();
@@ -30,7 +30,7 @@ pub fn job(args: &Lint, current: &Path) -> Result<Job> {
         no_ignore: args.no_ignore,
         no_cache: args.no_cache,
     };
-    Job::new(targets, &flags)
+    ScanJob::new(targets, &flags)
 }
 
 fn locate(args: &Lint, current: &Path) -> Result<Targets> {

@@ -8,13 +8,13 @@ use clap::CommandFactory;
 
 use super::args::Cli;
 use super::tell;
-use crate::discover::Pick;
+use crate::check::CheckedPackage;
 use crate::files::{Repo, RepoPath};
 use crate::finding::{join_with, spelling};
-use crate::job::Job;
-use crate::load;
-use crate::scan::Checked;
-use crate::triage::Outcome;
+use crate::scan::discover::DiscoveredFile;
+use crate::scan::job::ScanJob;
+use crate::scan::load;
+use crate::triage::Triaged;
 use crate::triage::config::FILE_NAME;
 
 /// Names that a config at the root is likely to be given by mistake.
@@ -49,12 +49,12 @@ pub fn refuse_unknown_command(paths: &[PathBuf]) -> Result<()> {
 }
 
 /// Warns of the configs that look as if they applied to these manifests.
-pub fn unread_configs(job: &Job, manifests: &[Checked]) {
+pub fn unread_configs(job: &ScanJob, manifests: &[CheckedPackage]) {
     let repo = &job.targets.repo;
     for name in WRONG_CONFIG_NAMES.iter().filter(|name| repo.is_file(&RepoPath::root().child(name))) {
         tell("warning", &format!("{name} is not read; the config is a YAML file named {FILE_NAME}"));
     }
-    let starts = manifests.iter().map(|checked| checked.manifest.path.folder());
+    let starts = manifests.iter().map(|checked| checked.package.manifest.folder());
     let starts = starts.chain(job.targets.folders.iter().chain(repo.parts()).cloned());
     let folders: BTreeSet<RepoPath> = starts.flat_map(|folder| folder.ancestors()).collect();
     for folder in folders.iter().filter(|folder| !folder.is_root()) {
@@ -71,7 +71,7 @@ pub fn unread_configs(job: &Job, manifests: &[Checked]) {
     }
 }
 
-pub fn no_manifest_found(job: &Job, picks: &[Pick]) {
+pub fn no_manifest_found(job: &ScanJob, picks: &[DiscoveredFile]) {
     tell("warning", "no manifest found");
     if job.targets.folders.is_empty() {
         // Each named file has had its own notice.
@@ -81,7 +81,7 @@ pub fn no_manifest_found(job: &Job, picks: &[Pick]) {
     tell("note", &format!("looked for {}", join_with("and", names.collect())));
     let unrecognised =
         picks.iter().filter(|pick| !pick.is_named && load::has_manifest_name(&pick.path, &job.selection));
-    for Pick { path, .. } in unrecognised.take(MOST_NAMED) {
+    for DiscoveredFile { path, .. } in unrecognised.take(MOST_NAMED) {
         tell("note", &format!("{path} has a manifest's name but not its content; to check it, name it and add --kind"));
     }
     let below_root = job.targets.folders.iter().filter(|folder| !folder.is_root());
@@ -93,8 +93,8 @@ pub fn no_manifest_found(job: &Job, picks: &[Pick]) {
 }
 
 /// Names the files that have findings and that `--fix` never changes.
-pub fn unfixable_files(outcome: &Outcome, repo: &Repo) {
-    let sources: BTreeMap<_, _> = outcome.findings.iter().map(|found| (found.path(), &found.finding.source)).collect();
+pub fn unfixable_files(triaged: &Triaged, repo: &Repo) {
+    let sources: BTreeMap<_, _> = triaged.findings.iter().map(|found| (found.path(), &found.finding.source)).collect();
     for (path, source) in sources {
         if let Some(cause) = repo.why_unfixable(source) {
             tell("warning", &format!("--fix does not change {path}: {cause}"));
@@ -104,9 +104,10 @@ pub fn unfixable_files(outcome: &Outcome, repo: &Repo) {
 
 /// After `--fix`: names the fixes that it dropped, and stops offering them, since another run would
 /// drop them again. Those in files that could not be written are still on offer.
-pub fn dropped_fixes(outcome: &mut Outcome, unwritten: &HashSet<&RepoPath>) {
-    for reported in outcome.findings.iter_mut().filter(|reported| !unwritten.contains(reported.path())) {
-        if reported.finding.fix.take().is_some() && !reported.is_repeat {
+pub fn dropped_fixes(triaged: &mut Triaged, unwritten: &HashSet<&RepoPath>) {
+    for reported in triaged.findings.iter_mut().filter(|reported| !unwritten.contains(reported.path())) {
+        reported.repeats.iter_mut().for_each(|repeat| repeat.finding.fix = None);
+        if reported.finding.fix.take().is_some() {
             let place = format!("{}:{}", reported.path(), reported.range().0.line);
             tell("note", &format!("{place} was not fixed: the change would lead to other errors"));
         }

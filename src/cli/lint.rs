@@ -11,24 +11,24 @@ use clap::ColorChoice;
 use super::args::Lint;
 use super::outputs::{self, BaselineFile};
 use super::{TROUBLE, flags, hints, print, tell};
-use crate::discover::{Pick, discover};
+use crate::check::progress::Progress;
 use crate::files::RepoPath;
 use crate::finding::counted;
 use crate::fix::{self, Plan};
-use crate::job::{Job, files_checked};
-use crate::progress::Progress;
 use crate::report::{self, Format, View, escape};
-use crate::scan::Scan;
+use crate::scan::ScanResult;
+use crate::scan::discover::{DiscoveredFile, discover};
+use crate::scan::job::{ScanJob, files_checked};
 use crate::triage::config::FailOn;
-use crate::triage::{Fixed, Outcome};
+use crate::triage::{Fixed, Triaged};
 
 /// More threads than this only cost memory.
 const MOST_THREADS: usize = 256;
 
 /// A scan of the files as they are on disk after any fixes.
 struct Scanned {
-    picks: Vec<Pick>,
-    scan: Scan,
+    picks: Vec<DiscoveredFile>,
+    scan: ScanResult,
     /// Empty unless the run writes a report or a baseline.
     checked: HashSet<RepoPath>,
     plan: Plan,
@@ -47,30 +47,38 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
     tell_of_scan(args, &job, &scanned);
     let Scanned { scan, checked, plan, unwritten, .. } = scanned;
     let repo = &job.targets.repo;
-    let mut outcome = job.triage(scan.manifests);
+    let mut triaged = job.triage(scan.packages);
     if args.fix || args.diff {
-        hints::unfixable_files(&outcome, repo);
+        hints::unfixable_files(&triaged, repo);
     }
     if args.fix && !args.diff {
-        outcome.fixed = plan.fixed();
-        hints::dropped_fixes(&mut outcome, &unwritten.iter().map(|(path, _)| path).collect());
+        triaged.fixed = plan.fixed();
+        hints::dropped_fixes(&mut triaged, &unwritten.iter().map(|(path, _)| path).collect());
     }
     if let Some(file) = baseline_file {
-        file.write(&mut outcome, &job, &checked, &current)?;
+        file.write(&mut triaged, &job, &checked, &current)?;
     }
 
     let notes = args.verbose || job.fail_on == FailOn::Note;
-    let view = View { notes, quiet: false, fail_on: job.fail_on, color: false, root: repo.root(), current: &current };
+    let view = View {
+        notes,
+        quiet: false,
+        fail_on: job.fail_on,
+        color: false,
+        inventory: args.inventory,
+        root: repo.root(),
+        current: &current,
+    };
     if args.diff {
         print_diff(&plan)?;
     } else {
-        print_report(args, &outcome, view)?;
+        print_report(args, &triaged, view)?;
     }
     for (format, path) in &args.output {
-        outputs::write_report(*format, path, &outcome, view, repo)?;
+        outputs::write_report(*format, path, &triaged, view, repo)?;
     }
 
-    let has_failing_finding = outcome.findings.iter().any(|reported| job.fail_on.is_met_by(reported.severity));
+    let has_failing_finding = triaged.findings.iter().any(|reported| job.fail_on.is_met_by(reported.severity));
     let has_failing_fix = args.fail_on_fix && !plan.changes.is_empty();
     let fails = has_failing_finding || has_failing_fix;
     if args.diff && !fails && !plan.changes.is_empty() {
@@ -85,16 +93,16 @@ fn start_threads(args: &Lint) -> Result<()> {
     pool.build_global().context("cannot start threads")
 }
 
-fn scan_and_fix(args: &Lint, job: &mut Job, progress: &Progress) -> Result<Scanned> {
+fn scan_and_fix(args: &Lint, job: &mut ScanJob, progress: &Progress) -> Result<Scanned> {
     let found = discover(&job.targets, &job.selection);
     let mut scan = job.scan(&found.picks, progress);
     let writes_files = !args.output.is_empty() || args.write_baseline.is_some();
-    let checked = if writes_files { files_checked(&scan.manifests) } else { HashSet::new() };
+    let checked = if writes_files { files_checked(&scan.packages) } else { HashSet::new() };
     // Before any fix is written, so that a refused run changes nothing.
     outputs::check_reports(args, job, &checked)?;
 
     let mut plan =
-        if args.fix || args.diff { fix::plan(job, &found.picks, &scan.manifests, progress) } else { Plan::default() };
+        if args.fix || args.diff { fix::plan(job, &found.picks, &scan.packages, progress) } else { Plan::default() };
     let unwritten = if args.diff { Vec::new() } else { plan.carry_out(&job.targets.repo) };
     if !args.diff && !plan.changes.is_empty() {
         scan = job.scan(&found.picks, progress);
@@ -103,33 +111,33 @@ fn scan_and_fix(args: &Lint, job: &mut Job, progress: &Progress) -> Result<Scann
     Ok(Scanned { picks: found.picks, scan, checked, plan, unwritten })
 }
 
-fn tell_of_scan(args: &Lint, job: &Job, Scanned { picks, scan, unwritten, .. }: &Scanned) {
+fn tell_of_scan(args: &Lint, job: &ScanJob, Scanned { picks, scan, unwritten, .. }: &Scanned) {
     if args.config.is_none() {
-        hints::unread_configs(job, &scan.manifests);
+        hints::unread_configs(job, &scan.packages);
     }
     unwritten.iter().for_each(|(path, cause)| tell("error", &format!("cannot fix {path}: {cause}")));
     scan.notices.iter().for_each(|notice| tell("warning", notice));
-    if scan.manifests.is_empty() {
+    if scan.packages.is_empty() {
         hints::no_manifest_found(job, picks);
     }
 }
 
 fn print_diff(plan: &Plan) -> Result<()> {
-    print(|out| fix::write_diff(plan, out))?;
+    print(|out| report::write_diff(plan, out))?;
     let (findings, files) = (counted(plan.fixed().len(), "finding"), counted(plan.changes.len(), "file"));
     tell("note", &format!("--fix would fix {findings} in {files}"));
     Ok(())
 }
 
-fn print_report(args: &Lint, outcome: &Outcome, view: View<'_>) -> Result<()> {
+fn print_report(args: &Lint, triaged: &Triaged, view: View<'_>) -> Result<()> {
     // Only the text report has a place for the list of fixes.
     if args.format != Format::Text && !args.quiet {
-        for Fixed { path, line, rule, message } in &outcome.fixed {
+        for Fixed { path, line, rule, message } in &triaged.fixed {
             tell(&format!("fixed[{rule}]"), &format!("{path}:{line}: {}", escape::message(message)));
         }
     }
     let view = View { quiet: args.quiet, color: wants_color(args.color), ..view };
-    print(|out| report::write(args.format, outcome, view, out))
+    print(|out| report::write(args.format, triaged, view, out))
 }
 
 fn wants_color(choice: ColorChoice) -> bool {

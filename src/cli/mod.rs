@@ -25,11 +25,11 @@ const TROUBLE: u8 = 2;
 
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
-    let outcome = match cli.command {
+    let triaged = match cli.command {
         None => lint::run(&cli.lint),
         Some(command) => run_command(command),
     };
-    outcome.unwrap_or_else(|error| {
+    triaged.unwrap_or_else(|error| {
         match error.downcast_ref::<Faults>() {
             Some(faults) => faults.lines().for_each(|fault| tell("error", &fault)),
             None => tell("error", &format!("{error:#}")),
@@ -71,7 +71,7 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        outcome => outcome.context("cannot write to standard output"),
+        triaged => triaged.context("cannot write to standard output"),
     }
 }
 

@@ -11,17 +11,17 @@ use super::args::Lint;
 use super::tell;
 use crate::files::{Found, ReadError, Repo, RepoPath, Targets, write_atomically};
 use crate::finding::counted;
-use crate::job::{BASELINE_LIMIT, Job};
-use crate::load;
 use crate::report::{self, Format, View};
+use crate::scan::job::{BASELINE_LIMIT, ScanJob};
+use crate::scan::load;
 use crate::triage::config::Config;
-use crate::triage::{Baseline, Outcome};
+use crate::triage::{Baseline, Triaged};
 
 /// Files that steer a run, and that it reads without checking them.
 const SETTINGS: [&str; 5] = [".gitignore", ".ignore", "deno.json", "deno.jsonc", "package.json"];
 
 /// Fails if a report would replace something that is needed. `checked` are the files of this run.
-pub fn check_reports(args: &Lint, job: &Job, checked: &HashSet<RepoPath>) -> Result<()> {
+pub fn check_reports(args: &Lint, job: &ScanJob, checked: &HashSet<RepoPath>) -> Result<()> {
     let mut taken: HashSet<PathBuf> = args.write_baseline.iter().map(|path| normal_form(path)).collect();
     for (_, path) in &args.output {
         let is_pipe_or_device = path.exists() && !path.is_file();
@@ -45,7 +45,7 @@ fn normal_form(path: &Path) -> PathBuf {
     resolved.unwrap_or(full)
 }
 
-fn what_would_be_lost(path: &Path, job: &Job, checked: &HashSet<RepoPath>) -> Option<&'static str> {
+fn what_would_be_lost(path: &Path, job: &ScanJob, checked: &HashSet<RepoPath>) -> Option<&'static str> {
     let repo = &job.targets.repo;
     // A pipe or a device holds nothing, and reading it could block.
     if !path.is_file() {
@@ -79,7 +79,7 @@ fn what_would_be_lost(path: &Path, job: &Job, checked: &HashSet<RepoPath>) -> Op
 }
 
 /// Whatever this run's paths, `--kind` and exclusions are.
-fn is_manifest(path: &Path, job: &Job) -> bool {
+fn is_manifest(path: &Path, job: &ScanJob) -> bool {
     let full = normal_form(path);
     let is_in =
         |repo: &Repo, file: &RepoPath| load::is_manifest(file, repo) || load::has_manifest_name(file, &job.selection);
@@ -92,7 +92,7 @@ fn is_manifest(path: &Path, job: &Job) -> bool {
 
 /// Whether it begins as one of the reports does.
 fn is_report(content: &[u8]) -> bool {
-    const BEGINNINGS: [&str; 13] = [
+    const BEGINNINGS: [&str; 14] = [
         "error[",
         "warning[",
         "note[",
@@ -100,6 +100,7 @@ fn is_report(content: &[u8]) -> bool {
         "Checked",
         r#"{"version":1,"manifests":"#,
         r#"{"$schema":"https://docs.oasis-open.org/sarif/"#,
+        r#"{"$schema":"http://cyclonedx.org/schema/"#,
         "::error",
         "::warning",
         "::notice",
@@ -111,10 +112,10 @@ fn is_report(content: &[u8]) -> bool {
     start == b"[]" || BEGINNINGS.iter().any(|beginning| start.starts_with(beginning.as_bytes()))
 }
 
-pub fn write_report(format: Format, path: &Path, outcome: &Outcome, view: View<'_>, repo: &Repo) -> Result<()> {
+pub fn write_report(format: Format, path: &Path, triaged: &Triaged, view: View<'_>, repo: &Repo) -> Result<()> {
     let write = || {
         let mut out = BufWriter::new(repo.create_named(path)?);
-        report::write(format, outcome, view, &mut out)?;
+        report::write(format, triaged, view, &mut out)?;
         out.flush()
     };
     write().with_context(|| format!("cannot write {}", path.display()))
@@ -139,13 +140,19 @@ impl<'a> BaselineFile<'a> {
     }
 
     /// Records the findings of `outcome` and hides them in it. Entries about other files stay.
-    pub fn write(self, outcome: &mut Outcome, job: &Job, checked: &HashSet<RepoPath>, current: &Path) -> Result<()> {
+    pub fn write(
+        self,
+        triaged: &mut Triaged,
+        job: &ScanJob,
+        checked: &HashSet<RepoPath>,
+        current: &Path,
+    ) -> Result<()> {
         let repo = &job.targets.repo;
         // Without `.git` a scanned subfolder is the root, and older entries start at the folder above it.
         let is_from_above = |path: &RepoPath| {
             repo.root().starts_with(current) && !repo.is_file(path) && current.join(path.to_native()).is_file()
         };
-        let mut baseline = Baseline::of(outcome);
+        let mut baseline = Baseline::of(triaged);
         let found = baseline.total();
         baseline.keep_unchecked(self.old, |path| job.covers(path, checked) && !is_from_above(path));
         let text = baseline.to_text()?;
@@ -158,7 +165,7 @@ impl<'a> BaselineFile<'a> {
             note += &format!(", and kept {kept} from files that this run did not check");
         }
         tell("note", &note);
-        baseline.apply(outcome, |_| false);
+        baseline.apply(triaged, |_| false);
         Ok(())
     }
 }

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::args::ListFormat;
 use crate::finding::Rule;
-use crate::manual;
+use crate::finding::manual;
 use crate::report::escape;
 
 pub fn list(format: ListFormat, out: &mut dyn Write) -> io::Result<()> {

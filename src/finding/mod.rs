@@ -1,5 +1,6 @@
 //! What a check reports. A finding knows nothing of how it is triaged or shown.
 
+pub mod manual;
 mod rule;
 pub mod spelling;
 
@@ -25,6 +26,9 @@ pub struct Finding {
     pub subject: Option<String>,
     pub related: Vec<Related>,
     pub fix: Option<Fix>,
+    /// How earlier releases reported this fault, if under another rule or in another place. A
+    /// baseline entry, an ignore comment or a config that hid one of those still hides this.
+    pub formerly: Vec<Finding>,
 }
 
 /// Another place that explains the finding.
@@ -63,6 +67,7 @@ impl Finding {
             subject: None,
             related: Vec::new(),
             fix: None,
+            formerly: Vec::new(),
         }
     }
 
@@ -87,6 +92,17 @@ impl Finding {
     pub fn subject(&mut self, subject: impl Into<String>) -> &mut Self {
         self.subject = Some(subject.into());
         self
+    }
+
+    /// Records that an earlier release reported this fault as `rule` at `at` in `source`.
+    /// Returns that earlier finding, to which its subject can be added.
+    pub fn formerly(&mut self, rule: &'static Rule, source: &Arc<Source>, at: impl Into<Span>) -> &mut Self {
+        self.formerly.push_mut(Self::new(rule, source, at.into(), String::new()))
+    }
+
+    /// This finding, then each form that it had in earlier releases.
+    pub fn with_former_forms(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.formerly)
     }
 
     /// Another place in the same file.

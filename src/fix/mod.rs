@@ -1,24 +1,20 @@
 //! `--fix` and `--diff`: applies fixes in memory, checking again after each round, until none is left.
 
 mod batch;
-mod diff;
-mod guards;
 
 use std::collections::{BTreeMap, HashSet};
 use std::io;
 use std::sync::Arc;
 
 use batch::Batch;
-pub use diff::write_diff;
-pub use guards::withdraw_harmful;
 
+use crate::check::CheckedPackage;
+use crate::check::progress::Progress;
 use crate::check::reading::INVALID_SYNTAX;
-use crate::discover::Pick;
 use crate::files::{Repo, RepoPath, Source};
 use crate::finding::{Finding, Severity};
-use crate::job::Job;
-use crate::progress::Progress;
-use crate::scan::Checked;
+use crate::scan::discover::DiscoveredFile;
+use crate::scan::job::ScanJob;
 use crate::triage::{Fixed, Reported};
 
 /// One fix can uncover the next, as a respelt key does the faults beneath it. Real chains are short.
@@ -85,13 +81,13 @@ struct FixId {
 
 /// Works out the changes; nothing is written. `checked` is the scan of `picks`. A fix is dropped if
 /// it leaves a file unparsable or its manifest with more errors than before.
-pub fn plan(job: &mut Job, picks: &[Pick], checked: &[Checked], progress: &Progress) -> Plan {
+pub fn plan(job: &mut ScanJob, picks: &[DiscoveredFile], checked: &[CheckedPackage], progress: &Progress) -> Plan {
     let before = count_faults(checked);
     let mut offered: BTreeMap<RepoPath, Vec<FixId>> = BTreeMap::new();
-    for reported in job.triage(checked.to_vec()).findings.iter().filter(|reported| reported.finding.fix.is_some()) {
+    for reported in job.triage(checked.to_vec()).with_repeats().filter(|reported| reported.finding.fix.is_some()) {
         offered.entry(reported.manifest.clone()).or_default().push(FixId::of(reported));
     }
-    let picks: Vec<Pick> = picks.iter().filter(|pick| offered.contains_key(&pick.path)).cloned().collect();
+    let picks: Vec<DiscoveredFile> = picks.iter().filter(|pick| offered.contains_key(&pick.path)).cloned().collect();
     let is_harmed = |plan: &Plan, manifest: &RepoPath| match (before.get(manifest), plan.faults.get(manifest)) {
         (Some(before), Some(after)) => after.errors > before.errors || after.unparsable > before.unparsable,
         _ => true,
@@ -100,7 +96,7 @@ pub fn plan(job: &mut Job, picks: &[Pick], checked: &[Checked], progress: &Progr
     let mut banned: HashSet<FixId> = HashSet::new();
     for is_last_try in [false, true] {
         let plan = settle(job, &picks, &banned, progress);
-        let harmed: Vec<&Pick> = picks.iter().filter(|pick| is_harmed(&plan, &pick.path)).collect();
+        let harmed: Vec<&DiscoveredFile> = picks.iter().filter(|pick| is_harmed(&plan, &pick.path)).collect();
         if harmed.is_empty() {
             return plan;
         }
@@ -120,14 +116,15 @@ pub fn plan(job: &mut Job, picks: &[Pick], checked: &[Checked], progress: &Progr
     settle(job, &picks, &banned, progress)
 }
 
-fn settle(job: &mut Job, picks: &[Pick], banned: &HashSet<FixId>, progress: &Progress) -> Plan {
+fn settle(job: &mut ScanJob, picks: &[DiscoveredFile], banned: &HashSet<FixId>, progress: &Progress) -> Plan {
     let mut plan = Plan::default();
     for round in 0..=MOST_ROUNDS {
-        let checked = job.scan(picks, progress).manifests;
+        let checked = job.scan(picks, progress).packages;
         plan.faults = count_faults(&checked);
-        let outcome = job.triage(checked);
-        let fixable: Vec<&Reported> = outcome
-            .distinct()
+        let triaged = job.triage(checked);
+        let fixable: Vec<&Reported> = triaged
+            .findings
+            .iter()
             .filter(|reported| reported.finding.fix.is_some() && !banned.contains(&FixId::of(reported)))
             .collect();
         if fixable.is_empty() || round == MOST_ROUNDS {
@@ -149,11 +146,11 @@ fn settle(job: &mut Job, picks: &[Pick], banned: &HashSet<FixId>, progress: &Pro
     plan
 }
 
-fn count_faults(checked: &[Checked]) -> BTreeMap<RepoPath, Faults> {
-    let count = |Checked { manifest, findings, .. }: &Checked| {
+fn count_faults(checked: &[CheckedPackage]) -> BTreeMap<RepoPath, Faults> {
+    let count = |CheckedPackage { package, findings, .. }: &CheckedPackage| {
         let errors = findings.iter().filter(|finding| finding.basis.severity(false) == Severity::Error).count();
         let unparsable = findings.iter().filter(|finding| finding.rule.id == INVALID_SYNTAX.id).count();
-        (manifest.path.clone(), Faults { errors, unparsable })
+        (package.manifest.clone(), Faults { errors, unparsable })
     };
     checked.iter().map(count).collect()
 }

@@ -8,7 +8,7 @@ mod uaaps;
 
 use crate::check::Context;
 use crate::files::{Repo, RepoPath, Source};
-use crate::safety::HiddenText;
+use crate::package::HiddenText;
 use crate::shape::Table;
 use crate::tree::{Node, Syntax};
 
@@ -44,11 +44,25 @@ pub struct Kind {
     pub recognise: fn(&Candidate<'_>) -> bool,
     /// Checked before `check` runs.
     pub table: &'static Table,
-    /// How invisible characters in the manifest are judged.
-    pub hidden_text: HiddenText,
+    pub packaging: Packaging,
     /// The rules beyond the table. They get all manifests of the kind at once, so that work can be
     /// shared and cycles seen; most kinds just call [`crate::check::each`].
     pub check: fn(&mut [Context<'_>]),
+}
+
+/// How a manifest stands to its package.
+pub struct Packaging {
+    /// The package's root, given the path of its manifest.
+    pub root: fn(&RepoPath) -> RepoPath,
+    /// The variables that the tool fills in by itself, such as the package's folder.
+    pub placeholders: &'static [&'static str],
+    /// How invisible characters in the manifest are judged.
+    pub hidden_text: HiddenText,
+}
+
+impl Packaging {
+    /// The package is the manifest's folder.
+    pub const PLAIN: Self = Self { root: RepoPath::folder, placeholders: &[], hidden_text: HiddenText::InContext };
 }
 
 /// How a candidate's name stands to the tool.

@@ -74,8 +74,8 @@ fn decode(body: &[u8]) -> Message {
     }
 }
 
-pub fn respond(id: &Value, outcome: Result<Value, Fault>) -> io::Result<()> {
-    send(&match outcome {
+pub fn respond(id: &Value, triaged: Result<Value, Fault>) -> io::Result<()> {
+    send(&match triaged {
         Ok(result) => json!({ "jsonrpc": "2.0", "id": id, "result": result }),
         Err(Fault(code, message)) => {
             json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code, "message": message } })

@@ -9,14 +9,14 @@ use url::Url;
 
 use super::cursor::Format;
 use super::positions;
-use crate::discover::{Pick, discover};
+use crate::check::CheckedPackage;
+use crate::check::progress::Progress;
 use crate::files::{LARGE_FILE_LIMIT, MANIFEST_LIMIT, Repo, RepoPath, Source, Targets};
-use crate::job::{Flags, Job};
-use crate::kinds::{Kind, Naming};
-use crate::progress::Progress;
-use crate::scan::Checked;
+use crate::kinds::{self, Kind, Naming};
+use crate::scan::discover::{DiscoveredFile, discover};
+use crate::scan::job::{Flags, ScanJob};
 use crate::triage::config::{self, Faults};
-use crate::triage::{Outcome, Reported};
+use crate::triage::{Reported, Triaged};
 
 /// With more candidates than this, a keystroke checks only those near an open file.
 const MOST_CHECKED_WHOLE: usize = 64;
@@ -35,7 +35,7 @@ pub struct Workspace {
     folders: Vec<PathBuf>,
     buffers: BTreeMap<Url, Buffer>,
     /// Each repository's candidates on disk, kept from one keystroke to the next.
-    picks: HashMap<PathBuf, Vec<Pick>>,
+    picks: HashMap<PathBuf, Vec<DiscoveredFile>>,
 }
 
 #[derive(Default)]
@@ -111,12 +111,12 @@ impl Workspace {
     pub fn check(&mut self) -> Findings {
         let mut findings = Findings::default();
         for root in self.buffers.values().map(|buffer| buffer.root.clone()).collect::<BTreeSet<_>>() {
-            let outcome = self.check_repository(&root).or_else(|error| error.downcast().map(Faults::into_outcome));
-            let outcome = outcome.unwrap_or_else(|error| {
+            let triaged = self.check_repository(&root).or_else(|error| error.downcast().map(Faults::into_triaged));
+            let triaged = triaged.unwrap_or_else(|error| {
                 findings.troubles.insert(format!("manifest-lint: {error:#}"));
-                Outcome::default()
+                Triaged::default()
             });
-            for reported in outcome.findings.into_iter().filter(|reported| !reported.is_repeat) {
+            for reported in triaged.findings {
                 let Some(uri) = self.uri_of(&root, reported.path()) else { continue };
                 findings.roots.insert(uri.clone(), root.clone());
                 findings.by_uri.entry(uri).or_default().push(reported);
@@ -125,7 +125,7 @@ impl Workspace {
         findings
     }
 
-    fn check_repository(&mut self, root: &Path) -> Result<Outcome> {
+    fn check_repository(&mut self, root: &Path) -> Result<Triaged> {
         let mut buffers: Vec<&mut Buffer> = self.buffers.values_mut().filter(|buffer| buffer.root == root).collect();
         let mut targets = Targets::locate(&[root.to_owned()], root)?;
         for Buffer { source, format, .. } in &mut buffers {
@@ -137,28 +137,31 @@ impl Workspace {
                 *format = Some(Format { table: &config::TABLE, syntax: config::SYNTAX });
             }
         }
-        let job = Job::new(targets, &Flags::default())?;
+        let job = ScanJob::new(targets, &Flags::default())?;
         let repo = &job.targets.repo;
         let open: Vec<RepoPath> = buffers.iter().map(|buffer| buffer.source.path.clone()).collect();
 
         let on_disk = self.picks.entry(root.to_owned()).or_insert_with(|| discover(&job.targets, &job.selection).picks);
-        let is_wanted = |pick: &&Pick| {
+        let is_wanted = |pick: &&DiscoveredFile| {
             !open.contains(&pick.path) && (on_disk.len() <= MOST_CHECKED_WHOLE || is_near(&pick.path, &open, repo))
         };
-        let mut picks: Vec<Pick> = open.iter().filter_map(|path| job.selection.pick_unsaved(repo, path)).collect();
+        let mut picks: Vec<DiscoveredFile> =
+            open.iter().filter_map(|path| job.selection.pick_unsaved(repo, path)).collect();
         picks.extend(on_disk.iter().filter(is_wanted).cloned());
 
-        let mut manifests = job.scan(&picks, &Progress::default()).manifests;
+        let mut packages = job.scan(&picks, &Progress::default()).packages;
         for Buffer { source, format, .. } in buffers {
-            let recognised = manifests.iter().find(|checked| checked.manifest.path == source.path);
+            let recognised = packages.iter().find(|checked| checked.package.manifest == source.path);
             let is_picked = picks.iter().any(|pick| pick.path == source.path);
-            let kind = recognised.map(|checked| checked.kind).or_else(|| is_picked.then(|| begun_as(source, &job))?);
+            let kind = recognised
+                .and_then(|checked| kinds::named(checked.package.kind))
+                .or_else(|| is_picked.then(|| begun_as(source, &job))?);
             *format = kind.map(|kind| Format { table: kind.table, syntax: (kind.syntax)(&source.path) }).or(*format);
         }
-        manifests.retain(|Checked { manifest, visited, .. }| {
-            open.iter().any(|path| manifest.path == *path || visited.contains_key(path))
+        packages.retain(|CheckedPackage { package, visited, .. }| {
+            open.iter().any(|path| package.manifest == *path || visited.contains_key(path))
         });
-        Ok(job.triage(manifests))
+        Ok(job.triage(packages))
     }
 }
 
@@ -172,7 +175,7 @@ fn is_near(manifest: &RepoPath, open: &[RepoPath], repo: &Repo) -> bool {
 
 /// The only kind that a file too new to be recognised can become: it has that kind's name, and no
 /// key that the kind lacks.
-fn begun_as(source: &Source, job: &Job) -> Option<&'static Kind> {
+fn begun_as(source: &Source, job: &ScanJob) -> Option<&'static Kind> {
     let top = source.text.lines().filter(|line| line.contains(':') && !line.trim_start().starts_with('#'));
     let indentation = |line: &str| line.len() - line.trim_start().len();
     let least = top.clone().map(indentation).min();

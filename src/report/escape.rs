@@ -46,7 +46,8 @@ pub fn defuse(text: String) -> String {
     if text.contains("##[") { text.replace("##[", "##\\[") } else { text }
 }
 
-fn shorten(text: &str, most: usize) -> String {
+/// At most `most` characters, and an ellipsis if there were more.
+pub fn shorten(text: &str, most: usize) -> String {
     text.char_indices().nth(most).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 

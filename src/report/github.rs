@@ -4,15 +4,15 @@ use std::io::{self, Write};
 
 use super::{Counts, View, escape, full_message};
 use crate::finding::{Severity, counted};
-use crate::triage::Outcome;
+use crate::triage::Triaged;
 
 /// GitHub turns this many commands of each severity into annotations; the rest reach the log.
 const ANNOTATED: usize = 10;
 /// More than this would only bury the log.
 const MOST_PRINTED: usize = 1000;
 
-pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let shown = view.worst_first(outcome);
+pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let shown = view.worst_first(triaged);
     for reported in shown.iter().take(MOST_PRINTED) {
         let command = if reported.severity == Severity::Note { "notice" } else { reported.severity.name() };
         let (start, end) = reported.range();

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::{View, escape, full_message};
 use crate::finding::{Basis, Severity};
-use crate::triage::{Outcome, Reported};
+use crate::triage::{Reported, Triaged, context_of};
 
 #[derive(Serialize)]
 struct Issue {
@@ -30,11 +30,11 @@ struct Lines {
     begin: usize,
 }
 
-pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
     let (mut issues, mut seen) = (Vec::new(), HashMap::new());
-    for reported in outcome.distinct() {
+    for reported in triaged.findings.iter() {
         // Hidden notes count too, so that `--verbose` changes no fingerprint.
-        let identity = (reported.finding.rule.id, reported.path().as_str(), reported.context());
+        let identity = (reported.finding.rule.id, reported.path().as_str(), context_of(&reported.finding));
         let occurrence = *seen.entry(identity.clone()).and_modify(|count| *count += 1).or_insert(1);
         if view.shows(reported) {
             issues.push(Issue {

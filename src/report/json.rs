@@ -4,17 +4,20 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
-use super::{Counts, escape, headline};
+use super::inventory::json::JsonPackage;
+use super::{Counts, View, escape, headline};
 use crate::finding::{Basis, Severity};
-use crate::triage::{Outcome, Reported};
+use crate::triage::Triaged;
 
 #[derive(Serialize)]
 struct Report<'a> {
     version: u32,
     manifests: Vec<Manifest>,
     #[serde(serialize_with = "stream")]
-    findings: &'a [Reported],
+    findings: &'a Triaged,
     summary: Summary,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    packages: Option<Vec<JsonPackage<'a>>>,
 }
 
 #[derive(Serialize)]
@@ -46,24 +49,32 @@ struct Summary {
     suppressed: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     stale: Option<usize>,
+    /// The same counts, with a finding in a file that several packages share counted once.
+    distinct: Counts,
 }
 
-pub fn write(outcome: &Outcome, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
     let report = Report {
         version: 1,
-        manifests: outcome.manifests.iter().map(|(path, kind)| Manifest { path: path.to_string(), kind }).collect(),
-        findings: &outcome.findings,
+        manifests: triaged
+            .packages
+            .iter()
+            .map(|each| Manifest { path: each.manifest.to_string(), kind: each.kind })
+            .collect(),
+        findings: triaged,
         summary: Summary {
-            counts: Counts::of(&outcome.findings),
-            suppressed: outcome.suppressed,
-            stale: outcome.stale,
+            counts: Counts::of(triaged.with_repeats()),
+            suppressed: triaged.suppressed,
+            stale: triaged.stale,
+            distinct: Counts::of(&triaged.findings),
         },
+        packages: view.inventory.then(|| triaged.packages.iter().map(JsonPackage::from).collect()),
     };
     escape::write_json(&report, out)
 }
 
-fn stream<S: Serializer>(findings: &[Reported], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(findings.iter().map(|reported| {
+fn stream<S: Serializer>(triaged: &Triaged, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(triaged.with_repeats().map(|reported| {
         let (finding, (start, end)) = (&reported.finding, reported.range());
         Finding {
             rule: finding.rule.id,

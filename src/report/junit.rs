@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use super::{View, escape, full_message, headline};
 use crate::files::RepoPath;
 use crate::finding::counted;
-use crate::triage::{Outcome, Reported};
+use crate::triage::{Reported, Triaged};
 
 /// GitLab refuses a file of 30 MB. This leaves room for the suites and the cases that passed.
 const MOST_BYTES: usize = 25_000_000;
@@ -19,8 +19,8 @@ struct Suite {
     left_out: usize,
 }
 
-pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let suites = suites(outcome, view);
+pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let suites = suites(triaged, view);
     let failures: usize = suites.values().map(|suite| suite.failures.len()).sum();
     let tests: usize = suites.values().map(|suite| suite.failures.len().max(1)).sum();
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
@@ -37,10 +37,11 @@ pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Resu
     writeln!(out, "</testsuites>")
 }
 
-fn suites<'o>(outcome: &'o Outcome, view: View<'_>) -> BTreeMap<&'o RepoPath, Suite> {
-    let mut suites: BTreeMap<_, _> = outcome.manifests.iter().map(|(path, _)| (path, Suite::default())).collect();
+fn suites<'o>(triaged: &'o Triaged, view: View<'_>) -> BTreeMap<&'o RepoPath, Suite> {
+    let mut suites: BTreeMap<_, _> =
+        triaged.packages.iter().map(|package| (&package.manifest, Suite::default())).collect();
     // A fault in a shared file fails every manifest that leads to it, so repeats stay.
-    let mut shown: Vec<_> = outcome.findings.iter().filter(|reported| view.shows(reported)).collect();
+    let mut shown: Vec<_> = triaged.with_repeats().filter(|reported| view.shows(reported)).collect();
     shown.sort_by_key(|reported| Reverse(reported.severity));
 
     let (mut names, mut size) = (HashMap::new(), 0);

@@ -6,18 +6,18 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::{Counts, View, escape, headline};
+use super::{Counts, View, escape, headline, inventory};
 use crate::files::RepoPath;
 use crate::finding::{Severity, counted};
-use crate::triage::{Outcome, Reported};
+use crate::triage::{Reported, Triaged};
 
 /// GitHub drops a summary of more than 1 MiB whole. This leaves room for the first and last lines.
 const MOST_BYTES: usize = 1_000_000;
 
-pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "## manifest-lint\n\n{}", summary(outcome, view))?;
+pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "## manifest-lint\n\n{}", summary(triaged, view))?;
 
-    let shown = view.worst_first(outcome);
+    let shown = view.worst_first(triaged);
     let mut sections: BTreeMap<&RepoPath, String> = BTreeMap::new();
     let (mut size, mut listed) = (0, 0);
     for reported in &shown {
@@ -37,23 +37,26 @@ pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Resu
         let left_out = counted(shown.len() - listed, "more finding");
         writeln!(out, "\nThis report was cut to GitHub's size limit, worst findings first: {left_out} not shown.")?;
     }
+    if view.inventory {
+        inventory::markdown::write(&triaged.packages, MOST_BYTES.saturating_sub(size), out)?;
+    }
     Ok(())
 }
 
-fn summary(outcome: &Outcome, view: View<'_>) -> String {
-    if outcome.manifests.is_empty() {
+fn summary(triaged: &Triaged, view: View<'_>) -> String {
+    if triaged.packages.is_empty() {
         return "No manifest found.".to_owned();
     }
-    let Counts { errors, warnings, notes } = Counts::of(outcome.distinct());
+    let Counts { errors, warnings, notes } = Counts::of(triaged.findings.iter());
     let mut summary = format!(
         "Checked {}: **{}**, {}, {}.",
-        counted(outcome.manifests.len(), "manifest"),
+        counted(triaged.packages.len(), "manifest"),
         counted(errors, "error"),
         counted(warnings, "warning"),
         counted(notes, "note"),
     );
-    if outcome.suppressed > 0 {
-        summary.push_str(&format!(" {} suppressed.", counted(outcome.suppressed, "finding")));
+    if triaged.suppressed > 0 {
+        summary.push_str(&format!(" {} suppressed.", counted(triaged.suppressed, "finding")));
     }
     if notes > 0 && !view.notes {
         summary.push_str(" `--verbose` lists notes.");
@@ -77,7 +80,7 @@ fn path(path: &RepoPath) -> String {
 
 /// A message whose quotes in backticks become code spans. A value can hold backticks of its own,
 /// so what stands between the quotes is not trusted either.
-fn prose(message: &str) -> String {
+pub(super) fn prose(message: &str) -> String {
     let message = escape::message(message);
     let is_balanced = message.matches('`').count().is_multiple_of(2);
     let mut runs = Runs::default();
@@ -136,7 +139,7 @@ impl Runs {
 
 /// A code span around one line of text. GitHub ignores very long fences, so runs of backticks are
 /// broken up and not outgrown.
-fn code(text: &str) -> String {
+pub(super) fn code(text: &str) -> String {
     if text.contains('`') || text.starts_with(' ') {
         format!("`` {} ``", text.replace("``", "`<U+0060>"))
     } else {

@@ -1,12 +1,16 @@
 //! One file for each output format.
 
+mod cyclonedx;
+mod diff;
 pub mod escape;
 mod fingerprint;
 mod github;
 mod gitlab;
+mod inventory;
 mod json;
 mod junit;
 mod markdown;
+mod purl;
 mod sarif;
 mod text;
 
@@ -17,8 +21,11 @@ use std::path::Path;
 use clap::ValueEnum;
 use serde::Serialize;
 
+pub use diff::write_diff;
+
+use crate::files::RepoPath;
 use crate::finding::{Finding, Severity};
-use crate::triage::{Outcome, Reported};
+use crate::triage::{Reported, Triaged};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -36,6 +43,8 @@ pub enum Format {
     Junit,
     /// For a job summary
     Markdown,
+    /// The inventory as a CycloneDX 1.6 bill of materials
+    Cyclonedx,
 }
 
 /// How to show an outcome.
@@ -47,19 +56,22 @@ pub struct View<'a> {
     pub quiet: bool,
     pub fail_on: crate::triage::config::FailOn,
     pub color: bool,
+    /// Add the packages and their facts.
+    pub inventory: bool,
     pub root: &'a Path,
     pub current: &'a Path,
 }
 
-pub fn write(format: Format, outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(format: Format, triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
     match format {
-        Format::Text => text::write(outcome, view, out),
-        Format::Json => json::write(outcome, out),
-        Format::Sarif => sarif::write(outcome, view, out),
-        Format::Github => github::write(outcome, view, out),
-        Format::Gitlab => gitlab::write(outcome, view, out),
-        Format::Junit => junit::write(outcome, view, out),
-        Format::Markdown => markdown::write(outcome, view, out),
+        Format::Text => text::write(triaged, view, out),
+        Format::Json => json::write(triaged, view, out),
+        Format::Sarif => sarif::write(triaged, view, out),
+        Format::Github => github::write(triaged, view, out),
+        Format::Gitlab => gitlab::write(triaged, view, out),
+        Format::Junit => junit::write(triaged, view, out),
+        Format::Markdown => markdown::write(triaged, view, out),
+        Format::Cyclonedx => cyclonedx::write(&triaged.packages, out),
     }
 }
 
@@ -89,9 +101,18 @@ impl View<'_> {
         self.notes || reported.severity > Severity::Note
     }
 
+    /// From the current folder, so that terminals and editors can open it.
+    fn relative(&self, path: &RepoPath) -> String {
+        let full = self.root.join(path.to_native());
+        let shared = full.iter().zip(self.current).take_while(|(a, b)| a == b).count();
+        let up = self.current.iter().skip(shared).map(|_| "..".into());
+        let down = full.iter().skip(shared).map(|name| name.to_string_lossy());
+        escape::line(&up.chain(down).collect::<Vec<_>>().join("/"))
+    }
+
     /// For platforms that keep only the first findings.
-    fn worst_first<'o>(&self, outcome: &'o Outcome) -> Vec<&'o Reported> {
-        let mut shown: Vec<_> = outcome.distinct().filter(|reported| self.shows(reported)).collect();
+    fn worst_first<'o>(&self, triaged: &'o Triaged) -> Vec<&'o Reported> {
+        let mut shown: Vec<_> = triaged.findings.iter().filter(|reported| self.shows(reported)).collect();
         shown.sort_by_key(|reported| Reverse(reported.severity));
         shown
     }

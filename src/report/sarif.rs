@@ -16,9 +16,9 @@ use serde_sarif::sarif::{
 
 use super::{View, escape, fingerprint, full_message};
 use crate::files::{Encoding, RepoPath, Source, Span};
+use crate::finding::manual;
 use crate::finding::{Basis, Finding, Fix, Rule, Severity, counted};
-use crate::manual;
-use crate::triage::{Outcome, Reported};
+use crate::triage::{Reported, Triaged};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 /// GitHub refuses a run with more results, or a file over 10 MB after gzip. The second budget
@@ -30,8 +30,8 @@ const LARGEST_FIX: usize = 4096;
 
 const URI_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 
-pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let shown = view.worst_first(outcome);
+pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let shown = view.worst_first(triaged);
     let rules = used_rules(&shown);
 
     let (mut hashes, mut results, mut text) = (BTreeMap::new(), Vec::new(), 0);

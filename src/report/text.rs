@@ -5,32 +5,35 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 
-use super::{Counts, View, escape};
-use crate::files::{Position, RepoPath, Source, Span};
+use super::{Counts, View, escape, inventory};
+use crate::files::{Position, Source, Span};
 use crate::finding::{Related, Severity, counted};
-use crate::triage::{Fixed, Outcome, Reported};
+use crate::triage::{Fixed, Reported, Triaged};
 
 /// Bytes shown on either side of a span, and of the span itself.
 const CONTEXT: usize = 60;
 const LONGEST_SPAN: usize = 100;
 
-pub fn write(outcome: &Outcome, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
     let renderer = if view.color { Renderer::styled() } else { Renderer::plain() }.term_width(usize::from(u16::MAX));
     let is_shown = |reported: &&Reported| match view.quiet {
         true => reported.severity == Severity::Error || view.fail_on.is_met_by(reported.severity),
         false => view.shows(reported),
     };
-    for reported in outcome.distinct().filter(is_shown) {
+    if view.inventory {
+        inventory::text::write(&triaged.packages, view, out)?;
+    }
+    for reported in triaged.findings.iter().filter(is_shown) {
         writeln!(out, "{}\n", escape::defuse(render(reported, view, &renderer)))?;
     }
-    if view.quiet || outcome.manifests.is_empty() {
+    if view.quiet || triaged.packages.is_empty() {
         return Ok(());
     }
-    for Fixed { path, line, rule, message } in &outcome.fixed {
-        let text = format!("fixed[{rule}]: {}:{line}: {}", relative(path, view), escape::message(message));
+    for Fixed { path, line, rule, message } in &triaged.fixed {
+        let text = format!("fixed[{rule}]: {}:{line}: {}", view.relative(path), escape::message(message));
         writeln!(out, "{}", escape::defuse(text))?;
     }
-    writeln!(out, "{}", summary(outcome, view))
+    writeln!(out, "{}", summary(triaged, view))
 }
 
 fn render(reported: &Reported, view: View<'_>, renderer: &Renderer) -> String {
@@ -43,7 +46,7 @@ fn render(reported: &Reported, view: View<'_>, renderer: &Renderer) -> String {
     // The renderer counts a column in the excerpt: each place as it will write it, and as it is.
     let mut places = Vec::new();
     let mut place = |source: &Source, span: Span, label: Option<&str>| -> Element<'static> {
-        let (path, Position { line, column }) = (relative(&source.path, view), source.position(span.start));
+        let (path, Position { line, column }) = (view.relative(&source.path), source.position(span.start));
         if span == Span::FILE {
             return Origin::path(path).line(line).char_column(column).into();
         }
@@ -80,17 +83,8 @@ fn excerpt(source: &Source, span: Span) -> (String, Range<usize>) {
     (format!("{before}{marked}{}{}", safe(end..to), ellipsis(to < line.end)), before.len()..before.len() + marked.len())
 }
 
-/// From the current folder, so that terminals and editors can open it.
-fn relative(path: &RepoPath, view: View<'_>) -> String {
-    let full = view.root.join(path.to_native());
-    let shared = full.iter().zip(view.current).take_while(|(a, b)| a == b).count();
-    let up = view.current.iter().skip(shared).map(|_| "..".into());
-    let down = full.iter().skip(shared).map(|name| name.to_string_lossy());
-    escape::line(&up.chain(down).collect::<Vec<_>>().join("/"))
-}
-
-fn summary(outcome: &Outcome, view: View<'_>) -> String {
-    let Counts { errors, warnings, notes } = Counts::of(outcome.distinct());
+fn summary(triaged: &Triaged, view: View<'_>) -> String {
+    let Counts { errors, warnings, notes } = Counts::of(triaged.findings.iter());
     let mut parts: Vec<_> = [(errors, "error"), (warnings, "warning"), (notes, "note")]
         .into_iter()
         .filter(|&(count, _)| count > 0)
@@ -102,12 +96,12 @@ fn summary(outcome: &Outcome, view: View<'_>) -> String {
         Some(_) => {}
     }
     let count_if_any = |count: usize, what: &str| (count > 0).then(|| format!("{count} {what}"));
-    parts.extend(count_if_any(outcome.suppressed, "suppressed"));
-    let stale = outcome.stale.unwrap_or_default();
+    parts.extend(count_if_any(triaged.suppressed, "suppressed"));
+    let stale = triaged.stale.unwrap_or_default();
     let extras = [
-        count_if_any(outcome.fixed.len(), "fixed"),
+        count_if_any(triaged.fixed.len(), "fixed"),
         count_if_any(
-            outcome.distinct().filter(|reported| reported.finding.fix.is_some()).count(),
+            triaged.findings.iter().filter(|reported| reported.finding.fix.is_some()).count(),
             "fixable with --fix",
         ),
         count_if_any(
@@ -116,5 +110,5 @@ fn summary(outcome: &Outcome, view: View<'_>) -> String {
         ),
     ];
     let extras: String = extras.into_iter().flatten().map(|extra| format!("; {extra}")).collect();
-    format!("Checked {}: {}{extras}.", counted(outcome.manifests.len(), "manifest"), parts.join(", "))
+    format!("Checked {}: {}{extras}.", counted(triaged.packages.len(), "manifest"), parts.join(", "))
 }

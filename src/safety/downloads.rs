@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::shell::{self, Token, Tokens};
 use crate::check::Context;
 use crate::files::Span;
 use crate::finding::rule;
+use crate::shell::Script;
 use crate::tree::Str;
 
 rule! {
@@ -18,9 +18,6 @@ rule! {
 
 const DOWNLOADERS: [&str; 8] =
     ["curl", "wget", "iwr", "irm", "Invoke-WebRequest", "Invoke-RestMethod", "DownloadString", "downloadstring"];
-/// Bytes looked at on either side of a downloader's name.
-const BEFORE: usize = 120;
-const AFTER: usize = 1000;
 
 pub fn mentions_downloader(text: &str) -> bool {
     DOWNLOADERS.iter().any(|name| text.contains(name))
@@ -49,19 +46,38 @@ fn report(at: Span, cx: &mut Context<'_>) {
         .help("ship the script in the package, or save the download and verify its checksum first");
 }
 
-/// Each downloader's name whose output is run.
+/// Each downloader's name whose output is run, in order.
 fn find(text: &str) -> Vec<Range<usize>> {
-    let is_run = |name: &Range<usize>| {
-        let before = text[text.ceil_char_boundary(name.start.saturating_sub(BEFORE))..name.start]
-            .rsplit('\n')
-            .next()
-            .unwrap_or_default();
-        let after = &text[name.end..text.floor_char_boundary(name.end + AFTER)];
-        let is_word = !before.ends_with(|c: char| c.is_alphanumeric() || c == '-' || c == '_')
-            && after.trim_start_matches(".exe").starts_with([' ', '\t', '(']);
-        is_word && !is_only_mentioned(before) && (is_substituted(before) || is_piped(after))
-    };
-    names(text).into_iter().filter(is_run).collect()
+    if !mentions_downloader(text) {
+        return Vec::new();
+    }
+    let script = Script::parse(text);
+    let mut found: Vec<Range<usize>> = Vec::new();
+    for command in script.commands() {
+        if DOWNLOADERS.contains(&command.program()) && script.runs_output_of(command) {
+            let word = command.invocation()[0];
+            let start = word.start + word.rfind(command.program()).unwrap_or_default();
+            found.push(start..start + command.program().len());
+        }
+    }
+    found.extend(names(text).into_iter().filter(|name| is_invoked_method(text, name)));
+    found.sort_by_key(|name| name.start);
+    found.dedup();
+    found
+}
+
+/// PowerShell's `iex (New-Object Net.WebClient).DownloadString(…)`, which is no syntax of bash.
+fn is_invoked_method(text: &str, name: &Range<usize>) -> bool {
+    const REACH: usize = 300;
+    if !text[name.clone()].eq_ignore_ascii_case("DownloadString") || !text[name.end..].starts_with('(') {
+        return false;
+    }
+    let before = text[text.ceil_char_boundary(name.start.saturating_sub(REACH))..name.start].rsplit('\n').next();
+    let after = text[name.end..text.floor_char_boundary(name.end + REACH)].lines().next();
+    let line = [before, after].map(Option::unwrap_or_default).concat().to_ascii_lowercase();
+    let is_only_mentioned = ["#", "echo", "write-"].iter().any(|start| line.trim_start().starts_with(start));
+    let mut words = line.split([' ', '(', ';', '|', '"', '\'']);
+    !is_only_mentioned && words.any(|word| matches!(word, "iex" | "invoke-expression"))
 }
 
 /// In order.
@@ -70,77 +86,6 @@ fn names(text: &str) -> Vec<Range<usize>> {
     let mut names: Vec<_> = found.map(|(at, name)| at..at + name.len()).collect();
     names.sort_by_key(|name| name.start);
     names
-}
-
-/// In a comment, or in a message that tells the user what they could run.
-fn is_only_mentioned(before: &str) -> bool {
-    let commands = shell::commands(before);
-    let prints = commands.last().and_then(|words| words.first()).is_some_and(|first| {
-        let is_logger = ["echo", "print", "log", "warn", "err", "info", "die", "fail", "Write-"]
-            .iter()
-            .any(|start| first.starts_with(start));
-        is_logger && !before.ends_with("$(")
-    });
-    prints || before.trim_start().starts_with('#') || before.contains(" # ")
-}
-
-/// `sh -c "$(curl …)"`, `bash <(curl …)`, ``eval `curl …` ``, `iex (iwr …)`
-fn is_substituted(before: &str) -> bool {
-    let lower = before.to_ascii_lowercase();
-    if before.contains('(')
-        && lower.split([' ', '(', ';', '"', '\'']).any(|word| matches!(word, "iex" | "invoke-expression"))
-    {
-        return true;
-    }
-    let before = before.trim_end().trim_end_matches("/usr/bin/");
-    let Some((opening, is_file)) = [("$(", false), ("`", false), ("<(", true)]
-        .into_iter()
-        .find_map(|(mark, is_file)| Some((before.strip_suffix(mark)?, is_file)))
-    else {
-        return false;
-    };
-    let commands = shell::commands(opening.trim_end_matches(['"', '\'', ' ']));
-    let Some(words) = commands.last() else { return false };
-    let options = words.iter().rev().take_while(|word| word.starts_with(['-', '<'])).count();
-    let (Some(program), options) = (words.iter().rev().nth(options), &words[words.len() - options..]) else {
-        return false;
-    };
-    let program = program.rsplit(['"', '\'']).next().unwrap_or(program);
-    let takes_code = options.last().is_some_and(|last| last.ends_with(['c', 'e']) || *last == "<<<");
-    match program {
-        "eval" => !is_file,
-        "source" | "." => is_file,
-        _ => (shell::is_shell(program) || is_interpreter(program)) && (is_file || takes_code),
-    }
-}
-
-/// A later stage of the pipeline takes its program from standard input.
-fn is_piped(after: &str) -> bool {
-    let mut stages = vec![Vec::new()];
-    for token in (Tokens { rest: after }).take_while(|token| *token != Token::Next) {
-        match (token, stages.last_mut()) {
-            (Token::Word(word), Some(words)) => words.push(word.trim_end_matches([')', '"', '\'', '`'])),
-            _ => stages.push(Vec::new()),
-        }
-    }
-    stages.iter().skip(1).any(|words| {
-        let Some((program, args)) = words[shell::wrappers(words)..].split_first() else { return false };
-        let mut own = args
-            .iter()
-            .take_while(|arg| !matches!(**arg, "-s" | "-" | "--" | "/dev/stdin" | "&") && !arg.contains('>'));
-        match *program {
-            _ if program.eq_ignore_ascii_case("iex") || program.eq_ignore_ascii_case("invoke-expression") => true,
-            // Any operand, such as a script or the code after `-c`, makes the download mere data.
-            _ => {
-                (shell::is_shell(program) || is_interpreter(program))
-                    && own.all(|arg| arg.starts_with('-') && !arg.starts_with("-m") || *arg == "pipefail")
-            }
-        }
-    })
-}
-
-fn is_interpreter(word: &str) -> bool {
-    matches!(shell::program_name(word), "python" | "python3" | "node" | "perl" | "ruby" | "php")
 }
 
 #[cfg(test)]
@@ -162,6 +107,8 @@ mod tests {
             "echo installing && curl x.dev | sh >/dev/null",
             "iwr x.dev | iex",
             "iex (irm x.dev)",
+            "iex ((New-Object Net.WebClient).DownloadString('x.dev'))",
+            "if true; then timeout 5 curl x.dev | sh; fi",
         ] {
             assert_eq!(find(line).len(), 1, "{line}");
         }

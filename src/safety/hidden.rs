@@ -7,6 +7,7 @@ use unicode_properties::{GeneralCategory, UnicodeEmoji, UnicodeGeneralCategory};
 use crate::check::Context;
 use crate::files::Span;
 use crate::finding::{Basis, rule};
+use crate::package::HiddenText;
 use crate::tree::Str;
 
 rule! {
@@ -25,15 +26,6 @@ const FLAGS: [&str; 3] = ["gbeng", "gbsct", "gbwls"];
 /// The command whose judgement [`HiddenText::Audited`] mirrors.
 const AUDIT: &str = "apm audit";
 const ESCAPE: u8 = 0x1B;
-
-/// Whose judgement of invisible characters applies.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum HiddenText {
-    /// Ours, which allows for the writing around a character.
-    InContext,
-    /// That of a tool that goes by code point, allows only for emoji, and refuses the worst.
-    Audited,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Class {

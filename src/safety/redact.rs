@@ -1,60 +1,99 @@
 //! Keeps secrets out of every report, also out of findings that are about something else.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use aho_corasick::{AhoCorasick, MatchKind};
 
-use super::secrets::{self, HARDCODED_SECRET};
-use crate::files::{Source, Span};
+use super::secrets;
+use crate::check::CheckedPackage;
+use crate::files::{RepoPath, Source, Span};
 use crate::finding::Finding;
 
-/// Masks the secrets of every file that `findings` quote, and takes them out of the messages.
-pub fn hide_secrets(findings: &mut Vec<Finding>) {
-    let mut sources: HashMap<*const Source, (Arc<Source>, BTreeMap<usize, Span>)> = HashMap::new();
-    findings.retain(|finding| {
-        for source in finding.related.iter().map(|related| &related.source).chain([&finding.source]) {
-            sources.entry(Arc::as_ptr(source)).or_insert_with(|| (Arc::clone(source), BTreeMap::new()));
-        }
-        let Some((_, reported)) = sources.get_mut(&Arc::as_ptr(&finding.source)).filter(|_| {
-            finding.rule.id == HARDCODED_SECRET.id && finding.source.slice(finding.span) != secrets::KEY_HEADER
-        }) else {
-            return true;
-        };
-        // The scan of the text and that of the tree often find the same value.
-        let is_new =
-            reported.range(..finding.span.end).next_back().is_none_or(|(_, earlier)| earlier.end <= finding.span.start);
-        if is_new {
-            reported.insert(finding.span.start, finding.span);
-        }
-        is_new
-    });
+/// Knows the secrets that any package has reported. A file is masked only once, and several
+/// packages can quote it, so each of them must mask all of its secrets.
+pub struct Redactor {
+    reported: HashMap<RepoPath, Vec<Span>>,
+}
 
-    let mut values = Vec::new();
-    for (source, reported) in sources.values() {
-        values.extend(mask(source, reported.values().copied()));
-    }
-    let values = searcher(&values);
-    for finding in findings {
-        let labels = finding.related.iter_mut().map(|related| &mut related.label);
-        for text in labels
-            .chain([&mut finding.message])
-            .chain(&mut finding.help)
-            .chain(&mut finding.label)
-            .chain(&mut finding.subject)
-        {
-            // A message may quote a value as it reads, which is not always as it is written.
-            let own = secrets::find_in(text, false).into_iter().map(|secret| secret.span.range());
-            let known = values.iter().flat_map(|values| values.find_iter(&*text)).map(|found| found.range());
-            let mut is_secret = Vec::new();
-            for range in own.chain(known) {
-                is_secret.resize(text.len(), false);
-                is_secret[range].fill(true);
-            }
-            if !is_secret.is_empty() {
-                *text = runs(text, &is_secret).map(|(run, is_secret)| if is_secret { "****" } else { run }).collect();
+impl Redactor {
+    pub fn new<'f>(findings: impl IntoIterator<Item = &'f Finding>) -> Self {
+        let mut reported: HashMap<RepoPath, Vec<Span>> = HashMap::new();
+        for finding in findings {
+            if let Some(value) = secrets::reported_value(finding) {
+                reported.entry(finding.source.path.clone()).or_default().push(value);
             }
         }
+        Self { reported }
+    }
+
+    /// Masks the files that a report may quote, and takes secrets out of the findings and the facts.
+    pub fn redact(&self, checked: &mut CheckedPackage) {
+        let known = self.redact_findings(&mut checked.findings);
+        for source in checked.visited.values().flatten() {
+            self.mask(source);
+        }
+        checked.package.shown_texts().for_each(|text| redact_text(text, known.as_ref()));
+    }
+
+    /// Returns a search for the secrets of the files that the findings quote.
+    fn redact_findings(&self, findings: &mut [Finding]) -> Option<AhoCorasick> {
+        let mut seen = HashSet::new();
+        let quoted: Vec<Arc<Source>> = findings
+            .iter()
+            .flat_map(quoted_sources)
+            .filter(|source| seen.insert(Arc::as_ptr(source)))
+            .cloned()
+            .collect();
+        let values: Vec<&str> = quoted.iter().flat_map(|source| self.mask(source)).collect();
+        let known = searcher(&values);
+        for finding in findings {
+            let labels = finding.related.iter_mut().map(|related| &mut related.label);
+            let optional = [&mut finding.help, &mut finding.label, &mut finding.subject].into_iter().flatten();
+            for text in labels.chain(optional).chain([&mut finding.message]) {
+                redact_text(text, known.as_ref());
+            }
+        }
+        known
+    }
+
+    /// Masks the secrets of `source` wherever they recur in it, and returns them.
+    fn mask<'s>(&self, source: &'s Source) -> Vec<&'s str> {
+        let reported = self.reported.get(&source.path).into_iter().flatten().copied();
+        let mut spans: Vec<Span> = secrets::find(source).iter().map(|secret| secret.span).chain(reported).collect();
+        spans.retain(|&span| !source.slice(span).is_empty());
+        let mut values: Vec<&str> = spans.iter().map(|&span| source.slice(span)).collect();
+        values.sort_unstable();
+        values.dedup();
+        if let Some(values) = searcher(&values) {
+            spans.extend(values.find_iter(&source.text).map(|found| Span::from(found.range())));
+            source.mask(&spans);
+        }
+        values
+    }
+}
+
+/// Redacts findings that belong to no package.
+pub fn hide_secrets(findings: &mut [Finding]) {
+    Redactor::new(&*findings).redact_findings(findings);
+}
+
+fn quoted_sources(finding: &Finding) -> impl Iterator<Item = &Arc<Source>> {
+    let related = finding.related.iter().map(|related| &related.source);
+    finding.with_former_forms().map(|form| &form.source).chain(related)
+}
+
+fn redact_text(text: &mut String, known: Option<&AhoCorasick>) {
+    // A message may quote a value as it reads, which is not always as it is written.
+    let own = secrets::find_in(text, false).into_iter().map(|secret| secret.span.range());
+    let known = known.into_iter().flat_map(|values| values.find_iter(&*text)).map(|found| found.range());
+    let mut is_secret = Vec::new();
+    for range in own.chain(known) {
+        is_secret.resize(text.len(), false);
+        is_secret[range].fill(true);
+    }
+    if !is_secret.is_empty() {
+        *text = runs(text, &is_secret).map(|(run, is_secret)| if is_secret { "****" } else { run }).collect();
     }
 }
 
@@ -64,20 +103,6 @@ fn runs<'t>(text: &'t str, flags: &[bool]) -> impl Iterator<Item = (&'t str, boo
         *at += run.len();
         Some((&text[*at - run.len()..*at], run[0]))
     })
-}
-
-/// Masks the secrets of `source`, those at `known` too, wherever they recur in it. Returns them.
-pub fn mask(source: &Source, known: impl Iterator<Item = Span>) -> Vec<&str> {
-    let mut spans: Vec<Span> = secrets::find(source).iter().map(|secret| secret.span).chain(known).collect();
-    let mut values: Vec<&str> =
-        spans.iter().map(|&span| source.slice(span)).filter(|value| !value.is_empty()).collect();
-    values.sort_unstable();
-    values.dedup();
-    if let Some(values) = searcher(&values) {
-        spans.extend(values.find_iter(&source.text).map(|found| Span::from(found.range())));
-        source.mask(&spans);
-    }
-    values
 }
 
 /// Two versions of one file, each with all that is a secret in either masked.

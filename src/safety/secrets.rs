@@ -1,14 +1,15 @@
 //! Credentials written into a file. Found in the raw text, so that one in a comment or in a file
 //! that does not parse is reported, and hidden, like any other.
 
+use std::collections::{BTreeMap, HashMap};
 use std::sync::LazyLock;
 
 use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
 use sha2::{Digest, Sha256};
 
-use super::endpoints::{host_of, is_loopback};
 use crate::check::Context;
-use crate::files::{Source, Span};
+use crate::check::references::{host_of, is_loopback};
+use crate::files::{RepoPath, Source, Span};
 use crate::finding::{Finding, rule};
 use crate::tree::Str;
 
@@ -50,7 +51,7 @@ const VENDORS: &[(&str, usize, &str, &str)] = &[
 ];
 const PRIVATE_KEY: &str = "PRIVATE KEY";
 const A_PRIVATE_KEY: &str = "a private key";
-pub(super) const KEY_HEADER: &str = "-----BEGIN";
+const KEY_HEADER: &str = "-----BEGIN";
 const KEY_HEADER_REACH: usize = 300;
 const URL: &str = "://";
 /// How a name that holds a secret ends.
@@ -110,11 +111,31 @@ pub(super) fn check_escaped(value: Str<'_>, cx: &mut Context<'_>) {
 }
 
 /// A value whose name does not stand right before it.
-pub fn variable(name: &str, value: Str<'_>, cx: &mut Context<'_>) {
+pub fn check_variable(name: &str, value: Str<'_>, cx: &mut Context<'_>) {
     let value = value.part(without_scheme(value.trim()));
     if is_secret_name(name) && is_secret_literal(name, &value) {
         report(value.span, &format!("the value of `{name}`"), cx);
     }
+}
+
+/// Where the secret's value stands, if `finding` is about one.
+pub(super) fn reported_value(finding: &Finding) -> Option<Span> {
+    let is_value = finding.rule.id == HARDCODED_SECRET.id && finding.source.slice(finding.span) != KEY_HEADER;
+    is_value.then_some(finding.span)
+}
+
+/// The scan of a file's text and that of its tree often find the same value. The first finding stays.
+pub(super) fn drop_repeats(findings: &mut Vec<Finding>) {
+    let mut ends_by_start: HashMap<RepoPath, BTreeMap<usize, usize>> = HashMap::new();
+    findings.retain(|finding| {
+        let Some(value) = reported_value(finding) else { return true };
+        let seen = ends_by_start.entry(finding.source.path.clone()).or_default();
+        let is_new = seen.range(..value.end).next_back().is_none_or(|(_, &end)| end <= value.start);
+        if is_new {
+            seen.insert(value.start, value.end);
+        }
+        is_new
+    });
 }
 
 fn report<'c>(span: Span, what: &str, cx: &'c mut Context<'_>) -> &'c mut Finding {
@@ -364,7 +385,6 @@ fn is_random(value: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::files::RepoPath;
 
     /// Put together at run time, so that no secret scanner takes this file for a leak.
     const BODY: &str = "Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7Js0Ga8Ue3";

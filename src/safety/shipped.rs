@@ -1,12 +1,16 @@
-//! The files that a package ships.
+//! The files that packages ship. Each is read and scanned once, however many packages ship it.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::HiddenText;
+use rayon::prelude::*;
+
 use super::text::check_text;
-use crate::check::Context;
+use crate::check::reading::PAST_LIMIT;
+use crate::check::{Context, Resources, Visited};
 use crate::files::{Found, LARGE_FILE_LIMIT, MANIFEST_LIMIT, ReadError, RepoPath, Source, Span};
-use crate::finding::rule;
+use crate::finding::{Finding, rule};
+use crate::package::{At, HiddenText, Links, ShippedFile};
 
 rule! {
     /// Files such as `.env` and `id_rsa` hold credentials, and this one goes to everyone who
@@ -25,60 +29,92 @@ rule! {
 /// Enough of a file to tell that it is not text.
 const FIRST_PART: u64 = 8192;
 
-/// A file of the package, which the current file names at `named_at`.
-pub fn shipped(path: &RepoPath, named_at: impl Into<Span>, cx: &mut Context<'_>) {
-    shipped_as(HiddenText::InContext, path, named_at.into(), cx);
+/// What the scan of one file found.
+struct Scanned {
+    findings: Vec<Finding>,
+    visited: Visited,
+    unread: Option<ReadError>,
 }
 
-/// The rest of a package that is installed by copying the manifest's folder: each file that is not
-/// `handled`. Other people's code, tests and hidden folders are full of harmless examples, and what
-/// git ignores is not published.
-pub fn shipped_folder(handled: impl Fn(&RepoPath) -> bool, cx: &mut Context<'_>) {
-    const PASSED_OVER: [&str; 7] = ["node_modules", "vendor", "venv", "test", "tests", "fixtures", "__tests__"];
-    let repo = cx.repo;
-    let enter = |folder: &RepoPath| {
-        !folder.name().starts_with('.') && !PASSED_OVER.contains(&folder.name()) && !repo.is_entry_ignored(folder, true)
-    };
-    for path in repo.walk(&cx.folder, enter) {
-        let is_passed_over = repo.is_entry_ignored(&path, false) || repo.size(&path) > Some(LARGE_FILE_LIMIT);
-        if path != cx.manifest.path && !handled(&path) && !is_passed_over {
-            shipped(&path, Span::FILE, cx);
+pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> bool + Sync)) {
+    let Some(resources) = packages.first().map(|cx| cx.resources) else { return };
+    let files_by_package: Vec<Vec<At<ShippedFile>>> = packages.par_iter_mut().map(files_to_scan).collect();
+    let distinct: HashSet<(&RepoPath, HiddenText)> =
+        files_by_package.iter().flatten().map(|file| (&file.value.path, file.value.hidden_text)).collect();
+    let results: HashMap<(&RepoPath, HiddenText), Scanned> = distinct
+        .into_par_iter()
+        .map(|(path, hidden_text)| ((path, hidden_text), scan(path, hidden_text, resources)))
+        .collect();
+
+    packages.par_iter_mut().zip(&files_by_package).for_each(|(cx, files)| {
+        for file in files {
+            let scanned = &results[&(&file.value.path, file.value.hidden_text)];
+            cx.findings.extend(scanned.findings.iter().cloned());
+            cx.visited.extend(scanned.visited.clone());
+            match &scanned.unread {
+                Some(ReadError::TooLarge { .. }) if is_excluded(&file.value.path) => {}
+                Some(error) => report_unread(file, error, cx),
+                None => {}
+            }
         }
-    }
+    });
 }
 
-/// The same as [`shipped`] for a file that has been read already.
-pub fn shipped_text(source: &Arc<Source>, cx: &mut Context<'_>) {
-    check_name(&source.path, cx);
-    check_text(HiddenText::InContext, source, cx);
+/// The package's files, each once. One that a link takes out of the package is reported and left out.
+fn files_to_scan(cx: &mut Context<'_>) -> Vec<At<ShippedFile>> {
+    let real_root = cx.repo.resolve(&cx.folder).1;
+    let mut seen = HashSet::new();
+    let mut files = cx.package.files.clone();
+    files.retain(|file| {
+        let path = &file.value.path;
+        let (found, real) = cx.repo.resolve(path);
+        let leaves_package = found != Found::Missing && path.is_within(&cx.folder) && !real.is_within(&real_root);
+        if file.value.links == Links::Unchecked && (found == Found::Outside || leaves_package) {
+            cx.in_file(&file.source, |cx| {
+                cx.report(&ESCAPING_LINK, file.span, format!("`{path}` leads out of the package through a link"))
+                    .subject(path.to_string())
+                    .help("put the file itself in the package");
+            });
+            return false;
+        }
+        found == Found::File && seen.insert(path.clone())
+    });
+    files
 }
 
-pub fn shipped_as(hidden_text: HiddenText, path: &RepoPath, named_at: Span, cx: &mut Context<'_>) {
-    let (found, real) = cx.repo.resolve(path);
-    let leaves = found == Found::Outside
-        || found != Found::Missing && path.is_within(&cx.folder) && !real.is_within(&cx.repo.resolve(&cx.folder).1);
-    if leaves {
-        cx.report(&ESCAPING_LINK, named_at, format!("`{path}` leads out of the package through a link"))
-            .subject(path.to_string())
-            .help("put the file itself in the package");
-        return;
-    }
-    if found != Found::File || !cx.scanned.insert(path.clone()) {
-        return;
-    }
-    check_name(path, cx);
-    let is_large_binary = || {
-        cx.repo.size(path) > Some(MANIFEST_LIMIT)
-            && cx.repo.read_start(path, FIRST_PART).is_ok_and(|start| start.contains(&0))
+fn scan(path: &RepoPath, hidden_text: HiddenText, resources: Resources<'_>) -> Scanned {
+    let mut cx = Context::for_file(resources, Arc::new(Source::empty(path.clone())));
+    check_name(path, &mut cx);
+    let unread = match read_text(path, resources) {
+        Ok(Some(source)) => {
+            cx.guarded(|cx| check_text(hidden_text, &source, cx));
+            None
+        }
+        Ok(None) | Err(ReadError::NotAFile(_)) => None,
+        Err(error) => Some(error),
     };
-    if is_large_binary() {
-        return;
+    Scanned { findings: cx.findings, visited: cx.visited, unread }
+}
+
+/// `None` for a large file that is not text.
+fn read_text(path: &RepoPath, Resources { repo, .. }: Resources<'_>) -> Result<Option<Arc<Source>>, ReadError> {
+    if repo.size(path) > Some(MANIFEST_LIMIT) && repo.read_start(path, FIRST_PART)?.contains(&0) {
+        return Ok(None);
     }
-    match cx.repo.read(path, LARGE_FILE_LIMIT) {
-        Ok(source) => check_text(hidden_text, &source, cx),
-        Err(ReadError::NotAFile(_)) => {}
-        Err(error) => cx.report_unread(path, &error, named_at),
+    repo.read(path, LARGE_FILE_LIMIT).map(Some)
+}
+
+fn report_unread(file: &At<ShippedFile>, error: &ReadError, cx: &mut Context<'_>) {
+    let path = &file.value.path;
+    if !matches!(error, ReadError::TooLarge { .. }) {
+        return cx.in_file(&file.source, |cx| cx.report_unread(path, error, file.span));
     }
+    cx.in_file(&Arc::new(Source::empty(path.clone())), |cx| {
+        cx.report(&PAST_LIMIT, Span::FILE, format!("`{path}` is shipped, but was not checked: {error}"))
+            .help("take it out of the package, or accept it unchecked by adding it to `exclude` in the config")
+            .formerly(&PAST_LIMIT, &file.source, file.span)
+            .subject(path.to_string());
+    });
 }
 
 fn check_name(path: &RepoPath, cx: &mut Context<'_>) {
@@ -96,11 +132,8 @@ fn check_name(path: &RepoPath, cx: &mut Context<'_>) {
         }
     };
     if is_credential && !is_template {
-        // Not read: no report is to quote it.
-        cx.in_file(&Arc::new(Source::empty(path.clone())), |cx| {
-            let message = format!("the package ships `{}`, a name for a file of credentials", path.name());
-            cx.report(&CREDENTIAL_FILE, Span::FILE, message)
-                .help("take it out of the package, and revoke what it holds");
-        });
+        // The current file is an empty stand-in, so that no report quotes the real one.
+        let message = format!("the package ships `{}`, a name for a file of credentials", path.name());
+        cx.report(&CREDENTIAL_FILE, Span::FILE, message).help("take it out of the package, and revoke what it holds");
     }
 }

@@ -1,11 +1,31 @@
-//! The scan of one shipped file's text.
+//! The scan of one file's text.
 
 use std::sync::Arc;
 
-use super::{HiddenText, downloads, hidden, secrets};
+use super::{downloads, hidden, secrets};
 use crate::check::{Context, front_matter};
 use crate::files::{Encoding, MANIFEST_LIMIT, Source, Span};
+use crate::package::HiddenText;
+use crate::shell;
 use crate::tree::{self, Dialect, Syntax};
+
+/// The manifest's own text, whether or not it parsed.
+pub(super) fn check_manifest(cx: &mut Context<'_>) {
+    let hidden_text = cx.package.manifest_hidden_text;
+    secrets::check_file(cx);
+    hidden_text.check_file(cx);
+    let document = Arc::clone(&cx.document);
+    document.root.walk(&mut |entry, node| {
+        // The scans of the text cannot see through escapes, or from a key to a value on another line.
+        for text in entry.map(|entry| entry.name()).into_iter().chain(node.as_str()) {
+            hidden_text.check_escaped(text, cx);
+            secrets::check_escaped(text, cx);
+        }
+        if let (Some(entry), Some(value)) = (entry, node.as_str()) {
+            secrets::check_variable(&entry.name(), value, cx);
+        }
+    });
+}
 
 pub(super) fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut Context<'_>) {
     if matches!(source.encoding, Encoding::Unknown(_)) && source.text.contains('\0') {
@@ -25,8 +45,8 @@ pub(super) fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut
         if !matches!(extension, "md" | "mdc" | "txt" | "rst") {
             hidden::check_escapes(&read, cx);
         }
-        let is_shell_script = source.text.starts_with("#!")
-            && source.slice(source.line(1)).split([' ', '\t']).any(super::shell::is_shell);
+        let is_shell_script =
+            source.text.starts_with("#!") && source.slice(source.line(1)).split([' ', '\t']).any(shell::is_shell);
         match extension {
             "sh" | "bash" | "zsh" | "ps1" => downloads::check_script(cx),
             "json" => check_commands(Syntax::JsonWithComments, cx),

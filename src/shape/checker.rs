@@ -134,7 +134,7 @@ fn check_children(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context
     }
     for entry in node.entries() {
         check_repeats(entry, place.table.repeated_key, cx);
-        check(shape, &entry.value, place.under(entry), cx);
+        cx.under_key(entry.key.span, |cx| check(shape, &entry.value, place.under(entry), cx));
     }
 }
 

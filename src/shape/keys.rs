@@ -56,7 +56,7 @@ pub(super) fn check_object(object: &Object, node: &Node, place: Place<'_>, cx: &
             Some(field) => {
                 let place =
                     Place { parent: Some((object, node)), grants: place.grants || field.grants, ..place.under(entry) };
-                check(&field.shape, &entry.value, place, cx);
+                cx.under_key(entry.key.span, |cx| check(&field.shape, &entry.value, place, cx));
             }
             None => {
                 check(&ANY, &entry.value, place.under(entry), cx);

@@ -99,7 +99,8 @@ impl Registry {
         }
     }
 
-    fn read(self, word: Str<'_>) -> Option<Fetched<'_>> {
+    /// `None` for a local path, or a name that a variable gives.
+    pub fn read(self, word: Str<'_>) -> Option<Fetched<'_>> {
         let (name, version) = match self {
             Self::Npm => split_npm(word.text),
             Self::PyPi => split_pypi(word.text),

@@ -8,10 +8,9 @@ mod script;
 #[cfg(test)]
 mod tests;
 
-pub use code::Code;
 pub use fetching::{Fetched, Registry, fetched, is_commit_hash};
-pub use programs::{is_interpreter, is_shell, is_windows_shell, program_name, without_wrappers};
-pub use script::{Command, Script, Via, Word};
+pub use programs::{is_interpreter, is_shell, is_windows_shell, without_wrappers};
+pub use script::{Command, Script, Word};
 
 use crate::tree::Str;
 

@@ -115,8 +115,9 @@ fn runners_name_what_they_fetch() {
         ("uvx $TOOL", ""),
         ("docker build a", ""),
     ] {
-        let describe =
-            |Fetched { registry, name, pin, .. }| format!("{registry:?} {name} {}", pin.unwrap_or("-".into()));
+        let describe = |Fetched { registry, name, pin, .. }: Fetched<'_>| {
+            format!("{registry:?} {name} {}", pin.unwrap_or("-".into()))
+        };
         let found: Vec<String> =
             with_line(line, |line| fetched(&commands(line)[0]).into_iter().map(describe).collect());
         assert_eq!(found.join(", "), expected, "{line}");

@@ -9,7 +9,7 @@ mod yaml;
 
 use std::panic::{UnwindSafe, catch_unwind};
 
-pub use node::{Entry, Map, Node, Str, Value};
+pub use node::{Entry, Map, Node, Str, StrBuf, Value};
 pub use scalars::{Dialect, is_date};
 
 use crate::files::Span;

@@ -52,6 +52,14 @@ pub struct Str<'a> {
     verbatim_at: Option<usize>,
 }
 
+/// A [`Str`] that outlives its tree.
+#[derive(Clone, Debug)]
+pub struct StrBuf {
+    text: String,
+    span: Span,
+    verbatim_at: Option<usize>,
+}
+
 static ABSENT: Node = Node { value: Value::Null, span: Span::FILE, verbatim_at: None };
 
 impl Node {
@@ -129,11 +137,6 @@ impl Node {
     /// The items of a list; none for anything else.
     pub fn items(&self) -> &[Node] {
         if let Value::List(items) = &self.value { items } else { &[] }
-    }
-
-    /// A list without its first item.
-    pub fn tail(&self) -> Self {
-        Self::new(Value::List(self.items().iter().skip(1).cloned().collect()), self.span)
     }
 
     /// The items of a list that are strings.
@@ -257,6 +260,11 @@ impl Entry {
 }
 
 impl<'a> Str<'a> {
+    /// Text that stands in its file exactly as it reads, from the offset `start`.
+    pub fn verbatim(text: &'a str, start: usize) -> Self {
+        Self { text, span: Span::at(start, text.len()), verbatim_at: Some(start) }
+    }
+
     /// A part by byte offsets. Its span is exact if the string is verbatim, else that of the whole.
     pub fn slice(self, range: Range<usize>) -> Str<'a> {
         let verbatim_at = self.verbatim_at.map(|at| at + range.start);
@@ -280,6 +288,18 @@ impl<'a> Str<'a> {
     /// Where the text stands, without its quotes, if it can be edited in place.
     pub fn editable(self) -> Option<Span> {
         self.verbatim_at.map(|at| Span::at(at, self.text.len()))
+    }
+}
+
+impl StrBuf {
+    pub fn as_str(&self) -> Str<'_> {
+        Str { text: &self.text, span: self.span, verbatim_at: self.verbatim_at }
+    }
+}
+
+impl From<Str<'_>> for StrBuf {
+    fn from(text: Str<'_>) -> Self {
+        Self { text: text.text.to_owned(), span: text.span, verbatim_at: text.verbatim_at }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The file of known findings. Version 1 is kept for good, and so is how [`Reported::context`]
+//! The file of known findings. Version 1 is kept for good, and so is how [`context_of`]
 //! identifies a finding.
 
 use std::collections::BTreeMap;
@@ -6,8 +6,9 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::{Outcome, Reported};
+use super::{Reported, Triaged, context_of};
 use crate::files::{RepoPath, Source};
+use crate::finding::Finding;
 
 const VERSION: u64 = 1;
 const NO_BASELINE: &str = "it is not a baseline that --write-baseline wrote";
@@ -41,18 +42,14 @@ struct Body {
 pub struct Baseline(BTreeMap<Key, usize>);
 
 impl Key {
-    fn of(reported: &Reported) -> Self {
-        Self {
-            path: reported.path().to_string(),
-            rule: reported.finding.rule.id.to_owned(),
-            context: reported.context(),
-        }
+    fn of(finding: &Finding) -> Self {
+        Self { path: finding.source.path.to_string(), rule: finding.rule.id.to_owned(), context: context_of(finding) }
     }
 }
 
 impl Baseline {
-    pub fn of(outcome: &Outcome) -> Self {
-        Self::from_counts(outcome.distinct().map(|reported| (Key::of(reported), 1)))
+    pub fn of(triaged: &Triaged) -> Self {
+        Self::from_counts(triaged.findings.iter().map(|reported| (Key::of(&reported.finding), 1)))
     }
 
     pub fn parse(bytes: Vec<u8>) -> Result<Self> {
@@ -131,20 +128,27 @@ impl Baseline {
 
     /// Takes the known findings out of `outcome`. Entries left over are stale if `was_checked`
     /// says that the run would have found them.
-    pub fn apply(&self, outcome: &mut Outcome, was_checked: impl Fn(&RepoPath) -> bool) {
-        let (mut left, mut is_known) = (self.0.clone(), false);
-        outcome.findings.retain(|reported| {
-            if !reported.is_repeat {
-                is_known =
-                    left.get_mut(&Key::of(reported)).filter(|count| **count > 0).map(|count| *count -= 1).is_some();
-                outcome.suppressed += usize::from(is_known);
-            }
-            !is_known
-        });
+    pub fn apply(&self, triaged: &mut Triaged, was_checked: impl Fn(&RepoPath) -> bool) {
+        let mut left = self.0.clone();
+        let before = triaged.findings.len();
+        triaged.findings.retain(|reported| !take_entry(reported, &mut left));
+        triaged.suppressed += before - triaged.findings.len();
         let stale =
             left.iter().filter(|(key, _)| RepoPath::root().join(&key.path).is_some_and(|path| was_checked(&path)));
-        outcome.stale = Some(stale.fold(0, |total: usize, (_, count)| total.saturating_add(*count)));
+        triaged.stale = Some(stale.fold(0, |total: usize, (_, count)| total.saturating_add(*count)));
     }
+}
+
+/// Uses up an entry that records `reported`, in its current form or in one of an earlier release.
+fn take_entry(reported: &Reported, left: &mut BTreeMap<Key, usize>) -> bool {
+    let findings = std::iter::once(reported).chain(&reported.repeats).map(|each| &each.finding);
+    for form in findings.flat_map(Finding::with_former_forms) {
+        if let Some(count @ 1..) = left.get_mut(&Key::of(form)) {
+            *count -= 1;
+            return true;
+        }
+    }
+    false
 }
 
 fn is_conflict_marker(line: &str) -> bool {

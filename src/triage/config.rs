@@ -10,12 +10,12 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use super::{Outcome, Reported};
-use crate::check::{Context, Run};
+use super::{Reported, Triaged};
+use crate::check::progress::Progress;
+use crate::check::{Context, Resources};
 use crate::files::{Found, MANIFEST_LIMIT, Repo, RepoPath, Source};
 use crate::finding::{Basis, Finding, Rule, Severity};
 use crate::kinds;
-use crate::progress::Progress;
 use crate::safety;
 use crate::shape::*;
 use crate::tree::{Dialect, Node, Str, Syntax};
@@ -126,8 +126,7 @@ impl Config {
         let source = Arc::new(Source::decode(own, bytes.with_context(|| format!("cannot read {name}"))?));
 
         let progress = Progress::default();
-        let mut cx =
-            Context::new(Run { repo, progress: &progress, use_cache: false }, Arc::clone(&source), Arc::default());
+        let mut cx = Context::for_file(Resources { repo, progress: &progress, use_cache: false }, Arc::clone(&source));
         // UTF-16 is no fault here: it has been decoded, and nobody else reads this file.
         let document =
             crate::tree::parse(&source.text, SYNTAX).map_err(|error| cx.report_unparsed(error, Basis::Refused));
@@ -161,12 +160,12 @@ impl Faults {
     }
 
     /// For an editor, which shows them in the config.
-    pub fn into_outcome(self) -> Outcome {
+    pub fn into_triaged(self) -> Triaged {
         let report = |finding: Finding| {
             let manifest = finding.source.path.clone();
-            Reported { finding, severity: Severity::Error, manifest, is_repeat: false }
+            Reported::new(finding, Severity::Error, manifest)
         };
-        Outcome { findings: self.findings.into_iter().map(report).collect(), ..Outcome::default() }
+        Triaged { findings: self.findings.into_iter().map(report).collect(), ..Triaged::default() }
     }
 }
 

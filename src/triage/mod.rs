@@ -6,6 +6,7 @@ pub mod config;
 pub mod ignores;
 mod pattern_lists;
 mod policy;
+mod repeats;
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -13,20 +14,21 @@ pub use baseline::Baseline;
 use ignores::Ignores;
 pub use policy::Policy;
 
+use crate::check::CheckedPackage;
 use crate::check::reading::{INVALID_SYNTAX, PAST_LIMIT};
 use crate::files::{Position, RepoPath, Span};
 use crate::finding::{Finding, Severity};
-use crate::scan::Checked;
+use crate::package::Package;
 
 /// Longer lines say little about which finding is meant.
 const LONGEST_CONTEXT: usize = 200;
 
 /// The result of a run, ready to be shown.
 #[derive(Default)]
-pub struct Outcome {
-    /// Each manifest's path and kind, sorted.
-    pub manifests: Vec<(RepoPath, &'static str)>,
-    /// Sorted by place.
+pub struct Triaged {
+    /// Sorted by the path of the manifest.
+    pub packages: Vec<Package>,
+    /// Sorted by place. A finding in a file that several packages share is here once.
     pub findings: Vec<Reported>,
     /// Findings that an ignore comment or the baseline hides.
     pub suppressed: usize,
@@ -49,20 +51,24 @@ pub struct Fixed {
 pub struct Reported {
     pub finding: Finding,
     pub severity: Severity,
-    /// The manifest that led to it.
+    /// The manifest that led to it. Of several, it is the innermost.
     pub manifest: RepoPath,
-    /// The finding before it is the same, reached from another manifest.
-    pub is_repeat: bool,
+    /// The same fault, as each other package that ships the file reports it.
+    pub repeats: Vec<Reported>,
 }
 
-impl Outcome {
-    /// The findings, with one in a file that several manifests share given once.
-    pub fn distinct(&self) -> impl Iterator<Item = &Reported> + Clone {
-        self.findings.iter().filter(|reported| !reported.is_repeat)
+impl Triaged {
+    /// Each finding once for every package that it is in.
+    pub fn with_repeats(&self) -> impl Iterator<Item = &Reported> + Clone {
+        self.findings.iter().flat_map(|reported| std::iter::once(reported).chain(&reported.repeats))
     }
 }
 
 impl Reported {
+    pub fn new(finding: Finding, severity: Severity, manifest: RepoPath) -> Self {
+        Self { finding, severity, manifest, repeats: Vec::new() }
+    }
+
     pub fn path(&self) -> &RepoPath {
         &self.finding.source.path
     }
@@ -72,76 +78,92 @@ impl Reported {
         let Finding { source, span, .. } = &self.finding;
         (source.position(span.start), source.position(span.end))
     }
+}
 
-    /// With the rule and the path, this identifies a finding across moved lines, new indentation
-    /// and reworded messages. It holds no secret.
-    pub fn context(&self) -> String {
-        let Finding { source, span, subject, .. } = &self.finding;
-        let line = source.line_at(span.start);
-        let around = match *span {
-            Span::FILE => "",
-            _ if line.range().len() <= 4 * LONGEST_CONTEXT => &source.shown()[line.range()],
-            _ => &source.shown()[span.range()],
-        };
-        let words = subject.as_deref().into_iter().chain(around.trim_end().trim_end_matches(',').split_whitespace());
-        words.flat_map(|word| word.chars().chain([' '])).take(LONGEST_CONTEXT).collect::<String>().trim_end().to_owned()
-    }
+/// With the rule and the path, this identifies a finding across moved lines, new indentation and
+/// reworded messages. It holds no secret.
+pub fn context_of(finding: &Finding) -> String {
+    let Finding { source, span, subject, .. } = finding;
+    let line = source.line_at(span.start);
+    let around = match *span {
+        Span::FILE => "",
+        _ if line.range().len() <= 4 * LONGEST_CONTEXT => &source.shown()[line.range()],
+        _ => &source.shown()[span.range()],
+    };
+    let words = subject.as_deref().into_iter().chain(around.trim_end().trim_end_matches(',').split_whitespace());
+    words.flat_map(|word| word.chars().chain([' '])).take(LONGEST_CONTEXT).collect::<String>().trim_end().to_owned()
+}
 
-    fn key(&self) -> (&RepoPath, Span, &str, &str) {
-        (self.path(), self.finding.span, self.finding.rule.id, &self.finding.message)
-    }
+/// The ignore comments of one file.
+struct CommentedFile {
+    ignores: Ignores,
+    /// The first manifest that led to it.
+    manifest: RepoPath,
+}
+
+/// The findings whose rule is on, by whether a comment silences them.
+#[derive(Default)]
+struct Piles {
+    reported: Vec<Reported>,
+    silenced: Vec<Reported>,
 }
 
 /// Applies the config and the ignore comments. A baseline is applied to the result.
-pub fn triage(manifests: Vec<Checked>, policy: &Policy) -> Outcome {
-    let mut outcome = Outcome::default();
-    // Each file's comments, with the first manifest that led to it.
-    let mut ignores: BTreeMap<RepoPath, (Ignores, RepoPath)> = BTreeMap::new();
-    let mut found: Vec<(Finding, RepoPath)> = Vec::new();
-    for Checked { kind, manifest, findings, visited } in manifests {
-        outcome.manifests.push((manifest.path.clone(), kind.name));
-        for source in visited.values().flatten() {
-            ignores.entry(source.path.clone()).or_insert_with(|| (Ignores::read(source), manifest.path.clone()));
+pub fn triage(checked: Vec<CheckedPackage>, policy: &Policy) -> Triaged {
+    let mut commented = read_ignore_comments(&checked);
+    let mut unparsed: HashSet<RepoPath> = HashSet::new();
+    let mut packages = Vec::with_capacity(checked.len());
+    let mut piles = Piles::default();
+    for CheckedPackage { package, findings, .. } in checked {
+        for finding in findings {
+            if [INVALID_SYNTAX.id, PAST_LIMIT.id].contains(&finding.rule.id) {
+                unparsed.insert(finding.source.path.clone());
+            }
+            piles.add(finding, &package.manifest, &mut commented, policy);
         }
-        found.extend(findings.into_iter().map(|finding| (finding, manifest.path.clone())));
+        packages.push(package);
     }
 
-    let is_fatal = |finding: &Finding| [INVALID_SYNTAX.id, PAST_LIMIT.id].contains(&finding.rule.id);
-    let unread: HashSet<RepoPath> =
-        found.iter().filter(|(finding, _)| is_fatal(finding)).map(|(finding, _)| finding.source.path.clone()).collect();
-    let mut silenced = Vec::new();
-    let mut sort = |finding: Finding, manifest: RepoPath, ignores: Option<&mut Ignores>| {
-        let is_silenced = ignores.is_some_and(|ignores| ignores.silences(&finding));
-        if let Some(severity) = policy.severity(&finding, &manifest) {
-            if is_silenced { &mut silenced } else { &mut outcome.findings }.push(Reported {
-                finding,
-                severity,
-                manifest,
-                is_repeat: false,
-            });
-        }
-    };
-    for (finding, manifest) in found {
-        let ignores = ignores.get_mut(&finding.source.path).map(|(ignores, _)| ignores);
-        sort(finding, manifest, ignores);
+    // Only now is it known which comments silence nothing.
+    let mut faults_of_comments = Vec::new();
+    for (path, CommentedFile { ignores, manifest }) in &mut commented {
+        let faults = ignores.faults(!unparsed.contains(path));
+        faults_of_comments.extend(faults.into_iter().map(|fault| (fault, manifest.clone())));
     }
-    for (path, (ignores, manifest)) in &mut ignores {
-        for fault in ignores.faults(!unread.contains(path)) {
-            sort(fault, manifest.clone(), Some(ignores));
-        }
+    for (fault, manifest) in faults_of_comments {
+        piles.add(fault, &manifest, &mut commented, policy);
     }
 
-    put_in_order(&mut outcome.findings);
-    put_in_order(&mut silenced);
-    outcome.suppressed = silenced.iter().filter(|reported| !reported.is_repeat).count();
-    outcome
+    let suppressed = repeats::merge(piles.silenced).len();
+    Triaged { packages, findings: repeats::merge(piles.reported), suppressed, ..Triaged::default() }
 }
 
-fn put_in_order(findings: &mut Vec<Reported>) {
-    findings.sort_by(|a, b| (a.key(), b.severity, &a.manifest).cmp(&(b.key(), a.severity, &b.manifest)));
-    // A value that is reached twice, by an alias or from two lists, has one fault.
-    findings.dedup_by(|a, b| a.key() == b.key() && a.manifest == b.manifest);
-    for index in 1..findings.len() {
-        findings[index].is_repeat = findings[index].key() == findings[index - 1].key();
+fn read_ignore_comments(checked: &[CheckedPackage]) -> BTreeMap<RepoPath, CommentedFile> {
+    let mut files = BTreeMap::new();
+    for CheckedPackage { package, visited, .. } in checked {
+        for source in visited.values().flatten() {
+            let read = || CommentedFile { ignores: Ignores::read(source), manifest: package.manifest.clone() };
+            files.entry(source.path.clone()).or_insert_with(read);
+        }
+    }
+    files
+}
+
+impl Piles {
+    fn add(
+        &mut self,
+        finding: Finding,
+        manifest: &RepoPath,
+        commented: &mut BTreeMap<RepoPath, CommentedFile>,
+        policy: &Policy,
+    ) {
+        let mut is_silenced = false;
+        for form in finding.with_former_forms() {
+            is_silenced |= commented.get_mut(&form.source.path).is_some_and(|file| file.ignores.silences(form));
+        }
+        if let Some(severity) = policy.severity(&finding, manifest) {
+            let pile = if is_silenced { &mut self.silenced } else { &mut self.reported };
+            pile.push(Reported::new(finding, severity, manifest.clone()));
+        }
     }
 }

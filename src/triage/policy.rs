@@ -31,16 +31,20 @@ impl Policy {
 
     /// `None` if its rule is off. A later override beats an earlier, and an id beats its group.
     pub fn severity(&self, finding: &Finding, manifest: &RepoPath) -> Option<Severity> {
-        let applying: BTreeSet<usize> =
-            [&finding.source.path, manifest].into_iter().flat_map(|path| self.override_paths.matching(path)).collect();
-        let layers = applying.iter().rev().map(|&index| &self.override_levels[index]).chain([&self.levels]);
-        let level = layers.filter(|levels| !levels.is_empty()).find_map(|levels| {
-            levels.get(finding.rule.id).or_else(|| levels.get(&format!("{}/*", finding.rule.group())))
-        });
+        let level = finding.with_former_forms().find_map(|form| self.level(form, manifest));
         match level {
             Some(Level::Off) => None,
             Some(Level::At(severity)) => Some(*severity),
             None => Some(finding.basis.severity(self.strict)),
         }
+    }
+
+    fn level(&self, finding: &Finding, manifest: &RepoPath) -> Option<&Level> {
+        let applying: BTreeSet<usize> =
+            [&finding.source.path, manifest].into_iter().flat_map(|path| self.override_paths.matching(path)).collect();
+        let layers = applying.iter().rev().map(|&index| &self.override_levels[index]).chain([&self.levels]);
+        layers.filter(|levels| !levels.is_empty()).find_map(|levels| {
+            levels.get(finding.rule.id).or_else(|| levels.get(&format!("{}/*", finding.rule.group())))
+        })
     }
 }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::cache::{self, Cache, Key};
 use super::pool::{Failure, Pool};
 use super::protocol::{Request, Settings, Verdict};
-use crate::check::Run;
+use crate::check::Resources;
 use crate::files::{LARGE_FILE_LIMIT, RepoPath};
 
 /// A file and what to do with it.
@@ -37,7 +37,7 @@ impl Task {
 pub(super) type Outcome = Result<Arc<Verdict>, Failure>;
 
 pub struct Analyser<'a> {
-    run: Run<'a>,
+    resources: Resources<'a>,
     pool: Pool,
     cache: OnceLock<Option<Cache>>,
     /// `None` for a file that cannot be read.
@@ -47,24 +47,24 @@ pub struct Analyser<'a> {
 }
 
 impl<'a> Analyser<'a> {
-    pub fn new(run: Run<'a>) -> Self {
-        Self { run, pool: Pool::default(), cache: OnceLock::new(), by_task: Memo::new(), by_content: Memo::new() }
+    pub fn new(resources: Resources<'a>) -> Self {
+        Self { resources, pool: Pool::default(), cache: OnceLock::new(), by_task: Memo::new(), by_content: Memo::new() }
     }
 
     /// Does `tasks` on all threads, the largest first so that none is left to run alone at the end.
     pub fn prepare<'t>(&self, tasks: impl IntoIterator<Item = &'t Task>) {
         let mut tasks: Vec<_> = tasks.into_iter().collect::<HashSet<_>>().into_iter().collect();
-        tasks.sort_by_cached_key(|task| Reverse(self.run.repo.size(&task.path)));
-        self.run.progress.expect(tasks.len());
+        tasks.sort_by_cached_key(|task| Reverse(self.resources.repo.size(&task.path)));
+        self.resources.progress.expect(tasks.len());
         tasks.into_iter().par_bridge().for_each(|task| {
             self.outcome(task);
-            self.run.progress.advance();
+            self.resources.progress.advance();
         });
     }
 
     pub(super) fn outcome(&self, task: &Task) -> Option<Outcome> {
         self.by_task.get_or(task, || {
-            let source = self.run.repo.read(&task.path, LARGE_FILE_LIMIT).ok()?;
+            let source = self.resources.repo.read(&task.path, LARGE_FILE_LIMIT).ok()?;
             let request = Request { name: stand_in(&task.path), settings: task.settings.clone(), text: &*source.text };
             let key = cache::key(&request);
             Some(self.by_content.get_or(&key, || self.obtain(&key, &request)))
@@ -72,7 +72,8 @@ impl<'a> Analyser<'a> {
     }
 
     fn obtain(&self, key: &Key, request: &Request<&str>) -> Outcome {
-        let cache = self.cache.get_or_init(|| self.run.use_cache.then(|| Cache::open(self.run.repo)).flatten());
+        let cache =
+            self.cache.get_or_init(|| self.resources.use_cache.then(|| Cache::open(self.resources.repo)).flatten());
         let decode = |answer: &[u8]| serde_json::from_slice(answer).ok().map(Arc::new);
         if let Some(verdict) = cache.as_ref().and_then(|cache| decode(&cache.get(key)?)) {
             return Ok(verdict);

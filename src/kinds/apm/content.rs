@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::{deployed, targets};
-use crate::check::Context;
+use crate::check::{Context, declare};
 use crate::files::{LARGE_FILE_LIMIT, MANIFEST_LIMIT, RepoPath, Span, climbs};
-use crate::safety::{self, HiddenText};
+use crate::package::HiddenText;
 use crate::tree::{self, Node, Syntax};
 
 /// Each folder of skills, with the targets that install there.
@@ -57,7 +57,7 @@ pub fn check(root: &Node, lock: Option<&Node>, cx: &mut Context<'_>) {
 
     let mut seen = BTreeSet::new();
     for path in files(".apm") {
-        safety::shipped_as(HiddenText::Audited, &path, Span::FILE, cx);
+        declare::ships_as(HiddenText::Audited, &path, Span::FILE, cx);
         seen.insert(path);
     }
     let mut listed = BTreeSet::new();
@@ -69,7 +69,7 @@ pub fn check(root: &Node, lock: Option<&Node>, cx: &mut Context<'_>) {
             .into_iter()
             .filter(|path| (named_at == Span::FILE || !repo.is_link(path)) && seen.insert(path.clone()))
         {
-            safety::shipped(&path, named_at, cx);
+            declare::ships(&path, named_at, cx);
         }
     }
 

@@ -6,10 +6,11 @@ use super::grammar::{dot_segment, is_primitive, is_range, is_word, no_dots};
 use super::reference::{self, Form, Reference, Remote};
 use super::settings::{UNKNOWN_REGISTRY, registry_names};
 use super::{BLOCKS, MANIFEST, entry_fixes, targets};
-use crate::check::Context;
 use crate::check::paths::{self, Want};
+use crate::check::{Context, declare};
 use crate::files::Span;
 use crate::finding::{Basis, Finding, rule};
+use crate::package::Dependency;
 use crate::safety;
 use crate::shape::*;
 use crate::tree::{Node, Str};
@@ -154,7 +155,7 @@ pub fn check<'a>(root: &'a Node, cx: &mut Context<'_>) -> Vec<Option<Declared<'a
         }
         let mut seen: HashMap<String, Span> = HashMap::new();
         for node in block.value["apm"].items() {
-            let declared = declare(node, &registries, cx);
+            let declared = read_entry(node, &registries, cx);
             if let Some(Declared { key, .. }) = &declared
                 && let Some(first) = seen.insert(key.clone(), node.span)
             {
@@ -173,7 +174,7 @@ struct Registries<'a> {
     has_default: bool,
 }
 
-fn declare<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Context<'_>) -> Option<Declared<'a>> {
+fn read_entry<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Context<'_>) -> Option<Declared<'a>> {
     if let Some(text) = node.as_str() {
         return from_string(node, text, registries.has_default, cx);
     }
@@ -183,6 +184,8 @@ fn declare<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Context<'_>
                 .help("delete `registries.default`, and name the registry in the entries that use it");
         }
         let key = format!("{}@{}", node["name"].as_text()?, node["marketplace"].as_text()?);
+        let version = node["version"].as_text().map(|version| version.text);
+        declare::needs(Dependency::other(&key, version), node, cx);
         return Some(Declared { node, key, origin: Origin::Marketplace, selector: None });
     }
     if node.has("id") || node.has("registry") {
@@ -215,6 +218,7 @@ fn from_string<'a>(node: &'a Node, text: Str<'a>, via_registry: bool, cx: &mut C
     match reference::parse(text.text, is_gitlab) {
         Ok(Reference::Local(path)) => {
             check_local(text.part(path), cx);
+            declare::needs(Dependency::local(path), text, cx);
             Some(Declared { node, key: path.to_owned(), origin: Origin::Local, selector: None })
         }
         Ok(Reference::Remote(remote)) => from_remote(node, text, &remote, via_registry, cx),
@@ -250,7 +254,7 @@ fn from_remote<'a>(
             .basis(Basis::Refused)
             .help("use `https://`, or write an object with `git` and `allow_insecure: true`");
     } else if is_insecure {
-        safety::endpoint(text, cx);
+        declare::endpoint(text, cx);
     }
     if remote.host == "github.com" && remote.form != Form::Shorthand && remote.repository.matches('/').count() > 1 {
         cx.report(
@@ -274,8 +278,8 @@ fn from_remote<'a>(
             .help("add one after `#`, or write an object with `git`");
             return None;
         }
-        _ if via_registry => {}
-        _ => safety::git_ref(&key, selector.map(|selector| selector.text), selector.unwrap_or(text).span, cx),
+        _ if via_registry => declare::needs(Dependency::other(&key, selector.map(|each| each.text)), text, cx),
+        _ => declare::needs(Dependency::git(&key, selector.map(|each| each.text)), selector.unwrap_or(text), cx),
     }
     Some(Declared {
         node,
@@ -305,6 +309,7 @@ fn from_registry<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Conte
         cx.report(&INVALID_DEPENDENCY, id, format!("`{id}` is not a registry id")).help("write `owner/name`");
         return None;
     }
+    declare::needs(Dependency::other(&id, selector.map(|version| version.text)), id, cx);
     let path = node["path"].as_text().map(|path| path.text.trim_matches('/'));
     Some(Declared { node, key: lock_key("", &id, path, true), origin: Origin::Registry, selector: Some(selector?) })
 }

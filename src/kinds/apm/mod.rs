@@ -16,10 +16,10 @@ mod settings;
 mod table;
 mod targets;
 
-use super::{Candidate, Kind, Naming};
+use super::{Candidate, Kind, Naming, Packaging};
 use crate::check::{self, Context};
 use crate::files::RepoPath;
-use crate::safety::HiddenText;
+use crate::package::HiddenText;
 use crate::tree::{Dialect, Syntax};
 
 const MANIFEST: &str = "apm.yml";
@@ -35,7 +35,7 @@ pub static KIND: Kind = Kind {
     syntax: |_| YAML,
     recognise,
     table: &table::MANIFEST,
-    hidden_text: HiddenText::Audited,
+    packaging: Packaging { hidden_text: HiddenText::Audited, ..Packaging::PLAIN },
     check: |manifests| drop(check::each(manifests, check_package)),
 };
 

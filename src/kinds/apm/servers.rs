@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::grammar::{consists_of, no_climbing};
 use super::{BLOCKS, targets};
-use crate::check::Context;
+use crate::check::{Context, declare};
 use crate::files::Span;
 use crate::finding::Basis::{Refused, Spec, Suspect};
 use crate::finding::{any_of, rule};
-use crate::safety;
+use crate::package::Dependency;
 use crate::shape::*;
 use crate::tree::{Entry, Node, Str};
 
@@ -67,7 +67,9 @@ const TRANSPORT: Shape = choices(Matching::Open, TRANSPORTS).graded(Spec);
 const PATH: Shape = STRING.checked(no_climbing);
 const VALUES: Shape = map(&STRING.checked(check_variables).graded(Spec));
 
-pub const MCP: Shape = either(&[NAME, object(Unknown::Free, MCP_FIELDS).ruled(check_mcp).graded(Refused)]);
+const IN_REGISTRY: Shape = NAME.checked(|name, cx| needs_from_registry(name, None, cx));
+
+pub const MCP: Shape = either(&[IN_REGISTRY, object(Unknown::Free, MCP_FIELDS).ruled(check_mcp).graded(Refused)]);
 
 const MCP_FIELDS: &[Field] = &[
     required("name", NAME, "The server's name in the registry, or your own for a self-defined one."),
@@ -166,6 +168,14 @@ pub fn check_duplicates(root: &Node, cx: &mut Context<'_>) {
     }
 }
 
+fn server_name(server: &Node) -> &str {
+    name_of(server).map_or("with no name", |name| name.text)
+}
+
+fn needs_from_registry(name: Str<'_>, version: Option<Str<'_>>, cx: &mut Context<'_>) {
+    declare::needs(Dependency::other(&name, version.map(|version| version.text)), name, cx);
+}
+
 fn is_reserved(key: &str) -> bool {
     DROPPED.contains(&key) || MCP_FIELDS.iter().any(|field| field.name == key)
 }
@@ -193,7 +203,7 @@ fn check_url(url: Str<'_>, cx: &mut Context<'_>) {
         .split_once(':')
         .is_some_and(|(scheme, _)| matches!(scheme.to_lowercase().as_str(), "http" | "https"))
     {
-        safety::endpoint(url, cx);
+        declare::endpoint(url, cx);
     } else {
         cx.report(&INVALID_SERVER, url, "a server's URL must start with `https://` or `http://`")
             .help("a variable can stand for the rest of it, but not for the scheme");
@@ -204,7 +214,7 @@ fn check_registry(url: Str<'_>, cx: &mut Context<'_>) {
     let address =
         url.trim().split_once("://").filter(|(scheme, _)| matches!(scheme.to_lowercase().as_str(), "http" | "https"));
     if address.is_some_and(|(_, rest)| !rest.is_empty() && !rest.starts_with('/') && !rest.contains(['?', '#'])) {
-        return safety::endpoint(url, cx);
+        return declare::endpoint(url, cx);
     }
     let help = match url.text {
         "false" | "true" => "write it without quotes",
@@ -296,7 +306,12 @@ fn check_mcp(server: &Node, cx: &mut Context<'_>) {
         .help("add `registry: false`, without quotes");
     }
     if let Some(command) = server["command"].as_str() {
-        safety::program(command, &server["args"], cx);
+        declare::program(command, &server["args"], format!("MCP server {}", server_name(server)), cx);
+    }
+    declare::variables(&server["env"], cx);
+    declare::variables(&server["headers"], cx);
+    if let Some(name) = name_of(server).filter(|_| !is_self_defined) {
+        needs_from_registry(name, server["version"].as_text(), cx);
     }
     check_other_keys(server, cx);
 }
@@ -364,8 +379,9 @@ fn check_lsp(server: &Node, cx: &mut Context<'_>) {
             .help("map its file extensions to language ids, as in `.py: python`");
     }
     if let Some(command) = server["command"].as_str() {
-        safety::program(command, &server["args"], cx);
+        declare::program(command, &server["args"], format!("language server {}", server_name(server)), cx);
     }
+    declare::variables(&server["env"], cx);
 }
 
 fn check_string_keys(languages: &Node, cx: &mut Context<'_>) {

@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 
 use super::grammar::{consists_of, is_digits, is_hex};
-use crate::check::Context;
 use crate::check::paths::{self, Want};
+use crate::check::{Context, declare};
 use crate::files::{Found, RepoPath};
 use crate::finding::{Basis, rule};
-use crate::safety;
 use crate::shape::{UNKNOWN_KEY, WRONG_TYPE};
 use crate::tree::{Entry, Node, Str};
 
@@ -217,7 +216,7 @@ fn check_registry(entry: &Entry, is_ratified: bool, cx: &mut Context<'_>) {
             .help("put the address under a `url` key");
     } else if let Some(url) = registry.as_str().or_else(|| registry["url"].as_text()) {
         if url.starts_with("https://") || url.starts_with("http://") {
-            safety::endpoint(url, cx);
+            declare::endpoint(url, cx);
         } else {
             cx.report(&INVALID_REGISTRY, url, "a registry's URL must start with `https://` or `http://`");
         }

@@ -2,8 +2,8 @@
 
 use super::grammar::consists_of;
 use super::{compilation, dependencies, marketplace, replace, servers, settings, targets};
+use crate::check::declare;
 use crate::finding::Basis::{self, Advice, Spec, Suspect};
-use crate::safety;
 use crate::shape::*;
 
 pub static MANIFEST: Table = Table {
@@ -28,7 +28,7 @@ const FIELDS: &[Field] = &[
     ),
     optional("target", targets::TARGET, "The older form of `targets`: one name, names with commas, or a list."),
     optional("targets", targets::TARGETS, "The agent tools to install and compile for.").null(Null::Value),
-    optional("scripts", map(&STRING.checked(safety::command)).graded(Spec), "Commands for `apm run`, by name."),
+    optional("scripts", map(&STRING.checked(declare::command_field)).graded(Spec), "Commands for `apm run`, by name."),
     optional(
         "includes",
         either(&[one_of(&["auto"]), STRINGS.ruled(settings::check_includes)]),
@@ -133,10 +133,10 @@ const LIFECYCLE: Shape = object(
 const STEPS: Shape = list(&object(
     Unknown::Free,
     &[
-        optional("run", STRING.checked(safety::command), "A shell command."),
-        optional("bash", STRING.checked(safety::command), "A command for bash."),
-        optional("command", STRING.checked(safety::command), "A shell command."),
-        optional("url", STRING.checked(safety::endpoint), "Where an `http` step posts the event."),
+        optional("run", STRING.checked(declare::command_field), "A shell command."),
+        optional("bash", STRING.checked(declare::command_field), "A command for bash."),
+        optional("command", STRING.checked(declare::command_field), "A shell command."),
+        optional("url", STRING.checked(declare::endpoint), "Where an `http` step posts the event."),
     ],
 ))
 .graded(Suspect);

@@ -3,10 +3,10 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::{scripts, templates};
+use crate::check::declare;
 use crate::check::repeats::repeats;
 use crate::check::{Context, programs};
 use crate::finding::{Basis, any_of, rule, spelling};
-use crate::safety;
 use crate::shape::*;
 use crate::tree::{Node, Str};
 
@@ -152,7 +152,7 @@ fn command(command: Str<'_>, cx: &mut Context<'_>) {
 
 fn endpoint(endpoint: Str<'_>, cx: &mut Context<'_>) {
     templates::check(endpoint, &[], cx);
-    safety::endpoint(endpoint, cx);
+    declare::endpoint(endpoint, cx);
     if let Some(name) = templates::single_braces(&endpoint) {
         cx.report(&INEFFECTIVE_ACTION, endpoint, format!("Homeboy sends `{{{name}}}` as it is written"))
             .help("an endpoint is not a template; write the path in full");

@@ -22,11 +22,12 @@ mod testing;
 
 use std::sync::Arc;
 
-use super::Kind;
+use super::{Kind, Packaging};
+use crate::check::declare;
 use crate::check::{self, Context};
 use crate::finding::Basis;
-use crate::safety::{self, HiddenText};
-use crate::tree::Syntax;
+use crate::package::Dependency;
+use crate::tree::{Node, Syntax};
 
 pub static KIND: Kind = Kind {
     name: "homeboy",
@@ -36,7 +37,7 @@ pub static KIND: Kind = Kind {
     syntax: |_| Syntax::Json,
     recognise: recognise::recognise,
     table: &table::MANIFEST,
-    hidden_text: HiddenText::InContext,
+    packaging: Packaging::PLAIN,
     check: |manifests| drop(check::each(manifests, check_extension)),
 };
 
@@ -48,5 +49,16 @@ fn check_extension(cx: &mut Context<'_>) {
     identity::check(root, cx);
     actions::check(root, cx);
     grammar::check(cx);
-    safety::shipped_folder(|_| false, cx);
+    declare_facts(root, cx);
+}
+
+/// The table has declared the commands and endpoints.
+fn declare_facts(root: &Node, cx: &mut Context<'_>) {
+    for id in root["requires"]["extensions"].strings().chain(root["composition"]["includes"].strings()) {
+        declare::needs(Dependency::other(&id, None), id, cx);
+    }
+    for id in root["settings"].items().iter().filter_map(|setting| setting["id"].as_text()) {
+        declare::reads(id, cx);
+    }
+    declare::ships_folder(|_| false, cx);
 }

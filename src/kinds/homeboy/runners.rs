@@ -2,9 +2,8 @@
 
 use super::scripts::{self, SCRIPT};
 use super::{harness, stale, templates};
-use crate::check::Context;
+use crate::check::{Context, declare};
 use crate::finding::Basis;
-use crate::safety;
 use crate::shape::*;
 use crate::tree::Node;
 
@@ -160,6 +159,6 @@ pub const DIAGNOSTICS: Shape = open(&[optional(
 /// A program under `key`, with `args` beside it.
 pub fn program(node: &Node, key: &str, cx: &mut Context<'_>) {
     if let Some(name) = node[key].as_str() {
-        safety::program(name, &node["args"], cx);
+        declare::program(name, &node["args"], cx.key_path(), cx);
     }
 }

@@ -1,11 +1,10 @@
 //! The extension's own files that the manifest runs.
 
-use crate::check::Context;
 use crate::check::paths::{self, Want};
 use crate::check::programs;
+use crate::check::{Context, declare};
 use crate::files::{Found, climbs, is_absolute};
 use crate::finding::Basis;
-use crate::safety;
 use crate::shape::{MISSING_KEY, STRING, Shape};
 use crate::tree::{Node, Str};
 
@@ -16,6 +15,7 @@ pub const SCRIPT: Shape = STRING.checked(script);
 
 fn script(written: Str<'_>, cx: &mut Context<'_>) {
     let (repo, folder) = (cx.repo, cx.folder.clone());
+    declare::invocation(&[written], cx.key_path(), cx);
     if is_absolute(&written) {
         cx.report(&paths::ESCAPES, written, format!("`{written}` is an absolute path"))
             .basis(Basis::Suspect)
@@ -35,8 +35,8 @@ fn script(written: Str<'_>, cx: &mut Context<'_>) {
             .basis(Basis::Suspect)
             .help("the whole string is taken as one file name, so it cannot hold an interpreter or arguments");
     } else if let Some(path) = paths::require(&folder, written, Want::File, Basis::Suspect, cx) {
-        // The extension's folder is scanned as a whole, but for what it passes over.
-        safety::shipped(&path, written, cx);
+        // The extension's folder is scanned as a whole, except for the folders that are skipped.
+        declare::ships(&path, written, cx);
         if !path.is_within(&folder) {
             cx.report(&paths::ESCAPES, written, format!("`{written}` is outside the extension's folder"))
                 .basis(Basis::Advice)

@@ -2,10 +2,9 @@
 
 use super::scripts::SCRIPT;
 use super::templates;
-use crate::check::Context;
 use crate::check::repeats::repeats;
+use crate::check::{Context, declare};
 use crate::finding::rule;
-use crate::safety;
 use crate::shape::*;
 use crate::tree::{Node, Str};
 
@@ -80,7 +79,7 @@ pub const MATERIALIZATION: Shape = open(&[
     optional("schema", STRING, "The version of this declaration."),
     nullable("revision", STRING, "The revision of the source."),
     nullable("runner_ref", STRING, "The git ref that a runner checks out."),
-    nullable("runner_archive_url", STRING.checked(safety::endpoint), "The archive that a runner downloads."),
+    nullable("runner_archive_url", STRING.checked(declare::endpoint), "The archive that a runner downloads."),
     nullable("runner_archive_sha256", STRING, "The SHA-256 hash of that archive."),
     optional(
         "helper_manifest_refs",
@@ -140,8 +139,9 @@ fn transport_id(id: Str<'_>, cx: &mut Context<'_>) {
 }
 
 pub fn command(words: &Node, cx: &mut Context<'_>) {
-    if let Some(program) = words.strings().next() {
-        safety::program(program, &words.tail(), cx);
+    match words.strings().collect::<Vec<_>>().as_slice() {
+        [line] => declare::command_field(*line, cx),
+        words => declare::invocation(words, cx.key_path(), cx),
     }
 }
 

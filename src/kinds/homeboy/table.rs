@@ -5,8 +5,8 @@ use super::{
     actions, ci, deploy, detectors, evidence, identity, patterns, providers, runners, services, stale, templates,
     testing,
 };
+use crate::check::declare;
 use crate::finding::Basis;
-use crate::safety;
 use crate::shape::*;
 
 pub static MANIFEST: Table = Table {
@@ -19,7 +19,7 @@ pub static MANIFEST: Table = Table {
         nullable("icon", STRING, "The name of its icon."),
         nullable("author", STRING, "Who wrote it."),
         nullable("homepage", STRING, "Its web site."),
-        nullable("source_url", STRING.checked(safety::endpoint), "The repository that it is updated from."),
+        nullable("source_url", STRING.checked(declare::endpoint), "The repository that it is updated from."),
         optional("sourceUrl", stale::UNTYPED, "The older spelling of source_url."),
         nullable("requires", REQUIRES, "What must be installed for it to run."),
         nullable(
@@ -215,6 +215,6 @@ const SETTING: Shape = tolerant(&[
 ])
 .ruled(|setting, cx| {
     if let (Some(id), Some(default)) = (setting["id"].as_str(), setting["default"].as_str()) {
-        safety::variable(&id, default, cx);
+        declare::variable(&id, default, cx);
     }
 });

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::check::Context;
+use crate::check::{Context, declare};
 use crate::files::Span;
 use crate::finding::{join_with, rule, spelling};
-use crate::safety;
 use crate::shape::{STRING, Shape};
 use crate::tree::{Node, Str};
 
@@ -19,7 +18,7 @@ rule! {
 }
 
 /// A shell command.
-pub const COMMAND: Shape = STRING.checked(safety::command);
+pub const COMMAND: Shape = STRING.checked(declare::command_field);
 
 const EXTENSION_PATH: &str = "extension_path";
 

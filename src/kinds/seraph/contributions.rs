@@ -7,11 +7,10 @@ use super::permissions::{self, Permissions};
 use super::suspicious::{self, Fenced};
 use super::types::{Content, TYPES, Type};
 use super::{YAML, connectors, definitions, markdown, tools};
-use crate::check::Context;
 use crate::check::paths::{self, Want};
+use crate::check::{Context, declare};
 use crate::files::{LARGE_FILE_LIMIT, MANIFEST_LIMIT, RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
-use crate::safety;
 use crate::shape::Shape;
 use crate::tree::{self, Node, Str, Syntax};
 
@@ -109,14 +108,14 @@ pub fn check(manifest: &Node, cx: &mut Context<'_>) {
             if let Some(path) = locate(written, known, &mut listed, cx)
                 && let Some(source) = cx.read(&path, limit, written)
             {
-                safety::shipped_text(&source, cx);
+                declare::ships_located(&source.path, cx);
                 cx.in_file(&source, |cx| pack.check_file(known, cx));
             }
         }
         note_unlisted(known, &manifest["contributes"], &listed, cx);
         handled.extend(listed.into_keys());
     }
-    safety::shipped_folder(|path| handled.contains(path), cx);
+    declare::ships_folder(|path| handled.contains(path), cx);
     // A server that could not be read may be the one that a toolset names.
     if pack.servers.len() == manifest["contributes"]["mcp_servers"].items().len() {
         pack.check_included_servers(cx);
@@ -212,7 +211,7 @@ impl Pack<'_> {
         let basis = if matches!(known.content, Content::Unvalidated(_)) { Basis::Spec } else { Basis::Refused };
         self.permissions.need_network_if(known.network, &definition, basis, cx);
         if known.is_connector {
-            permissions::addresses(&definition).into_iter().for_each(|address| safety::endpoint(address, cx));
+            permissions::addresses(&definition).into_iter().for_each(|address| declare::endpoint(address, cx));
         }
 
         if known.has_unique_names
@@ -227,7 +226,7 @@ impl Pack<'_> {
     }
 
     fn add_server(&mut self, server: &Node, cx: &mut Context<'_>) {
-        safety::variables(&server["headers"], cx);
+        declare::variables(&server["headers"], cx);
         if let Some(name) = server["name"].as_text() {
             self.servers.push(name.to_string());
             self.permissions.want_mcp_boundary(name, cx);

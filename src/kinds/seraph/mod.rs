@@ -3,6 +3,7 @@
 mod connectors;
 mod contributions;
 mod definitions;
+mod facts;
 mod fields;
 mod governed;
 mod markdown;
@@ -15,9 +16,8 @@ mod types;
 
 use std::sync::Arc;
 
-use super::{Candidate, Kind, Naming};
+use super::{Candidate, Kind, Naming, Packaging};
 use crate::check::{self, Context};
-use crate::safety::HiddenText;
 use crate::tree::{Dialect, Syntax};
 
 const MANIFESTS: [&str; 2] = ["manifest.yaml", "manifest.yml"];
@@ -31,7 +31,7 @@ pub static KIND: Kind = Kind {
     syntax: |_| YAML,
     recognise: |file| has_signs(file) && !nesting::is_contribution(&file.source.path, file.repo),
     table: &table::MANIFEST,
-    hidden_text: HiddenText::InContext,
+    packaging: Packaging::PLAIN,
     check: |manifests| drop(check::each(manifests, check_pack)),
 };
 
@@ -60,6 +60,7 @@ fn has_signs(file: &Candidate<'_>) -> bool {
 
 fn check_pack(cx: &mut Context<'_>) {
     let document = Arc::clone(&cx.document);
+    facts::declare_all(&document.root, cx);
     if table::is_schema_2(&document.root) {
         return governed::check(&document.root, cx);
     }

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use super::code::{self, Code};
 use super::contents::{self, CODE_INJECTION};
 use super::deno::Configs;
+use super::facts::CodeFacts;
 use super::releases::{NEWER, OLDER};
-use crate::check::Context;
+use crate::check::{Context, declare};
 use crate::files::{Found, LARGE_FILE_LIMIT, Repo, RepoPath, Span};
 use crate::finding::{Basis, rule};
-use crate::safety;
 use crate::typescript::{Analyser, Import, Mapping, Power, Task, Verdict};
 
 const SCRIPTS: [&str; 8] = ["ts", "tsx", "mts", "cts", "js", "jsx", "mjs", "cjs"];
@@ -111,17 +111,26 @@ impl Bundle<'_> {
     pub fn check(&self, cx: &mut Context<'_>) {
         let mut bundled: HashSet<_> = self.code.entry_points.iter().cloned().collect();
         let mut pending = self.code.entry_points.clone();
+        let mut facts = CodeFacts::default();
         while let Some(path) = pending.pop() {
-            pending.extend(self.check_file(&path, true, cx).into_iter().filter(|next| bundled.insert(next.clone())));
+            pending.extend(
+                self.check_file(&path, true, &mut facts, cx).into_iter().filter(|next| bundled.insert(next.clone())),
+            );
         }
         // A file that only types are taken from is shipped and reviewed, but not bundled.
         for path in self.code.files.iter().filter(|path| !bundled.contains(path)) {
-            self.check_file(path, false, cx);
+            self.check_file(path, false, &mut facts, cx);
         }
     }
 
     /// Returns the local files that it loads.
-    fn check_file(&self, path: &RepoPath, is_bundled: bool, cx: &mut Context<'_>) -> Vec<RepoPath> {
+    fn check_file(
+        &self,
+        path: &RepoPath,
+        is_bundled: bool,
+        facts: &mut CodeFacts,
+        cx: &mut Context<'_>,
+    ) -> Vec<RepoPath> {
         let is_scanned = self.scanned.contains(path);
         let verdict = match self.verdicts.get(path) {
             None if is_bundled && is_script(path) && (!is_scanned || self.excluded.contains(path)) => {
@@ -130,9 +139,12 @@ impl Bundle<'_> {
             known => known.cloned(),
         };
         if !is_scanned {
-            safety::shipped(&cx.repo.resolve(path).1, Span::FILE, cx);
+            declare::ships(&cx.repo.resolve(path).1, Span::FILE, cx);
         }
         let Some(verdict) = verdict else { return Vec::new() };
+        if is_bundled {
+            facts.declare_new(path, &verdict, |specifier| self.configs.map(specifier), cx);
+        }
         let (mut loaded, mut remarks) = (Vec::new(), Vec::new());
         for import in &verdict.imports {
             let remark = |remark| remarks.push((import, remark));
@@ -284,7 +296,7 @@ fn report_import(import: &Import, remark: Remark, cx: &mut Context<'_>) {
                 |target| format!("the registry cannot score such an extension; write `{target}`"),
             )),
         #[expect(clippy::needless_return, reason = "the other arms have a value")]
-        Remark::PlainHttp(url) => return safety::endpoint_at(&url, at, cx),
+        Remark::PlainHttp(url) => return declare::endpoint_at(&url, at, cx),
         Remark::Missing(target) => code::report_missing(&target, at, cx),
         Remark::Unscanned(target) => cx
             .report(

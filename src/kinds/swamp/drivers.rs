@@ -4,9 +4,8 @@
 use super::code::Sort;
 use super::layout::Layout;
 use super::{entries, exports, review, values};
-use crate::check::Context;
+use crate::check::{Context, declare};
 use crate::files::LARGE_FILE_LIMIT;
-use crate::safety;
 use crate::tree::Node;
 
 pub fn check(manifest: &Node, layout: &Layout, cx: &mut Context<'_>) {
@@ -14,6 +13,6 @@ pub fn check(manifest: &Node, layout: &Layout, cx: &mut Context<'_>) {
         let Some(source) = cx.read(&entry.path, LARGE_FILE_LIMIT, entry.written) else { continue };
         review::check_entry_point(&entry.path, Some(&source), Sort::Driver, entry.written.span, cx);
         cx.in_file(&source, |cx| exports::check(Sort::Driver, true, values::collective(manifest), cx));
-        safety::shipped_text(&source, cx);
+        declare::ships_located(&source.path, cx);
     }
 }

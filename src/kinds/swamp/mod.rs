@@ -10,6 +10,7 @@ mod dependencies;
 mod drivers;
 mod entries;
 mod exports;
+mod facts;
 mod layout;
 mod lexer;
 mod package;
@@ -23,11 +24,10 @@ mod workflows;
 
 use rayon::prelude::*;
 
-use super::{Candidate, Kind, Naming};
+use super::{Candidate, Kind, Naming, Packaging};
 use crate::check::{self, Context, reading};
 use crate::files::{Encoding, RepoPath};
 use crate::finding::Basis;
-use crate::safety::HiddenText;
 use crate::tree::{Dialect, Syntax};
 use crate::typescript::Analyser;
 use package::Package;
@@ -43,7 +43,7 @@ pub static KIND: Kind = Kind {
     syntax: |_| YAML,
     recognise,
     table: &table::MANIFEST,
-    hidden_text: HiddenText::InContext,
+    packaging: Packaging::PLAIN,
     check,
 };
 
@@ -82,14 +82,14 @@ fn recognise(file: &Candidate<'_>) -> bool {
 }
 
 fn check(manifests: &mut [Context<'_>]) {
-    let Some(run) = manifests.first().map(|cx| cx.run) else { return };
+    let Some(resources) = manifests.first().map(|cx| cx.resources) else { return };
     let packages = check::each(manifests, |cx| {
         tolerate_code_page(cx);
         values::check_whole(cx);
         Package::collect(cx)
     });
     // Deno's checks cost far more than all others, so they are shared out by file, not by manifest.
-    let analyser = Analyser::new(run);
+    let analyser = Analyser::new(resources);
     analyser.prepare(packages.iter().flatten().flatten().flat_map(Package::tasks));
     manifests.par_iter_mut().zip(packages).for_each(|(cx, package)| {
         cx.guarded(|cx| package.flatten().map(|package| package.check_typescript(&analyser, cx)));

@@ -4,10 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::contents;
-use crate::check::Context;
+use crate::check::{Context, declare};
 use crate::files::{Encoding, LARGE_FILE_LIMIT, RepoPath, Source, Span};
 use crate::finding::{any_of, rule};
-use crate::safety;
 
 const MOST_FILES: usize = 150;
 const LARGEST_FILE: u64 = 1_000_000;
@@ -75,7 +74,7 @@ impl Shipment {
             self.add_and_read(path, role, at, cx);
         } else if self.admit(path, role, at, cx) && is_new {
             self.scanned.insert(path.clone(), false);
-            safety::shipped(path, at, cx);
+            declare::ships(path, at, cx);
         }
     }
 
@@ -90,7 +89,7 @@ impl Shipment {
         let source = source?;
         if is_new {
             cx.in_file(&source, contents::check);
-            safety::shipped_text(&source, cx);
+            declare::ships_located(&source.path, cx);
         }
         if role == Role::Checked && !was_checked && path.name().ends_with(".ts") {
             cx.in_file(&source, contents::check_dynamic_imports);

@@ -6,11 +6,11 @@ use super::entries::{self, Listed};
 use super::layout::{self, Layout};
 use super::shipment::{LARGE_CONTENT, SYMLINK};
 use super::table;
+use crate::check::declare;
 use crate::check::front_matter::{Fences, Reader};
 use crate::check::{Context, paths};
 use crate::files::{Found, MANIFEST_LIMIT, Span};
 use crate::finding::Basis;
-use crate::safety;
 use crate::shape::{TEXT, Table, Unknown, object, required};
 use crate::tree::{Dialect, Node};
 
@@ -63,7 +63,7 @@ fn check_skill(skill: &Listed<'_>, cx: &mut Context<'_>) -> u64 {
             .subject(path.to_string());
         } else {
             // A skill folder is often a link to that of another tool, which is no escape.
-            safety::shipped(&repo.resolve(path).1, at, cx);
+            declare::ships(&repo.resolve(path).1, at, cx);
         }
         total += size;
     }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::releases::{NEWER, OLDER};
-use crate::check::{Context, paths};
+use crate::check::{Context, declare, paths};
 use crate::files::Span;
 use crate::finding::{Basis, any_of, rule};
+use crate::package::Dependency;
 use crate::shape::WRONG_TYPE;
 use crate::tree::{Node, Str, is_date};
 
@@ -242,6 +243,8 @@ pub fn dependency_name(dependency: &str) -> &str {
 }
 
 pub fn check_dependency(dependency: Str<'_>, cx: &mut Context<'_>) {
+    let name = dependency_name(&dependency);
+    declare::needs(Dependency::other(name, dependency[name.len()..].strip_prefix('@')), dependency, cx);
     let (basis, message) = match name_fault(dependency_name(&dependency)) {
         _ if !dependency.contains('/') => (Basis::Refused, format!("the dependency `{dependency}` has no `/`")),
         Some(_) => (Basis::Suspect, format!("no extension can be named `{dependency}`, so installing this one fails")),

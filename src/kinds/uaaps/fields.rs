@@ -1,11 +1,10 @@
 //! The manifest's plain values.
 
-use crate::check::Context;
 use crate::check::repeats::repeats;
 use crate::check::versions::{is_semver, require_semver};
+use crate::check::{Context, declare};
 use crate::files::Span;
 use crate::finding::{join_with, rule};
-use crate::safety;
 use crate::tree::{Node, Str};
 
 rule! {
@@ -85,7 +84,7 @@ pub fn no_repeats(list: &Node, cx: &mut Context<'_>) {
 pub fn defaults(env: &Node, cx: &mut Context<'_>) {
     for variable in env.entries() {
         if let Some(default) = variable.value["default"].as_str() {
-            safety::variable(&variable.name(), default, cx);
+            declare::variable(&variable.name(), default, cx);
         }
     }
 }

@@ -1,9 +1,8 @@
 //! `hooks/hooks.json`.
 
 use super::table::{open_enum, table};
-use crate::check::Context;
+use crate::check::{Context, declare};
 use crate::finding::{Basis, rule};
-use crate::safety;
 use crate::shape::*;
 use crate::tree::{Node, Str, Value};
 
@@ -60,7 +59,7 @@ const GROUPS: Shape = list(&tolerant(&[
 
 const HOOK: Shape = tolerant(&[
     required("type", open_enum!("command", "prompt"), "Either command or prompt."),
-    optional("command", STRING.checked(safety::command), "The shell command to run."),
+    optional("command", STRING.checked(declare::command_field), "The shell command to run."),
     optional("prompt", STRING, "The prompt to evaluate."),
     optional("timeout", NUMBER.ruled(timeout), "How long it may take, in seconds."),
 ])

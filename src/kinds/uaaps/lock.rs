@@ -1,10 +1,9 @@
 //! `package.agent.lock`, which is JSON even beside a YAML manifest.
 
 use super::table::{open_enum, table};
-use crate::check::Context;
+use crate::check::{Context, declare};
 use crate::files::{Found, LARGE_FILE_LIMIT, Span};
 use crate::finding::Basis;
-use crate::safety;
 use crate::shape::*;
 use crate::tree::{Node, Syntax};
 
@@ -28,10 +27,10 @@ const PACKAGE: Shape = tolerant(&[
         "source",
         tolerant(&[
             required("type", open_enum!("registry", "file", "bundle"), "One of registry, file and bundle."),
-            optional("registry", STRING.checked(safety::endpoint), "The registry's URL."),
+            optional("registry", STRING.checked(declare::endpoint), "The registry's URL."),
             optional("name", STRING, "The package's name in the registry."),
             optional("version", STRING, "The package's version in the registry."),
-            optional("tarball", STRING.checked(safety::endpoint), "The archive's URL."),
+            optional("tarball", STRING.checked(declare::endpoint), "The archive's URL."),
             optional("path", STRING, "The archive's or the bundle's file."),
         ])
         .ruled(source),
@@ -47,7 +46,7 @@ pub fn check(cx: &mut Context<'_>) {
     }
     let Some(source) = cx.read(&path, LARGE_FILE_LIMIT, Span::FILE) else { return };
     // It is committed with the package, and its URLs can carry credentials.
-    safety::shipped_text(&source, cx);
+    declare::ships_located(&source.path, cx);
     cx.in_file(&source, |cx| {
         if let Some(lock) = cx.parse(Syntax::Json, Basis::Refused) {
             let table = if lock.root["lockVersion"].as_whole() == Some(2) { &VERSION_2 } else { &ANY_VERSION };

@@ -6,6 +6,7 @@ mod artifacts;
 mod components;
 mod dependencies;
 mod extras;
+mod facts;
 mod fields;
 mod formats;
 mod hooks;
@@ -22,10 +23,9 @@ mod vendors;
 
 use std::sync::Arc;
 
-use super::{Candidate, Kind, Naming};
+use super::{Candidate, Kind, Naming, Packaging};
 use crate::check::{self, Context};
 use crate::files::RepoPath;
-use crate::safety::HiddenText;
 use crate::tree::{Dialect, Syntax};
 
 const JSON_MANIFEST: &str = "package.agent.json";
@@ -75,7 +75,7 @@ pub static KIND: Kind = Kind {
     syntax,
     recognise,
     table: &table::MANIFEST,
-    hidden_text: HiddenText::InContext,
+    packaging: Packaging { placeholders: &["PACKAGE_ROOT", "CLAUDE_PROJECT_DIR"], ..Packaging::PLAIN },
     check: |manifests| drop(check::each(manifests, check_package)),
 };
 
@@ -108,6 +108,7 @@ fn check_package(cx: &mut Context<'_>) {
     let document = Arc::clone(&cx.document);
     let root = &document.root;
     subset::check(&document, cx);
+    facts::declare_all(root, cx);
     fields::check(root, cx);
     permissions::check(root, cx);
     dependencies::check(root, cx);

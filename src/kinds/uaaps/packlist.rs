@@ -5,12 +5,11 @@ use std::collections::{HashMap, HashSet};
 use globset::{Glob, GlobBuilder, GlobSet};
 
 use super::{JSON_MANIFEST, YAML_MANIFEST};
-use crate::check::Context;
 use crate::check::paths::{self, ESCAPES, Want};
 use crate::check::reading::PAST_LIMIT;
-use crate::files::{LARGE_FILE_LIMIT, RepoPath, Span, is_absolute};
+use crate::check::{Context, declare};
+use crate::files::{RepoPath, Span, is_absolute};
 use crate::finding::{Basis, rule};
-use crate::safety;
 use crate::tree::{Node, Str};
 
 rule! {
@@ -153,8 +152,8 @@ impl<'m> Packlist<'m> {
         for path in packed.iter().filter(|path| !self.escaped.contains(*path)).collect::<Vec<_>>() {
             let size = repo.size(path).unwrap_or_default();
             total += size;
-            if self.require_no_escape(path, at, cx) && *path != cx.manifest.path && size <= LARGE_FILE_LIMIT {
-                safety::shipped(path, at, cx);
+            if self.require_no_escape(path, at, cx) && *path != cx.manifest.path {
+                declare::ships(path, at, cx);
             }
         }
         if total > LARGEST_ARCHIVE {

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use super::names;
 use super::table::{open_enum, table};
-use crate::check::Context;
+use crate::check::{Context, declare};
 use crate::finding::{Basis, rule};
-use crate::safety;
 use crate::shape::*;
 use crate::tree::{Node, Str};
 
@@ -64,12 +63,12 @@ const SERVER: Shape = tolerant(&[
     optional("env", VARIABLES, "Its environment variables."),
     optional("envFile", STRING, "A file of further variables."),
     optional("cwd", STRING, "The folder to start it in."),
-    optional("url", STRING.checked(safety::endpoint), "The address of a remote server."),
+    optional("url", STRING.checked(declare::endpoint), "The address of a remote server."),
     optional("headers", VARIABLES, "The HTTP headers to send."),
 ])
 .ruled(check_root_variable);
 
-const VARIABLES: Shape = map(&STRING.checked(check_declared)).ruled(safety::variables);
+const VARIABLES: Shape = map(&STRING.checked(check_declared)).ruled(declare::variables);
 
 fn servers(servers: &Node, cx: &mut Context<'_>) {
     for entry in servers.entries() {
@@ -77,7 +76,7 @@ fn servers(servers: &Node, cx: &mut Context<'_>) {
         names::report(name, names::slug_fault(&name, usize::MAX), cx);
         let is_remote = server["type"].is("http") || server["type"].is("sse");
         if let Some(program) = server["command"].as_str() {
-            safety::program(program, &server["args"], cx);
+            declare::program(program, &server["args"], format!("MCP server {name}"), cx);
         } else if server.is_map() && !server.has("command") && !(is_remote && server.has("url")) {
             let key = if is_remote { "url" } else { "command" };
             cx.report(&MISSING_KEY, name, format!("the server `{name}` lacks the key `{key}`"))

@@ -2,8 +2,8 @@
 
 use super::permissions::PERMISSIONS;
 use super::{dependencies, extras, fields, names, vendors};
+use crate::check::declare;
 use crate::finding::Basis;
-use crate::safety;
 use crate::shape::*;
 
 pub static MANIFEST: Table =
@@ -153,7 +153,7 @@ const QUALITY: Shape = open(&[
         "tests",
         list(&open(&[
             required("name", STRING, "The test's name."),
-            required("command", STRING.checked(safety::command), "The shell command that runs it."),
+            required("command", STRING.checked(declare::command_field), "The shell command that runs it."),
             optional("description", STRING, "What it tests."),
         ])),
         "The commands that test the package.",

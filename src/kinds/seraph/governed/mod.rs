@@ -10,8 +10,7 @@ mod table;
 
 pub use table::MANIFEST;
 
-use crate::check::Context;
-use crate::safety;
+use crate::check::{Context, declare};
 use crate::tree::Node;
 
 pub fn check(root: &Node, cx: &mut Context<'_>) {
@@ -20,5 +19,5 @@ pub fn check(root: &Node, cx: &mut Context<'_>) {
     authority::check(root, cx);
     dependencies::check(root, cx);
     adapter::check(root, cx);
-    safety::shipped_folder(|_| false, cx);
+    declare::ships_folder(|_| false, cx);
 }

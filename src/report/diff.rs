@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use similar::TextDiff;
 
-use super::Plan;
+use super::escape;
 use crate::files::{Encoding, Source};
-use crate::report::escape;
+use crate::fix::Plan;
 use crate::safety;
 
 /// Past this a diff is still right, only longer than it need be.

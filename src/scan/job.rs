@@ -4,17 +4,15 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use rayon::prelude::*;
 
-use crate::check::Run;
-use crate::discover::{Pick, Selection};
+use crate::check::progress::Progress;
+use crate::check::{CheckedPackage, Resources};
 use crate::files::{Found, ReadError, RepoPath, Targets};
-use crate::fix;
 use crate::kinds::{self, Kind};
-use crate::progress::Progress;
-use crate::scan::{Checked, Scan, scan};
+use crate::scan::discover::{DiscoveredFile, Selection};
+use crate::scan::{ScanResult, scan};
 use crate::triage::config::{Config, FailOn, patterns};
-use crate::triage::{Baseline, Outcome, Policy, triage};
+use crate::triage::{Baseline, Policy, Triaged, triage};
 
 pub const BASELINE_LIMIT: u64 = 100_000_000;
 
@@ -41,7 +39,7 @@ pub enum BaselineFlag {
     Unused,
 }
 
-pub struct Job {
+pub struct ScanJob {
     pub targets: Targets,
     pub selection: Selection,
     pub fail_on: FailOn,
@@ -52,7 +50,7 @@ pub struct Job {
     use_cache: bool,
 }
 
-impl Job {
+impl ScanJob {
     pub fn new(targets: Targets, flags: &Flags) -> Result<Self> {
         let config = Config::load(&targets.repo, flags.config.as_deref())?;
         let declared = config.kinds.iter().flatten().filter_map(|(glob, name)| Some((glob, kinds::named(name)?)));
@@ -87,20 +85,18 @@ impl Job {
         })
     }
 
-    pub fn scan(&self, picks: &[Pick], progress: &Progress) -> Scan {
+    pub fn scan(&self, picks: &[DiscoveredFile], progress: &Progress) -> ScanResult {
         let repo = &self.targets.repo;
-        let mut scan = scan(picks, &self.selection, Run { repo, progress, use_cache: self.use_cache });
-        scan.manifests.par_iter_mut().for_each(|checked| fix::withdraw_harmful(checked, repo));
-        scan
+        scan(picks, &self.selection, Resources { repo, progress, use_cache: self.use_cache })
     }
 
-    pub fn triage(&self, manifests: Vec<Checked>) -> Outcome {
+    pub fn triage(&self, manifests: Vec<CheckedPackage>) -> Triaged {
         let baseline = self.baseline.as_ref().map(|baseline| (baseline, files_checked(&manifests)));
-        let mut outcome = triage(manifests, &self.policy);
+        let mut triaged = triage(manifests, &self.policy);
         if let Some((baseline, checked)) = baseline {
-            baseline.apply(&mut outcome, |path| self.covers(path, &checked));
+            baseline.apply(&mut triaged, |path| self.covers(path, &checked));
         }
-        outcome
+        triaged
     }
 
     /// Whether this run, which `checked` these files, would have given every finding in `path`.
@@ -117,12 +113,11 @@ impl Job {
         }
         // The file is there and was not checked. Only a full scan shows that no manifest leads to it.
         let is_full_scan = self.selection.kind.is_none() && folders.iter().any(RepoPath::is_root);
-        let is_excluded = self.selection.exclude.matched_path_or_any_parents(path.as_str(), false).is_ignore();
-        is_full_scan && !is_excluded && repo.top_of(&path.folder()).is_root()
+        is_full_scan && !self.selection.is_excluded(path) && repo.top_of(&path.folder()).is_root()
     }
 }
 
 /// The manifests, and the files that they led to.
-pub fn files_checked(manifests: &[Checked]) -> HashSet<RepoPath> {
-    manifests.iter().flat_map(|checked| checked.visited.keys().chain([&checked.manifest.path])).cloned().collect()
+pub fn files_checked(manifests: &[CheckedPackage]) -> HashSet<RepoPath> {
+    manifests.iter().flat_map(|checked| checked.visited.keys().chain([&checked.package.manifest])).cloned().collect()
 }

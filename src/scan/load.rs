@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::check::{Context, Run};
-use crate::discover::{Pick, Selection};
+use crate::check::{Context, Resources, declare};
 use crate::files::{MANIFEST_LIMIT, ReadError, Repo, RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
 use crate::kinds::{self, Candidate, Kind, Naming};
-use crate::tree::{self, Document, ParseError};
+use crate::package::Package;
+use crate::scan::discover::{DiscoveredFile, Selection};
+use crate::tree::{self, Document, Node, ParseError};
 
 /// How much of an oversized file is read to recognise it.
 const FIRST_PART: u64 = 64 * 1024;
@@ -28,12 +29,16 @@ pub struct Manifest<'a> {
 }
 
 /// `Err` is something to tell the user beside the report.
-pub fn load<'a>(pick: &Pick, selection: &Selection, run: Run<'a>) -> Result<Option<Manifest<'a>>, String> {
+pub fn load<'a>(
+    pick: &DiscoveredFile,
+    selection: &Selection,
+    resources: Resources<'a>,
+) -> Result<Option<Manifest<'a>>, String> {
     let path = &pick.path;
-    let (source, unread) = match run.repo.read(path, MANIFEST_LIMIT) {
+    let (source, unread) = match resources.repo.read(path, MANIFEST_LIMIT) {
         Ok(source) => (source, None),
         Err(error) => (
-            Arc::new(Source::decode(path.clone(), run.repo.read_start(path, FIRST_PART).unwrap_or_default())),
+            Arc::new(Source::decode(path.clone(), resources.repo.read_start(path, FIRST_PART).unwrap_or_default())),
             Some(error),
         ),
     };
@@ -49,9 +54,9 @@ pub fn load<'a>(pick: &Pick, selection: &Selection, run: Run<'a>) -> Result<Opti
         // With no content to go by, the name has to do.
         if pick.declared.is_some()
             || is_unreadable && naming == Naming::Usual
-            || (kind.recognise)(&Candidate { repo: run.repo, source: &source, root })
+            || (kind.recognise)(&Candidate { repo: resources.repo, source: &source, root })
         {
-            let mut manifest = check_structure(kind, source, parsed, run);
+            let mut manifest = check_structure(kind, source, parsed, resources);
             if let Some(error) = &unread {
                 manifest.cx.report_unread(path, error, Span::FILE);
             }
@@ -64,7 +69,7 @@ pub fn load<'a>(pick: &Pick, selection: &Selection, run: Run<'a>) -> Result<Opti
     }
     match unread {
         Some(error) if is_unreadable => Err(format!("{path} was not checked: {error}")),
-        _ if pick.is_named => Err(not_a_manifest(&source, run.repo)),
+        _ if pick.is_named => Err(not_a_manifest(&source, resources.repo)),
         None if source.text.trim().is_empty() && has_manifest_name(path, selection) => {
             Err(format!("{path} was not checked: it is empty"))
         }
@@ -114,14 +119,20 @@ fn check_structure<'a>(
     kind: &'static Kind,
     source: Arc<Source>,
     parsed: Option<Result<Document, ParseError>>,
-    run: Run<'a>,
+    resources: Resources<'a>,
 ) -> Manifest<'a> {
     let (document, error) = match parsed {
         Some(Ok(document)) => (Some(Arc::new(document)), None),
         Some(Err(error)) => (None, Some(error)),
         None => (None, None),
     };
-    let mut cx = Context::new(run, source, document.clone().unwrap_or_default());
+    let mut package = Package::new(kind.name, (kind.packaging.root)(&source.path), source.path.clone());
+    package.manifest_hidden_text = kind.packaging.hidden_text;
+    let mut cx = Context::new(resources, package, source, document.clone().unwrap_or_default());
+    cx.placeholders = kind.packaging.placeholders;
+    if let Some(document) = &document {
+        declare_identity(&document.root, &mut cx);
+    }
     if document.is_some() || error.is_some() {
         cx.require_utf8(Basis::Refused);
     }
@@ -129,5 +140,14 @@ fn check_structure<'a>(
         cx.report_unparsed(error, Basis::Refused);
     }
     let is_sound = document.is_some_and(|document| cx.guarded(|cx| kind.table.check(&document.root, cx)) == Some(true));
+    cx.package.is_complete &= is_sound;
     Manifest { kind, cx, is_sound }
+}
+
+/// A kind that keeps its name or version under another key declares it again.
+fn declare_identity(root: &Node, cx: &mut Context<'_>) {
+    if let Some(name) = root["name"].as_text() {
+        declare::name(&name, name, cx);
+    }
+    declare::version(&root["version"], cx);
 }

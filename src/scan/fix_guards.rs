@@ -4,16 +4,17 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
+use crate::check::CheckedPackage;
 use crate::check::front_matter;
 use crate::files::{Repo, RepoPath, Source, Span};
 use crate::finding::{Edit, Finding, Fix};
-use crate::scan::Checked;
+use crate::kinds;
 use crate::tree::{self, Dialect, Document, Node, Str, Syntax};
 
 /// The fixes that replace one piece of text, by where it starts.
 type Replacements<'a> = BTreeMap<usize, &'a Edit>;
 
-pub fn withdraw_harmful(checked: &mut Checked, repo: &Repo) {
+pub fn withdraw_harmful(checked: &mut CheckedPackage, repo: &Repo) {
     let mut by_file: BTreeMap<RepoPath, Vec<&mut Finding>> = BTreeMap::new();
     for finding in checked.findings.iter_mut().filter(|finding| finding.fix.is_some()) {
         by_file.entry(finding.source.path.clone()).or_default().push(finding);
@@ -24,7 +25,9 @@ pub fn withdraw_harmful(checked: &mut Checked, repo: &Repo) {
             findings.into_iter().for_each(|finding| finding.fix = None);
             continue;
         }
-        let manifest_syntax = (path == checked.manifest.path).then(|| (checked.kind.syntax)(&path));
+        let manifest_syntax = kinds::named(checked.package.kind)
+            .filter(|_| path == checked.package.manifest)
+            .map(|kind| (kind.syntax)(&path));
         let Some(document) = parse(&source, manifest_syntax) else { continue };
         let edits = findings.iter().filter_map(|finding| only_edit(finding));
         let replacements: Replacements<'_> = edits.map(|edit| (edit.span.start, edit)).collect();

@@ -23,7 +23,7 @@ pub struct Selection {
 
 /// A file to open.
 #[derive(Clone)]
-pub struct Pick {
+pub struct DiscoveredFile {
     pub path: RepoPath,
     /// Named on the command line.
     pub is_named: bool,
@@ -34,7 +34,7 @@ pub struct Pick {
 #[derive(Default)]
 pub struct Discovered {
     /// Sorted, each once.
-    pub picks: Vec<Pick>,
+    pub picks: Vec<DiscoveredFile>,
     /// What was not scanned, and why. For standard error.
     pub notices: Vec<String>,
 }
@@ -59,6 +59,11 @@ impl Selection {
         }
     }
 
+    /// Whether `exclude` matches the file or a folder above it.
+    pub fn is_excluded(&self, file: &RepoPath) -> bool {
+        self.exclude.matched_path_or_any_parents(file.as_str(), false).is_ignore()
+    }
+
     pub fn declared_kind(&self, path: &RepoPath) -> Option<&'static Kind> {
         self.declared
             .iter()
@@ -66,16 +71,16 @@ impl Selection {
             .map(|&(_, kind)| kind)
     }
 
-    fn pick(&self, path: RepoPath) -> Option<Pick> {
+    fn pick(&self, path: RepoPath) -> Option<DiscoveredFile> {
         let declared = self.declared_kind(&path);
         let is_candidate = self.kinds().any(|kind| {
             declared.map_or_else(|| (kind.candidate)(&path).is_some(), |declared| declared.name == kind.name)
         });
-        is_candidate.then_some(Pick { path, is_named: false, declared })
+        is_candidate.then_some(DiscoveredFile { path, is_named: false, declared })
     }
 
     /// What a walk from the root would make of a file, which need not be on disk yet.
-    pub fn pick_unsaved(&self, repo: &Repo, path: &RepoPath) -> Option<Pick> {
+    pub fn pick_unsaved(&self, repo: &Repo, path: &RepoPath) -> Option<DiscoveredFile> {
         let pick = self.pick(path.clone())?;
         let steps: Vec<_> = path.ancestors().filter(|step| !step.is_root()).collect();
         let visibility = steps
@@ -88,7 +93,7 @@ impl Selection {
 
 pub fn discover(targets: &Targets, selection: &Selection) -> Discovered {
     let mut found = Walk { targets, selection }.run();
-    found.picks.extend(targets.files.iter().map(|path| Pick {
+    found.picks.extend(targets.files.iter().map(|path| DiscoveredFile {
         path: path.clone(),
         is_named: true,
         declared: selection.kind.or_else(|| selection.declared_kind(path)),
@@ -117,7 +122,7 @@ struct Pending {
 
 /// What the walk finds in a folder.
 enum Seen {
-    Candidate(Pick),
+    Candidate(DiscoveredFile),
     Folder(Pending),
     /// The folder is a checkout inside another, so it is not entered.
     InnerCheckout(RepoPath),

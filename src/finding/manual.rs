@@ -1,6 +1,6 @@
 //! A rule's page in the manual. `explain`, SARIF's help and `docs/rules/` all show this.
 
-use crate::finding::Rule;
+use super::Rule;
 
 /// Markdown, without a heading.
 pub fn explanation(rule: &Rule) -> String {

@@ -1,0 +1,9 @@
+//! Checks that see all packages together. They read each `Package`, and know no format.
+
+mod nesting;
+
+use crate::check::Context;
+
+pub fn check(packages: &mut [Context<'_>]) {
+    nesting::declare_held_packages(packages);
+}

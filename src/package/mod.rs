@@ -1,0 +1,109 @@
+//! A package as a value: what it is called, what it declares and which files it ships.
+//!
+//! Kinds build it through `check::declare`. The safety checks, the inventory and the checks across
+//! packages read it, and know nothing of any format.
+
+mod dependency;
+mod fact;
+mod inventory;
+
+use std::sync::Arc;
+
+pub use dependency::{Dependency, Origin};
+pub use fact::{Command, Fact};
+pub use inventory::{FactType, Listed};
+
+use crate::files::{RepoPath, Source, Span};
+
+#[derive(Clone, Debug)]
+pub struct Package {
+    /// The name of its kind.
+    pub kind: &'static str,
+    /// The folder that its own paths start from. It need not be the manifest's folder.
+    pub root: RepoPath,
+    pub manifest: RepoPath,
+    pub name: Option<At<String>>,
+    pub version: Option<At<String>>,
+    /// In the order in which they were declared, with repeats.
+    pub facts: Vec<At<Fact>>,
+    /// Each is placed where the package names it. A path can occur more than once.
+    pub files: Vec<At<ShippedFile>>,
+    pub manifest_hidden_text: HiddenText,
+    /// False if a file that declares facts could not be read or parsed.
+    pub is_complete: bool,
+}
+
+/// A value, and the place in a file that declares it.
+#[derive(Clone, Debug)]
+pub struct At<T> {
+    pub value: T,
+    pub source: Arc<Source>,
+    pub span: Span,
+}
+
+/// A file that goes to whoever installs the package.
+#[derive(Clone, Debug)]
+pub struct ShippedFile {
+    pub path: RepoPath,
+    pub hidden_text: HiddenText,
+    pub links: Links,
+}
+
+/// Whether it is known that no link takes a file out of its package.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Links {
+    Unchecked,
+    /// The kind has reported such a link in its own tool's terms.
+    CheckedByKind,
+}
+
+/// Whose judgement of invisible characters applies to a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum HiddenText {
+    /// Ours, which allows for the writing around a character.
+    InContext,
+    /// That of a tool that goes by code point, allows only for emoji, and refuses the worst.
+    Audited,
+}
+
+impl Package {
+    /// A package that has declared nothing yet.
+    pub fn new(kind: &'static str, root: RepoPath, manifest: RepoPath) -> Self {
+        Self {
+            kind,
+            root,
+            manifest,
+            name: None,
+            version: None,
+            facts: Vec::new(),
+            files: Vec::new(),
+            manifest_hidden_text: HiddenText::InContext,
+            is_complete: true,
+        }
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_ref().map(|name| name.value.as_str())
+    }
+
+    pub fn version(&self) -> Option<&str> {
+        self.version.as_ref().map(|version| version.value.as_str())
+    }
+
+    /// Every text of the package that a report may print, so that secrets can be masked in it.
+    pub fn shown_texts(&mut self) -> impl Iterator<Item = &mut String> {
+        let identity = self.name.iter_mut().chain(&mut self.version).map(|text| &mut text.value);
+        identity.chain(self.facts.iter_mut().flat_map(|fact| fact.value.shown_texts()))
+    }
+}
+
+impl<T> At<T> {
+    pub fn path(&self) -> &RepoPath {
+        &self.source.path
+    }
+
+    /// Counted from 1.
+    pub fn line(&self) -> usize {
+        self.source.position(self.span.start).line
+    }
+}
