@@ -1,5 +1,7 @@
 //! The command line: arguments, subcommands and the exit code.
 
+#![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "arguments name paths on the disk")]
+
 mod args;
 mod flags;
 mod hints;

@@ -11,7 +11,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use gix::bstr::ByteSlice;
-use gix::index::{State, decode};
+use gix::index::entry::Mode;
+use gix::index::{Entry, State, decode};
 
 use super::{Repo, RepoPath};
 
@@ -27,20 +28,27 @@ pub(super) enum Index {
 }
 
 impl Repo {
-    /// Whether git tracks `path`, or a file below it. The first call for a checkout reads its index.
+    /// Whether git tracks `path`, or a file below it.
     pub(super) fn is_tracked(&self, path: &RepoPath) -> bool {
+        let is_listed = |state: &State, file: &[u8]| {
+            let folder = [file, b"/"].concat();
+            let holds_a_file = first_from(state, &folder).is_some_and(|entry| entry.path(state).starts_with(&folder));
+            Some(holds_a_file || entry_of(state, file).is_some())
+        };
+        self.store.is_all_tracked() || self.ask_index(path, is_listed) == Some(true)
+    }
+
+    pub(super) fn is_executable_in_index(&self, path: &RepoPath) -> Option<bool> {
+        self.ask_index(path, |state, file| Some(entry_of(state, file)?.mode == Mode::FILE_EXECUTABLE))
+    }
+
+    /// Calls `ask` with the index of the checkout that holds `path`, and with `path` as that index
+    /// spells it. The first call for a checkout reads its index.
+    fn ask_index<T>(&self, path: &RepoPath, ask: impl FnOnce(&State, &[u8]) -> Option<T>) -> Option<T> {
         let top = self.top_of(&path.folder());
         let index = self.indexes.get_or(&top, || Arc::new(Index::of_checkout(&self.native(&top))));
-        let (Index::Read(state), Some(below)) = (&*index, path.relative_to(&top)) else { return false };
-        let file = below.to_bytes();
-        let folder = [&file[..], b"/"].concat();
-        // Entries are sorted by path. A file with a merge conflict has several.
-        let first_from = |start: &[u8]| {
-            let position = state.entries().partition_point(|entry| entry.path(state) < start.as_bstr());
-            state.entries().get(position).map(|entry| entry.path(state))
-        };
-        first_from(&file).is_some_and(|found| found == file.as_bstr())
-            || first_from(&folder).is_some_and(|found| found.starts_with(&folder))
+        let Index::Read(state) = &*index else { return None };
+        ask(state, &path.relative_to(&top)?.to_bytes())
     }
 
     /// Each checkout whose index was needed so far and could not be read, with the cause.
@@ -51,6 +59,15 @@ impl Repo {
         };
         self.indexes.entries().into_iter().filter_map(with_cause).collect()
     }
+}
+
+/// Entries are sorted by path. A file with a merge conflict has several.
+fn first_from<'s>(state: &'s State, start: &[u8]) -> Option<&'s Entry> {
+    state.entries().get(state.entries().partition_point(|entry| entry.path(state) < start.as_bstr()))
+}
+
+fn entry_of<'s>(state: &'s State, file: &[u8]) -> Option<&'s Entry> {
+    first_from(state, file).filter(|entry| entry.path(state) == file.as_bstr())
 }
 
 impl Index {

@@ -1,5 +1,8 @@
 //! The only door to a scanned repository: confinement to its root, size limits and decoding.
 
+#![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the door")]
+
+mod disk;
 mod gitignore;
 mod index;
 mod interrupts;
@@ -12,6 +15,7 @@ mod patterns;
 mod repo;
 mod roots;
 mod source;
+mod store;
 mod writing;
 
 pub use gitignore::Visibility;

@@ -5,16 +5,17 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::fs::{self, File};
 use std::hash::Hash;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
 
+use super::disk::Disk;
 use super::gitignore::IgnoreFiles;
 use super::index::Index;
 use super::listing::{EntryType, Listing};
 use super::path::encode_name;
+use super::store::Store;
 use super::{RepoPath, Source};
 
 /// As many links as Linux follows in one path.
@@ -82,6 +83,7 @@ impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
 
 pub struct Repo {
     root: PathBuf,
+    pub(super) store: Arc<dyn Store>,
     /// The folders that may be read: the root, unless one run spans several repositories.
     pub(super) fences: Vec<RepoPath>,
     /// Content that stands in for what is on disk: unsaved buffers, and fixes not yet written.
@@ -94,8 +96,13 @@ pub struct Repo {
 
 impl Repo {
     pub(super) fn new(root: PathBuf, fences: Vec<RepoPath>) -> Self {
+        Self::with_store(Arc::new(Disk { root: root.clone() }), root, fences)
+    }
+
+    pub(super) fn with_store(store: Arc<dyn Store>, root: PathBuf, fences: Vec<RepoPath>) -> Self {
         Self {
             root,
+            store,
             fences,
             overlay: HashMap::new(),
             listings: Cache::new(),
@@ -172,7 +179,7 @@ impl Repo {
                 None => return (Found::Missing, here),
                 Some(EntryType::Link) => {
                     links += 1;
-                    let Some(target) = fs::read_link(self.native(&next)).ok().filter(|_| links <= MOST_LINKS) else {
+                    let Some(target) = self.store.link_target(&next).ok().filter(|_| links <= MOST_LINKS) else {
                         return (Found::Missing, here);
                     };
                     let relative = match target.strip_prefix(&self.root) {
@@ -256,7 +263,7 @@ impl Repo {
         let (Found::File, real) = self.resolve(path) else { return None };
         match self.overlay.get(&real) {
             Some(content) => Some(content.len() as u64),
-            None => Some(fs::metadata(self.native(&real)).ok()?.len()),
+            None => self.store.size(&real).ok(),
         }
     }
 
@@ -275,32 +282,14 @@ impl Repo {
             (Found::File, real) => real,
             (found, _) => return Err(ReadError::NotAFile(found)),
         };
-        let mut bytes = Vec::new();
-        let outcome = match self.overlay.get(&real) {
-            Some(content) => content.as_slice().take(length).read_to_end(&mut bytes),
-            None => File::open(self.native(&real)).and_then(|file| {
-                bytes.reserve_exact(usize::try_from(file.metadata()?.len().min(length)).unwrap_or_default() + 1);
-                file.take(length).read_to_end(&mut bytes)
-            }),
-        };
-        outcome.map(|_| bytes).map_err(ReadError::Io)
+        match self.overlay.get(&real) {
+            Some(content) => Ok(content[..content.len().min(usize::try_from(length).unwrap_or(usize::MAX))].to_vec()),
+            None => self.store.read(&real, length).map_err(ReadError::Io),
+        }
     }
 
     /// `real` has no links in it.
     pub(super) fn listing(&self, real: &RepoPath) -> Arc<Listing> {
-        self.listings.get_or(real, || Arc::new(Listing::new(read_folder(&self.native(real)))))
+        self.listings.get_or(real, || Arc::new(Listing::new(self.store.list(real))))
     }
-}
-
-fn read_folder(folder: &Path) -> io::Result<Vec<(String, EntryType)>> {
-    let describe = |entry: fs::DirEntry| {
-        let entry_type = match entry.file_type().ok()? {
-            found if found.is_file() => EntryType::File,
-            found if found.is_dir() => EntryType::Folder,
-            found if found.is_symlink() => EntryType::Link,
-            _ => EntryType::Special,
-        };
-        Some((encode_name(&entry.file_name()), entry_type))
-    };
-    Ok(fs::read_dir(folder)?.flatten().filter_map(describe).collect())
 }

@@ -1,5 +1,7 @@
 //! The open buffers, and the pipeline run over them.
 
+#![allow(clippy::disallowed_methods, reason = "editors name paths on the disk")]
+
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 

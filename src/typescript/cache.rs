@@ -1,5 +1,7 @@
 //! Verdicts kept between runs, one small file each. Whatever goes wrong here only costs time.
 
+#![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "the cache is outside the repository")]
+
 use std::env::var_os;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};

@@ -1,6 +1,8 @@
 //! The worker processes. One starts when a thread finds none idle, so there are never more workers
 //! than threads, and none when the cache has every answer.
 
+#![allow(clippy::disallowed_methods, reason = "it looks for its own binary and a temporary folder")]
+
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};

@@ -1,5 +1,7 @@
 //! Tests through the real binary, in one crate so that it is linked once.
 
+#![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "tests make their repositories on the disk")]
+
 mod apm;
 mod baseline;
 mod checkouts;
