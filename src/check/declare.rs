@@ -3,7 +3,7 @@
 
 use super::{Context, references};
 use crate::files::{RepoPath, Span};
-use crate::package::{Command, Dependency, Fact, HiddenText, Links, ShippedFile};
+use crate::package::{Command, Dependency, Fact, HiddenText, Links, Offer, ShippedFile};
 use crate::shell;
 use crate::tree::{Node, Str, StrBuf, Value};
 
@@ -138,6 +138,22 @@ pub fn may_use(tool: &str, at: impl Into<Span>, cx: &mut Context<'_>) {
 
 pub fn needs(dependency: Dependency, at: impl Into<Span>, cx: &mut Context<'_>) {
     cx.declare(Fact::Needs(dependency), at);
+}
+
+/// A file, or a folder of files, that the tool loads, such as `commands/`. It need not exist.
+pub fn loads(path: &RepoPath, cx: &mut Context<'_>) {
+    cx.package.loaded.push(path.clone());
+}
+
+/// An entry of a marketplace. Returns it, so that the kind can fill in what else it knows.
+pub fn offers<'c>(name: Str<'_>, cx: &'c mut Context<'_>) -> &'c mut Offer {
+    let name = cx.here(name.to_string(), name);
+    cx.package.offers.push_mut(Offer { name, root: None, version: None, loaded: Vec::new() })
+}
+
+/// A former name of an entry, which the format's own means redirects or retires.
+pub fn redirects(old_name: &str, cx: &mut Context<'_>) {
+    cx.package.redirected.push(old_name.to_owned());
 }
 
 /// A file of the package, which the current file names at `named_at`.

@@ -8,7 +8,7 @@ mod uaaps;
 
 use crate::check::Context;
 use crate::files::{Repo, RepoPath, Source};
-use crate::package::HiddenText;
+use crate::package::{Delivery, HiddenText};
 use crate::shape::Table;
 use crate::tree::{Node, Syntax};
 
@@ -58,11 +58,17 @@ pub struct Packaging {
     pub placeholders: &'static [&'static str],
     /// How invisible characters in the manifest are judged.
     pub hidden_text: HiddenText,
+    pub delivery: Delivery,
 }
 
 impl Packaging {
     /// The package is the manifest's folder.
-    pub const PLAIN: Self = Self { root: RepoPath::folder, placeholders: &[], hidden_text: HiddenText::InContext };
+    pub const PLAIN: Self = Self {
+        root: RepoPath::folder,
+        placeholders: &[],
+        hidden_text: HiddenText::InContext,
+        delivery: Delivery::PLAIN,
+    };
 }
 
 /// How a candidate's name stands to the tool.

@@ -3,12 +3,14 @@
 //! Kinds build it through `check::declare`. The safety checks, the inventory and the checks across
 //! packages read it, and know nothing of any format.
 
+mod delivery;
 mod dependency;
 mod fact;
 mod inventory;
 
 use std::sync::Arc;
 
+pub use delivery::{Delivery, InstalledBy, Loads, Offer, Updates};
 pub use dependency::{Dependency, Origin};
 pub use fact::{Command, Fact};
 pub use inventory::{FactType, Listed};
@@ -29,6 +31,12 @@ pub struct Package {
     /// Each is placed where the package names it. A path can occur more than once.
     pub files: Vec<At<ShippedFile>>,
     pub manifest_hidden_text: HiddenText,
+    pub delivery: Delivery,
+    /// The files and folders that its tool loads. See [`Loads`].
+    pub loaded: Vec<RepoPath>,
+    pub offers: Vec<Offer>,
+    /// The names that it no longer offers, and that the tool redirects or retires.
+    pub redirected: Vec<String>,
     /// False if a file that declares facts could not be read or parsed.
     pub is_complete: bool,
 }
@@ -78,6 +86,10 @@ impl Package {
             facts: Vec::new(),
             files: Vec::new(),
             manifest_hidden_text: HiddenText::InContext,
+            delivery: Delivery::PLAIN,
+            loaded: Vec::new(),
+            offers: Vec::new(),
+            redirected: Vec::new(),
             is_complete: true,
         }
     }

@@ -128,6 +128,7 @@ fn check_structure<'a>(
     };
     let mut package = Package::new(kind.name, (kind.packaging.root)(&source.path), source.path.clone());
     package.manifest_hidden_text = kind.packaging.hidden_text;
+    package.delivery = kind.packaging.delivery;
     let mut cx = Context::new(resources, package, source, document.clone().unwrap_or_default());
     cx.placeholders = kind.packaging.placeholders;
     if let Some(document) = &document {

@@ -28,6 +28,7 @@ use super::{Candidate, Kind, Naming, Packaging};
 use crate::check::{self, Context, reading};
 use crate::files::{Encoding, RepoPath};
 use crate::finding::Basis;
+use crate::package::{Delivery, InstalledBy, Updates};
 use crate::tree::{Dialect, Syntax};
 use crate::typescript::Analyser;
 use package::Package;
@@ -43,7 +44,10 @@ pub static KIND: Kind = Kind {
     syntax: |_| YAML,
     recognise,
     table: &table::MANIFEST,
-    packaging: Packaging::PLAIN,
+    packaging: Packaging {
+        delivery: Delivery { updates: Updates::ByVersion, installed_by: InstalledBy::RegistryName, ..Delivery::PLAIN },
+        ..Packaging::PLAIN
+    },
     check,
 };
 
