@@ -9,6 +9,8 @@ mod fix;
 mod kinds;
 mod lsp;
 mod package;
+#[allow(dead_code)]
+mod parts;
 mod report;
 mod safety;
 mod scan;

@@ -175,15 +175,25 @@ pub fn ships_located(path: &RepoPath, cx: &mut Context<'_>) {
 }
 
 /// The rest of a package that is installed by copying its root: each file that is not `handled`.
-/// Other people's code, tests and hidden folders are skipped, because they are full of harmless
-/// examples, and what git ignores is not published.
 pub fn ships_folder(handled: impl Fn(&RepoPath) -> bool, cx: &mut Context<'_>) {
+    ships_folder_at(&cx.folder.clone(), |_| false, handled, cx);
+}
+
+/// The same for any folder, without the folders in it that are `foreign`. Other people's code, tests
+/// and hidden folders are skipped too, because they are full of harmless examples, and what git
+/// ignores is not published.
+pub fn ships_folder_at(
+    root: &RepoPath,
+    foreign: impl Fn(&RepoPath) -> bool,
+    handled: impl Fn(&RepoPath) -> bool,
+    cx: &mut Context<'_>,
+) {
     const SKIPPED: [&str; 7] = ["node_modules", "vendor", "venv", "test", "tests", "fixtures", "__tests__"];
     let repo = cx.repo;
     let enter = |folder: &RepoPath| {
         !folder.name().starts_with('.') && !SKIPPED.contains(&folder.name()) && !repo.is_entry_ignored(folder, true)
     };
-    for path in repo.walk(&cx.folder, enter) {
+    for path in repo.walk(root, |folder| enter(folder) && !foreign(folder)) {
         if path != cx.manifest.path && !handled(&path) && !repo.is_entry_ignored(&path, false) {
             ships(&path, Span::FILE, cx);
         }

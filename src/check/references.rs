@@ -67,6 +67,30 @@ fn variable_references(text: Str<'_>) -> impl Iterator<Item = VariableReference<
     })
 }
 
+/// A `$NAME` or `${NAME}` as it is written.
+pub struct Expansion<'a> {
+    pub whole: Str<'a>,
+    pub name: Str<'a>,
+    /// More follows the name inside the braces, as in `${NAME:-default}`.
+    pub has_default: bool,
+}
+
+/// Each expansion in `text`, whatever quotes it is in. One inside another's default counts too.
+pub fn expansions(text: Str<'_>) -> impl Iterator<Item = Expansion<'_>> {
+    text.text.match_indices('$').filter_map(move |(start, _)| {
+        let is_braced = text.text[start..].starts_with("${");
+        let name_start = start + if is_braced { 2 } else { 1 };
+        let length = text.text[name_start..].bytes().take_while(|b| b.is_ascii_alphanumeric() || *b == b'_').count();
+        let name_end = name_start + length;
+        let is_closed = is_braced && text.text[name_end..].starts_with('}');
+        (length > 0).then(|| Expansion {
+            whole: text.slice(start..name_end + usize::from(is_closed)),
+            name: text.slice(name_start..name_end),
+            has_default: is_braced && !is_closed,
+        })
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
