@@ -110,7 +110,8 @@ struct Target<'a> {
 }
 
 impl Launcher {
-    pub const FACTS_ONLY: Self = Self { tool: "", root_variables: &[], starts_in: StartsIn::Unknown, missing_file: None };
+    pub const FACTS_ONLY: Self =
+        Self { tool: "", root_variables: &[], starts_in: StartsIn::Unknown, missing_file: None };
 
     /// Declares a line that a shell runs, and checks the files that it starts.
     pub fn shell_line(&self, line: Str<'_>, when: &str, cx: &mut Context<'_>) {
