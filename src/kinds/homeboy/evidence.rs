@@ -1,6 +1,6 @@
 //! The `fuzz` and `trace` blocks.
 
-use super::runners::EXTENSION_SCRIPT;
+use super::scripts::EXTENSION_SCRIPT;
 use super::templates::COMMAND;
 use crate::shape::*;
 

@@ -1,7 +1,7 @@
 //! The parts of the `test` block that say how tests are chosen and their results read.
 
 use super::patterns;
-use super::runners::EXTENSION_SCRIPT;
+use super::scripts::EXTENSION_SCRIPT;
 use crate::shape::*;
 
 const FIELD: Field = required("field", STRING, "The count that it gives, such as passed.");

@@ -1,9 +1,8 @@
 //! The extension's id and versions. Homeboy loads any of these, and fails later.
 
-use super::recognise::stem;
 use crate::check::Context;
 use crate::check::versions::require_semver;
-use crate::files::Span;
+use crate::files::{RepoPath, Span};
 use crate::finding::rule;
 use crate::tree::{Node, Str};
 
@@ -35,6 +34,11 @@ rule! {
     INVALID_RANGE = "homeboy/invalid-range", Suspect, "The constraint on Homeboy's version does not parse",
     bad: r#"{ "requires": { "homeboy": ">=0.300, <1" } }"#,
     good: r#"{ "requires": { "homeboy": ">=0.300" } }"#;
+}
+
+/// The extension's id, which is the file's name without `.json`.
+pub fn stem(path: &RepoPath) -> &str {
+    path.name().rsplit_once('.').map_or(path.name(), |(stem, _)| stem)
 }
 
 pub fn check(root: &Node, cx: &mut Context<'_>) {

@@ -1,6 +1,7 @@
 //! Telling a manifest from all other JSON: `x/x.json` can be anything.
 
 use super::actions;
+use super::identity::stem;
 use super::table::MANIFEST;
 use crate::files::{MANIFEST_LIMIT, RepoPath};
 use crate::kinds::{Candidate, Naming};
@@ -31,11 +32,6 @@ const QUOTED_KEYS: [&str; 8] = [
     "run_command",
     "command_template",
 ];
-
-/// The extension's id, which is the file's name without `.json`.
-pub fn stem(path: &RepoPath) -> &str {
-    path.name().rsplit_once('.').map_or(path.name(), |(stem, _)| stem)
-}
 
 pub fn candidate(path: &RepoPath) -> Option<Naming> {
     let stem = stem(path);

@@ -1,13 +1,11 @@
 //! The blocks that say how the extension and its tools are run.
 
-use super::scripts::{self, SCRIPT};
+use super::scripts::{self, EXTENSION_SCRIPT, SCRIPT};
 use super::{harness, stale, templates};
 use crate::check::{Context, declare};
 use crate::finding::Basis;
 use crate::shape::*;
 use crate::tree::Node;
-
-pub const EXTENSION_SCRIPT: Field = nullable("extension_script", SCRIPT, "The extension's script that does the work.");
 
 pub const RUNNER: Shape = tolerant(&[EXTENSION_SCRIPT]);
 

@@ -5,13 +5,14 @@ use crate::check::programs;
 use crate::check::{Context, declare};
 use crate::files::{Found, climbs, is_absolute};
 use crate::finding::Basis;
-use crate::shape::{MISSING_KEY, STRING, Shape};
+use crate::shape::{Field, MISSING_KEY, STRING, Shape, nullable};
 use crate::tree::{Node, Str};
 
 const ENTRYPOINT: &str = "{{entrypoint}}";
 
 /// The path of a script, which Homeboy joins to the extension's folder as one file name.
 pub const SCRIPT: Shape = STRING.checked(script);
+pub const EXTENSION_SCRIPT: Field = nullable("extension_script", SCRIPT, "The extension's script that does the work.");
 
 fn script(written: Str<'_>, cx: &mut Context<'_>) {
     let (repo, folder) = (cx.repo, cx.folder.clone());

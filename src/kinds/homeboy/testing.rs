@@ -1,6 +1,6 @@
 //! The `test` block, with Homeboy's checks of the environment that tests are given.
 
-use super::runners::EXTENSION_SCRIPT;
+use super::scripts::EXTENSION_SCRIPT;
 use super::{harness, templates};
 use crate::check::Context;
 use crate::finding::rule;

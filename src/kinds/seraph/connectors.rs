@@ -1,7 +1,6 @@
 //! The fields of connector definitions.
 
-use super::definitions::{ANY_DESCRIPTION, DESCRIPTION, ENABLED, NAME, require_one, text_keys, word};
-use super::table::TEXTS;
+use super::definitions::{ANY_DESCRIPTION, DESCRIPTION, ENABLED, NAME, TEXTS, require_one, text_keys, word};
 use crate::check::Context;
 use crate::check::repeats::repeats;
 use crate::finding::rule;

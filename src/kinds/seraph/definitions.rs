@@ -1,6 +1,5 @@
 //! The fields of contributed YAML files other than connectors, and what all such files share.
 
-use super::table::TEXTS;
 use crate::check::Context;
 use crate::files::Span;
 use crate::finding::{Basis, any_of, rule};
@@ -39,6 +38,8 @@ pub const fn table(root: Shape) -> Table {
 pub const fn word(values: &'static [&'static str]) -> Shape {
     choices(Matching::Trimmed, values)
 }
+
+pub const TEXTS: Shape = list(&TEXT);
 
 pub const NAME: Field = required("name", TEXT, "The name by which Seraph knows this contribution.");
 pub const DESCRIPTION: Field = optional("description", STRING, "What it is for.");

@@ -1,5 +1,6 @@
 //! The fields of `manifest.yaml`. The contribution types are in `types`.
 
+use super::definitions::TEXTS;
 use super::fields::{self, ID, VERSION};
 use super::{governed, types};
 use crate::check::Context;
@@ -54,8 +55,6 @@ const PACK: Shape = closed(&[
     optional("permissions", PERMISSIONS, "What the pack's contributions may use.").grants(),
     nullable("governance", GOVERNANCE, "The pack's origin and signature, which a verified pack needs."),
 ]);
-
-pub const TEXTS: Shape = list(&TEXT);
 
 const COMPATIBILITY: Shape =
     closed(&[required("seraph", TEXT.checked(fields::specifiers), "PEP 440 specifiers, as in >=2026.3.19.")]);

@@ -152,7 +152,7 @@ pub const FIELDS: [Field; TYPES.len()] = {
     let mut fields = [optional("", ANY, ""); TYPES.len()];
     let mut index = 0;
     while index < TYPES.len() {
-        fields[index] = optional(TYPES[index].key, super::table::TEXTS, TYPES[index].doc);
+        fields[index] = optional(TYPES[index].key, definitions::TEXTS, TYPES[index].doc);
         index += 1;
     }
     fields

@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use regex::Regex;
 
+use super::code_type::CodeType;
 use super::layout::Layout;
 use super::shipment::{Role, Shipment};
 use super::{contents, entries, exports, lexer, review, values};
@@ -28,24 +29,13 @@ rule! {
     good: "additionalFiles: [notes.md]\n-- notes.md --\n# Notes";
 }
 
-/// The sorts of code, each with a list in the manifest.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Sort {
-    Model,
-    Vault,
-    Driver,
-    Datastore,
-    Report,
-    Webhook,
-}
-
-const FIELDS: [(Sort, &str); 6] = [
-    (Sort::Model, "models"),
-    (Sort::Model, "behaviors"),
-    (Sort::Vault, "vaults"),
-    (Sort::Datastore, "datastores"),
-    (Sort::Report, "reports"),
-    (Sort::Webhook, "webhooks"),
+const FIELDS: [(CodeType, &str); 6] = [
+    (CodeType::Model, "models"),
+    (CodeType::Model, "behaviors"),
+    (CodeType::Vault, "vaults"),
+    (CodeType::Datastore, "datastores"),
+    (CodeType::Report, "reports"),
+    (CodeType::Webhook, "webhooks"),
 ];
 
 #[derive(Default)]
@@ -58,7 +48,7 @@ pub struct Code {
 
 pub fn collect(manifest: &Node, layout: &Layout, shipment: &mut Shipment, cx: &mut Context<'_>) -> Code {
     let mut code = Code::default();
-    for (sort, field) in FIELDS.into_iter().filter(|(_, field)| !manifest[field].is_falsy()) {
+    for (code_type, field) in FIELDS.into_iter().filter(|(_, field)| !manifest[field].is_falsy()) {
         let listed = entries::resolve(manifest, field, layout, cx);
         let Some(base) = layout.folders(field).pop() else { continue };
         let entry_points: HashSet<_> = listed.iter().map(|entry| &entry.path).collect();
@@ -83,16 +73,16 @@ pub fn collect(manifest: &Node, layout: &Layout, shipment: &mut Shipment, cx: &m
             let source = cx.in_file(&named_in, |cx| shipment.add_and_read(&path, Role::Checked, at, cx));
             let is_entry_point = entry_points.contains(&path);
             if is_entry_point {
-                review::check_entry_point(&path, source.as_deref(), sort, at, cx);
+                review::check_entry_point(&path, source.as_deref(), code_type, at, cx);
             }
             code.files.insert(path.clone());
             let Some(source) = source else { continue };
-            if is_entry_point && !exports::is_loadable(&source.text, sort) {
+            if is_entry_point && !exports::is_loadable(&source.text, code_type) {
                 without_export.push((path, at));
             }
             cx.in_file(&source, |cx| {
-                exports::check(sort, is_entry_point, values::collective(manifest), cx);
-                review::check_lines(sort, cx);
+                exports::check(code_type, is_entry_point, values::collective(manifest), cx);
+                review::check_lines(code_type, cx);
                 for (target, at) in follow(&source, &base, &mut code, cx) {
                     imported.insert(target.clone());
                     if seen.insert(target.clone()) {
@@ -103,7 +93,7 @@ pub fn collect(manifest: &Node, layout: &Layout, shipment: &mut Shipment, cx: &m
         }
         // Listing a helper that an entry point imports is needless, but loses nothing.
         for (path, at) in without_export.iter().filter(|(path, _)| !imported.contains(path)) {
-            exports::report_unloadable(path, sort, *at, cx);
+            exports::report_unloadable(path, code_type, *at, cx);
         }
     }
     code

@@ -5,11 +5,11 @@ use std::collections::hash_map::Entry;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::layout::{Layout, MARKER, SKILL_FOLDERS};
+use super::layout::{Layout, MARKER, SKILL_FOLDERS, home, usable};
 use super::table::CONTENT;
 use crate::check::Context;
 use crate::check::paths::{self, Want};
-use crate::files::{Found, Repo, RepoPath, Span, climbs, is_absolute};
+use crate::files::{Found, Repo, RepoPath, Span};
 use crate::finding::{Basis, any_of, rule};
 use crate::tree::{Node, Str};
 
@@ -29,31 +29,9 @@ pub struct Listed<'a> {
     pub path: RepoPath,
 }
 
-/// The entries of `field` that swamp reads and the field table has not refused.
-fn usable<'a>(manifest: &'a Node, field: &str) -> impl Iterator<Item = Str<'a>> {
-    let is_read = field != "behaviors" || !manifest.has("models");
-    manifest[field].strings().filter(move |written| is_read && !is_absolute(written) && !climbs(written))
-}
-
 /// Only older swamp looks for drivers.
 fn basis_of(field: &str) -> Basis {
     if field == "drivers" { Basis::Suspect } else { Basis::Refused }
-}
-
-/// The first of `folders` that has `written`.
-fn home<'f>(folders: &'f [RepoPath], written: &str, field: &str, repo: &Repo) -> Option<&'f RepoPath> {
-    folders.iter().find(|folder| match folder.join(written).map(|path| repo.find(&path)) {
-        None | Some(Found::Missing) => false,
-        Some(found) => field != "skills" || found != Found::File,
-    })
-}
-
-pub fn all_exist(layout: &Layout, manifest: &Node, repo: &Repo) -> bool {
-    // The other two lists are beside the manifest under any root.
-    CONTENT.iter().chain(&["include"]).filter(|field| !manifest[field].is_falsy()).all(|field| {
-        let folders = layout.folders(field);
-        usable(manifest, field).all(|written| home(&folders, &written, field, repo).is_some())
-    })
 }
 
 /// Reports each entry of `field` that leads nowhere, and returns the others.

@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use regex::Regex;
 
-use super::code::Sort;
+use super::code_type::CodeType;
 use super::lexer;
 use super::releases::OLDER;
 use crate::check::Context;
@@ -60,51 +60,52 @@ struct Export {
 }
 
 impl Export {
-    fn of(sort: Sort) -> Self {
-        let (name, key, proof) = match sort {
-            Sort::Model => ("model", "type", ""),
-            Sort::Vault => ("vault", "type", "createProvider"),
-            Sort::Driver => ("driver", "type", "createDriver"),
-            Sort::Datastore => ("datastore", "type", "createProvider"),
-            Sort::Report => ("report", "name", "execute"),
-            Sort::Webhook => ("webhook", "type", ""),
+    fn of(code_type: CodeType) -> Self {
+        let (name, key, proof) = match code_type {
+            CodeType::Model => ("model", "type", ""),
+            CodeType::Vault => ("vault", "type", "createProvider"),
+            CodeType::Driver => ("driver", "type", "createDriver"),
+            CodeType::Datastore => ("datastore", "type", "createProvider"),
+            CodeType::Report => ("report", "name", "execute"),
+            CodeType::Webhook => ("webhook", "type", ""),
         };
         Self { name, key, proof }
     }
 }
 
 /// Whether the loader finds an export of this type in `text`.
-pub fn is_loadable(text: &str, sort: Sort) -> bool {
+pub fn is_loadable(text: &str, code_type: CodeType) -> bool {
     static CONSTANT: LazyLock<Regex> = LazyLock::new(|| lexer::pattern(r"export\s+const\s+[a-z]+\s*[=:]"));
     let mut names = CONSTANT.find_iter(text).filter_map(|found| constant_name(found.as_str()));
-    names.any(|name| name == Export::of(sort).name || (sort == Sort::Model && name == "extension"))
+    names.any(|name| name == Export::of(code_type).name || (code_type == CodeType::Model && name == "extension"))
 }
 
 /// Reports at the manifest's entry, which is `at`.
-pub fn report_unloadable(path: &RepoPath, sort: Sort, at: Span, cx: &mut Context<'_>) {
-    let message = format!("`{}` has no `export const {}`, so swamp never loads it", path.name(), Export::of(sort).name);
+pub fn report_unloadable(path: &RepoPath, code_type: CodeType, at: Span, cx: &mut Context<'_>) {
+    let message =
+        format!("`{}` has no `export const {}`, so swamp never loads it", path.name(), Export::of(code_type).name);
     cx.report(&MISSING_EXPORT, at, message).help("add that export, or list a helper script under `include`");
 }
 
 /// Checks the current file. `collective` is `None` if the manifest's name is invalid.
-pub fn check(sort: Sort, is_entry_point: bool, collective: Option<&str>, cx: &mut Context<'_>) {
+pub fn check(code_type: CodeType, is_entry_point: bool, collective: Option<&str>, cx: &mut Context<'_>) {
     let source = Arc::clone(&cx.source);
     let text = source.text.as_str();
-    let Export { name: export, key, proof } = Export::of(sort);
+    let Export { name: export, key, proof } = Export::of(code_type);
     let Some(body) = body(text, export).filter(|_| text.contains(proof)) else {
         if let Some(collective) = collective.filter(|_| is_entry_point) {
-            check_annotated(text, sort, collective, cx);
+            check_annotated(text, code_type, collective, cx);
         }
         return;
     };
     let mut own = values(text, body, key);
-    let identifier = match sort {
-        Sort::Model => {
+    let identifier = match code_type {
+        CodeType::Model => {
             let Some(version) = values(text, body, "version").next() else { return };
             check_upgrades(text, body, version.value, cx);
             created_type(text).or_else(|| own.next()).filter(|_| is_entry_point)
         }
-        Sort::Report => {
+        CodeType::Report => {
             own.find(|found| !text[..found.key].ends_with(|c: char| c == '.' || c == '_' || c.is_ascii_alphanumeric()))
         }
         _ => own.next(),
@@ -118,16 +119,16 @@ pub fn check(sort: Sort, is_entry_point: bool, collective: Option<&str>, cx: &mu
                 "swamp takes the first quoted `{key}:` at any depth; move the {export}'s own to the top"
             ));
         }
-        if sort == Sort::Driver {
+        if code_type == CodeType::Driver {
             finding.basis(Basis::Suspect).label(format!("{OLDER} refuses this"));
         }
     }
 }
 
 /// Checks an export with a type annotation, which the push does not read.
-fn check_annotated(text: &str, sort: Sort, collective: &str, cx: &mut Context<'_>) -> Option<()> {
+fn check_annotated(text: &str, code_type: CodeType, collective: &str, cx: &mut Context<'_>) -> Option<()> {
     static OPENING: LazyLock<Regex> = LazyLock::new(|| lexer::pattern(r"export\s+const\s+[a-z]+\s*:[^=;]+=\s*\{"));
-    let Export { name: export, key, .. } = Export::of(sort);
+    let Export { name: export, key, .. } = Export::of(code_type);
     let body = body_after(&OPENING, text, export)?;
     let own = values(text, body, key).next()?;
     let is_own_key = depth(&text[body.start..own.key]) == 0 && text[..own.key].ends_with([' ', '\t', '\n', '{']);

@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{YAML, entries, table};
+use super::{YAML, table};
 use crate::check::Context;
 use crate::check::reading::UNREADABLE;
-use crate::files::{Encoding, Found, MANIFEST_LIMIT, Repo, RepoPath, Span};
+use crate::files::{Encoding, Found, MANIFEST_LIMIT, Repo, RepoPath, Span, climbs, is_absolute};
 use crate::finding::{Basis, rule};
 use crate::shape::{Table, Unknown, object};
-use crate::tree::{Document, Node};
+use crate::tree::{Document, Node, Str};
 
 pub const MARKER: &str = ".swamp.yaml";
 
@@ -71,7 +71,7 @@ impl Layout {
             skill_folders: skill_folders(&marker.root),
         };
         // Many repositories make the marker only in CI, in the one folder where the push can work.
-        let fitting = || roots.iter().map(at).find(|layout| entries::all_exist(layout, &document.root, repo));
+        let fitting = || roots.iter().map(at).find(|layout| all_exist(layout, &document.root, repo));
         Some(marked.map(at).or_else(fitting).unwrap_or_else(|| at(&cx.folder)))
     }
 
@@ -159,4 +159,26 @@ pub fn parse(basis: Basis, cx: &mut Context<'_>) -> Option<Document> {
 
 pub fn require_readable(basis: Basis, cx: &mut Context<'_>) {
     cx.require_utf8(if cx.source.encoding == Encoding::Utf16 { basis } else { Basis::Suspect });
+}
+
+/// The entries of `field` that swamp reads and the field table has not refused.
+pub fn usable<'a>(manifest: &'a Node, field: &str) -> impl Iterator<Item = Str<'a>> {
+    let is_read = field != "behaviors" || !manifest.has("models");
+    manifest[field].strings().filter(move |written| is_read && !is_absolute(written) && !climbs(written))
+}
+
+/// The first of `folders` that has `written`.
+pub fn home<'f>(folders: &'f [RepoPath], written: &str, field: &str, repo: &Repo) -> Option<&'f RepoPath> {
+    folders.iter().find(|folder| match folder.join(written).map(|path| repo.find(&path)) {
+        None | Some(Found::Missing) => false,
+        Some(found) => field != "skills" || found != Found::File,
+    })
+}
+
+fn all_exist(layout: &Layout, manifest: &Node, repo: &Repo) -> bool {
+    // The other two lists are beside the manifest under any root.
+    table::CONTENT.iter().chain(&["include"]).filter(|field| !manifest[field].is_falsy()).all(|field| {
+        let folders = layout.folders(field);
+        usable(manifest, field).all(|written| home(&folders, &written, field, repo).is_some())
+    })
 }

@@ -4,6 +4,7 @@
 
 mod bundle;
 mod code;
+mod code_type;
 mod contents;
 mod deno;
 mod dependencies;

@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use regex::bytes::Regex;
 
-use super::code::Sort;
+use super::code_type::CodeType;
 use super::lexer;
 use crate::check::Context;
 use crate::files::{RepoPath, Source, Span};
@@ -62,7 +62,13 @@ rule! {
 }
 
 /// Reports at the manifest's entry, which is `at`.
-pub fn check_entry_point(path: &RepoPath, source: Option<&Source>, sort: Sort, at: Span, cx: &mut Context<'_>) {
+pub fn check_entry_point(
+    path: &RepoPath,
+    source: Option<&Source>,
+    code_type: CodeType,
+    at: Span,
+    cx: &mut Context<'_>,
+) {
     let Some(stem) = path.name().strip_suffix(".ts").filter(|_| !path.name().ends_with(TEST_ENDING)) else { return };
     let test = path.folder().child(&format!("{stem}{TEST_ENDING}"));
     if !cx.repo.is_file(&test) {
@@ -75,14 +81,14 @@ pub fn check_entry_point(path: &RepoPath, source: Option<&Source>, sort: Sort, a
                 .help(format!("add `{test}`"));
         }
     }
-    if sort == Sort::Driver && source.is_some_and(|source| !source.text.contains("onLog")) {
+    if code_type == CodeType::Driver && source.is_some_and(|source| !source.text.contains("onLog")) {
         cx.report(&MISSING_DRIVER_LOG, at, format!("the driver `{}` does not forward its logs", path.name()))
             .help("pass each line of output to `callbacks.onLog()`");
     }
 }
 
 /// Checks the current file.
-pub fn check_lines(sort: Sort, cx: &mut Context<'_>) {
+pub fn check_lines(code_type: CodeType, cx: &mut Context<'_>) {
     static EMPTY: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"z\s*\.\s*object\s*\(\s*\{\s*\}\s*\)\s*\.\s*passthrough\s*\("));
     // For text in lower case, which is searched several times faster than with `(?i)`.
@@ -94,14 +100,14 @@ pub fn check_lines(sort: Sort, cx: &mut Context<'_>) {
     static MARK: LazyLock<Regex> = LazyLock::new(|| pattern("(?i)sensitive"));
 
     let source = Arc::clone(&cx.source);
-    if !matches!(sort, Sort::Model | Sort::Vault)
+    if !matches!(code_type, CodeType::Model | CodeType::Vault)
         || !source.path.name().ends_with(".ts")
         || source.path.name().ends_with(TEST_ENDING)
     {
         return;
     }
     let text = source.text.as_bytes();
-    if sort == Sort::Model {
+    if code_type == CodeType::Model {
         for (start, line) in lines_at(text, memchr::memmem::find_iter(text, "passthrough")) {
             if let Some(found) = EMPTY.find(line) {
                 cx.report(
