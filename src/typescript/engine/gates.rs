@@ -222,26 +222,5 @@ impl LintRule for Gated {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::typescript::protocol::{LintOptions, Request, Settings};
-
-    /// A rule, then a fault that it must find with nothing else in the file to open its gate.
-    const FAULTS: &str = include_str!("gates.txt");
-
-    #[test]
-    fn every_gated_rule_still_fires() {
-        let faults: Vec<_> = FAULTS.lines().map(|line| line.split_once(' ').unwrap()).collect();
-        for code in GATES.iter().flat_map(|gate| gate.0) {
-            assert!(faults.iter().any(|(own, _)| own == code), "no fault is listed for {code}");
-        }
-        for (code, text) in faults {
-            let lint = Some(Arc::new(LintOptions { rules: vec![code.to_owned()], has_plugins: false }));
-            let name = if code.starts_with("jsx-") { "module.tsx" } else { "module.ts" }.to_owned();
-            let text = text.replace("<NBSP>", "\u{A0}");
-            let verdict =
-                super::super::judge(Request { name, settings: Settings { format: None, lint }, text }).unwrap();
-            assert!(verdict.problems.iter().any(|problem| problem.code == code), "{code} did not fire");
-        }
-    }
-}
+#[path = "gates_tests.rs"]
+mod tests;

@@ -5,18 +5,26 @@ use std::borrow::Cow;
 use deno_ast::ParsedSource;
 use deno_lint::diagnostic::LintDiagnostic;
 use deno_lint::linter::{LintConfig, Linter, LinterOptions};
+use deno_lint::rules::LintRule;
 
 use crate::typescript::protocol::{LintOptions, Problem};
 
 /// These live in Deno itself, so they do not run here, but an ignore comment may name them.
 const NOT_BUILT_IN: [&str; 2] = ["no-sloppy-imports", "no-slow-types"];
 
+type Rules = Vec<Box<dyn LintRule>>;
+
 pub fn check(parsed: &ParsedSource, options: &LintOptions) -> Vec<Problem> {
+    check_with(super::gates::install, parsed, options)
+}
+
+/// `prepare` can wrap the chosen rules. The tests leave them as they are, to compare.
+pub fn check_with(prepare: fn(Rules) -> Rules, parsed: &ParsedSource, options: &LintOptions) -> Vec<Problem> {
     let mut rules = deno_lint::rules::get_all_rules();
     let all_rule_codes = rules.iter().map(|rule| rule.code()).chain(NOT_BUILT_IN).map(Cow::from).collect();
     rules.retain(|rule| options.rules.iter().any(|code| code == rule.code()));
     let linter = Linter::new(LinterOptions {
-        rules: super::gates::install(rules),
+        rules: prepare(rules),
         all_rule_codes,
         custom_ignore_file_directive: None,
         custom_ignore_diagnostic_directive: None,
