@@ -141,6 +141,21 @@ fn ids_are_unique_and_well_formed() {
     }
 }
 
+/// What `explain` prints, with the report on the bad example below that example.
+#[cfg(unix)]
+fn section_of(rule: &Value, sandbox: &Sandbox) -> String {
+    let id = text(&rule["id"]);
+    let explanation = sandbox.run(&["explain", id]).stdout;
+    let (bad, good) = explanation.rsplit_once("\nGood:\n").unwrap();
+    let report = lay_out(base(rule), text(&rule["bad"])).unwrap().run(&["--verbose"]).stdout;
+    let is_of_rule = |finding: &&str| finding.lines().next().is_some_and(|title| title.contains(&format!("[{id}]")));
+    let finding = report.split("\n\n").find(is_of_rule).unwrap_or_else(|| panic!("{id} is not in:\n{report}"));
+    let fence = if finding.contains("```") { "````" } else { "```" };
+    format!("\n{bad}\nIt is reported as:\n\n{fence}text\n{finding}\n{fence}\n\nGood:\n{good}")
+}
+
+/// The pages are also the snapshot of every rule's line, wording and help.
+#[cfg(unix)]
 #[test]
 fn the_rule_pages_are_current() {
     let (sandbox, rules) = (Sandbox::new(), rules());
@@ -163,9 +178,7 @@ fn the_rule_pages_are_current() {
                 text(&rule["summary"]).replace('|', "\\|")
             );
         }
-        for rule in rules {
-            page += &format!("\n{}", sandbox.run(&["explain", text(&rule["id"])]).stdout);
-        }
+        page.extend(rules.par_iter().map(|rule| section_of(rule, &sandbox)).collect::<Vec<_>>());
         let path = project(&format!("docs/rules/{group}.md"));
         if std::env::var_os("UPDATE_DOCS").is_some() {
             fs::write(path, page).unwrap();
