@@ -16,11 +16,11 @@ mod safety;
 mod scan;
 mod shape;
 mod shell;
+#[allow(dead_code)]
+mod tools;
 mod tree;
 mod triage;
 mod typescript;
-#[allow(dead_code)]
-mod tools;
 
 fn main() -> std::process::ExitCode {
     typescript::serve_if_asked().unwrap_or_else(cli::run)

@@ -207,7 +207,9 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn assignment(&mut self, node: Node<'_>) {
-        self.expansions(node, None);
+        if let Some(value) = node.child_by_field_name("value") {
+            self.expansions(value, None);
+        }
         if let Some(name) = node.child_by_field_name("name") {
             self.set_variable(name, node.end_byte());
         }

@@ -26,7 +26,7 @@ impl PatternLists {
             for line in lines {
                 let line = line.strip_prefix('.').filter(|rest| rest.starts_with('/')).unwrap_or(line);
                 let line = if line.ends_with("\\ ") { line } else { line.trim_end() };
-                if line.is_empty() || line.starts_with('#') {
+                if line.is_empty() || line == "/" || line.starts_with('#') {
                     continue;
                 }
                 globs.add(glob(line.strip_prefix('!').unwrap_or(line))?);

@@ -152,7 +152,10 @@ fn the_json_report_has_the_documented_fields() {
             "manifest": "tools/apm.yml", "path": "tools/apm.yml",
             "line": 3, "column": 1, "end_line": 3, "end_column": 13, "fixable": true
         }],
-        "summary": { "errors": 0, "warnings": 1, "notes": 0, "suppressed": 0 }
+        "summary": {
+            "errors": 0, "warnings": 1, "notes": 0, "suppressed": 0,
+            "distinct": { "errors": 0, "warnings": 1, "notes": 0 }
+        }
     });
     assert_eq!(sandbox.json(&[]), expected);
 }

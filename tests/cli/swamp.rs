@@ -240,7 +240,7 @@ fn reads_code_with_the_patterns_of_swamp() {
             (code("reimport(`import(`) // import("), ""),
             (code("token: z.string()\n  .min(1)\n  .meta({ sensitive: true })"), ""),
             (code("token: z.string()\n\n  .meta({ sensitive: true })"), "note swamp/unmarked-secret"),
-            (code("token: z.string(),\nother: z.string().meta({ sensitive: true })"), secret),
+            (code("z.object({\ntoken: z.string(),\nother: z.string().meta({ sensitive: true })\n})"), secret),
             (code("export type Token = z.infer<typeof A>"), "note swamp/unmarked-secret"),
             (code(&format!("// {}", "=".repeat(100))), "note swamp/base64-text"),
             (code("// new Deno.Command('ls')"), "note swamp/subprocess"),

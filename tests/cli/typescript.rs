@@ -67,7 +67,9 @@ fn a_member_of_a_workspace_inherits_its_settings() {
         )
     };
     assert_eq!(sandbox.write("deno.json", root(r#""packages/*""#)).findings(&[]), [""; 0]);
-    assert_eq!(sandbox.write("deno.json", root(r#""packages""#)).findings(&[]).len(), 2);
+    assert_eq!(sandbox.write("deno.json", root("")).findings(&[]).len(), 2);
+    let without_config = sandbox.write("deno.json", root(r#""packages""#)).findings(&[]);
+    assert_eq!(without_config, ["error deno/invalid-config deno.json:1"]);
 }
 
 #[test]
