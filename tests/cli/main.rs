@@ -3,6 +3,7 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "tests make their repositories on the disk")]
 
 mod apm;
+mod architecture;
 mod baseline;
 mod checkouts;
 mod ci_reports;
@@ -17,6 +18,7 @@ mod homeboy;
 mod homeboy_mistakes;
 mod hostile;
 mod ignores;
+mod inventory;
 mod mutations;
 mod released;
 mod rules;
