@@ -13,15 +13,30 @@ rule! {
     /// `apm compile` refuses a pattern with more than five `**` segments, which could take
     /// exponential time to match.
     INVALID_EXCLUDE = "apm/invalid-exclude", Refused, "A compilation `exclude` pattern has too many `**`",
-    bad: "compilation:\n  exclude: ['**/a/**/b/**/c/**/d/**/e/**']",
-    good: "compilation:\n  exclude: ['**/a/**']";
+    bad: "
+        compilation:
+          exclude: ['**/a/**/b/**/c/**/d/**/e/**']",
+    good: "
+        compilation:
+          exclude: ['**/a/**']";
 
     /// In `managed_section` mode APM rewrites only the text between the two markers, so they must
     /// differ, and an existing `AGENTS.md` must hold each exactly once, the start first. It cannot be
     /// a link. With the `single-file` strategy the file is `output`, and it must already exist.
     INVALID_MARKERS = "apm/invalid-markers", Refused, "The managed section of `AGENTS.md` cannot be found",
-    bad: "targets: [codex]\ncompilation:\n  agents_md: {mode: managed_section}\n-- AGENTS.md --\n# Notes",
-    good: "targets: [codex]\ncompilation:\n  agents_md: {mode: managed_section}\n-- AGENTS.md --\n<!-- apm:start -->\n<!-- apm:end -->";
+    bad: "
+        targets: [codex]
+        compilation:
+          agents_md: {mode: managed_section}
+        -- AGENTS.md --
+        # Notes",
+    good: "
+        targets: [codex]
+        compilation:
+          agents_md: {mode: managed_section}
+        -- AGENTS.md --
+        <!-- apm:start -->
+        <!-- apm:end -->";
 
     /// `chatmode` names an agent whose text goes first in the single file. `apm compile` warns and
     /// goes on without it. A package with dependencies is not checked, since they may bring the agent.

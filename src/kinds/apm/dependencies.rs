@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::grammar::{dot_segment, is_primitive, is_range, is_word, no_dots};
-use super::reference::{self, Form, Reference, Remote};
+use super::grammar::{dot_segment, is_meant_as_range, is_plain_name, is_primitive, is_range, is_word, no_dots};
+use super::reference::{self, Form, HostType, Reference, Remote, Route};
 use super::settings::{UNKNOWN_REGISTRY, registry_names};
 use super::{BLOCKS, MANIFEST, entry_fixes, targets};
 use crate::check::paths::{self, Want};
@@ -20,32 +20,57 @@ rule! {
     /// The short forms may go on to a folder or file in the repository, and a ref follows `#`.
     /// APM loads nothing from a manifest with one bad entry.
     pub INVALID_DEPENDENCY = "apm/invalid-dependency", Refused, "A dependency is not in a form that APM takes",
-    bad: "dependencies:\n  apm: [acme/kit@v1.2.0]",
-    good: "dependencies:\n  apm: [acme/kit#v1.2.0]";
+    bad: "
+        dependencies:
+          apm: [acme/kit@v1.2.0]",
+    good: "
+        dependencies:
+          apm: [acme/kit#v1.2.0]";
 
     /// Every version in a range needs all three numbers and no `v`, and parts are joined by spaces.
     /// The specification's own examples `~1.4` and `>=2.0 <3` are refused.
     INVALID_RANGE = "apm/invalid-range", Refused, "A version range is not one that APM reads",
-    bad: "dependencies:\n  apm: [acme/kit#~1.4]",
-    good: "dependencies:\n  apm: [acme/kit#~1.4.0]";
+    bad: "
+        dependencies:
+          apm: [acme/kit#~1.4]",
+    good: "
+        dependencies:
+          apm: [acme/kit#~1.4.0]";
 
     /// `apm install` takes a folder with an `apm.yml`, a `SKILL.md` or a `plugin.json`, or a single
     /// primitive file. A path outside the repository cannot be checked, and works only where
     /// that folder happens to exist.
     INVALID_LOCAL_PACKAGE = "apm/invalid-local-package", Refused, "A local dependency is not a package",
-    bad: "dependencies:\n  apm: [./notes]\n-- notes/README.md --\n# Notes",
-    good: "dependencies:\n  apm: [./notes]\n-- notes/apm.yml --\nname: notes\nversion: 1.0.0";
+    bad: "
+        dependencies:
+          apm: [./notes]
+        -- notes/README.md --
+        # Notes",
+    good: "
+        dependencies:
+          apm: [./notes]
+        -- notes/apm.yml --
+        name: notes
+        version: 1.0.0";
 
     /// APM installs a repository and path once, so only one of the entries has any effect.
     DUPLICATE_DEPENDENCY = "apm/duplicate-dependency", Advice, "A package is listed twice",
-    bad: "dependencies:\n  apm: [acme/kit#v1.0.0, acme/kit#v2.0.0]",
-    good: "dependencies:\n  apm: [acme/kit#v2.0.0]";
+    bad: "
+        dependencies:
+          apm: [acme/kit#v1.0.0, acme/kit#v2.0.0]",
+    good: "
+        dependencies:
+          apm: [acme/kit#v2.0.0]";
 
     /// `dependencies` holds the lists `apm`, `mcp` and `lsp`. A package written as a key, as in
     /// npm, is ignored and never installed.
     PACKAGE_AS_KEY = "apm/package-as-key", Suspect, "A package is written as a key of `dependencies`",
-    bad: "dependencies:\n  acme/kit: ^1.2.0",
-    good: "dependencies:\n  apm: [acme/kit#^1.2.0]";
+    bad: "
+        dependencies:
+          acme/kit: ^1.2.0",
+    good: "
+        dependencies:
+          apm: [acme/kit#^1.2.0]";
 }
 
 pub const ENTRY: Shape = either(&[
@@ -132,10 +157,10 @@ pub fn is_package_as_key(key: &str) -> bool {
 }
 
 /// `[host/]repository[/path]`
-pub fn lock_key(host: &str, repository: &str, path: Option<&str>, is_proxied: bool) -> String {
-    let repository =
-        if is_proxied || reference::is_github(host) { repository.to_lowercase() } else { repository.to_owned() };
-    let host = Some(host).filter(|host| !is_proxied && *host != "github.com");
+pub fn lock_key(host: &str, repository: &str, path: Option<&str>, route: Route) -> String {
+    let ignores_case = route == Route::Proxy || reference::is_github(host);
+    let repository = if ignores_case { repository.to_lowercase() } else { repository.to_owned() };
+    let host = Some(host).filter(|host| route == Route::Direct && *host != "github.com");
     host.into_iter().chain([repository.as_str()]).chain(path).collect::<Vec<_>>().join("/")
 }
 
@@ -174,9 +199,17 @@ struct Registries<'a> {
     has_default: bool,
 }
 
+/// What APM asks for a remote package.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Resolver {
+    Git,
+    DefaultRegistry,
+}
+
 fn read_entry<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Context<'_>) -> Option<Declared<'a>> {
     if let Some(text) = node.as_str() {
-        return from_string(node, text, registries.has_default, cx);
+        let resolver = if registries.has_default { Resolver::DefaultRegistry } else { Resolver::Git };
+        return from_string(node, text, resolver, cx);
     }
     if node.has("marketplace") {
         if registries.has_default {
@@ -202,26 +235,27 @@ fn read_entry<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Context<
             .help("start it with `./`, or add the repository under `git`");
             return None;
         }
-        return from_string(node, path, false, cx);
+        return from_string(node, path, Resolver::Git, cx);
     }
     let git = node["git"].as_text()?;
     if git.text == "parent" {
         check_parent(node, git, cx);
         return None;
     }
-    from_string(node, git, false, cx)
+    from_string(node, git, Resolver::Git, cx)
 }
 
 /// `text` is the entry itself, or its `git` or `path`.
-fn from_string<'a>(node: &'a Node, text: Str<'a>, via_registry: bool, cx: &mut Context<'_>) -> Option<Declared<'a>> {
+fn from_string<'a>(node: &'a Node, text: Str<'a>, resolver: Resolver, cx: &mut Context<'_>) -> Option<Declared<'a>> {
     let is_gitlab = node["type"].as_text().is_some_and(|name| name.eq_ignore_ascii_case("gitlab"));
-    match reference::parse(text.text, is_gitlab) {
+    let host_type = if is_gitlab { HostType::GitLab } else { HostType::Unstated };
+    match reference::parse(text.text, host_type) {
         Ok(Reference::Local(path)) => {
             check_local(text.part(path), cx);
             declare::needs(Dependency::local(path), text, cx);
             Some(Declared { node, key: path.to_owned(), origin: Origin::Local, selector: None })
         }
-        Ok(Reference::Remote(remote)) => from_remote(node, text, &remote, via_registry, cx),
+        Ok(Reference::Remote(remote)) => from_remote(node, text, &remote, resolver, cx),
         Err(fault) => {
             let part = text.part(fault.part);
             let finding = cx.report(&INVALID_DEPENDENCY, part, fault.message).help(fault.help);
@@ -237,7 +271,7 @@ fn from_remote<'a>(
     node: &'a Node,
     text: Str<'a>,
     remote: &Remote<'a>,
-    via_registry: bool,
+    resolver: Resolver,
     cx: &mut Context<'_>,
 ) -> Option<Declared<'a>> {
     let selector = node["ref"].as_text().or_else(|| remote.git_ref.map(|git_ref| text.part(git_ref)));
@@ -245,8 +279,7 @@ fn from_remote<'a>(
         .as_text()
         .map(|path| path.replace('\\', "/").trim_matches('/').to_owned())
         .or_else(|| remote.path.clone());
-    let key =
-        lock_key(&remote.host, &remote.repository, path.as_deref().filter(|path| !path.is_empty()), remote.is_proxied);
+    let key = lock_key(&remote.host, &remote.repository, path.as_deref().filter(|path| !path.is_empty()), remote.route);
 
     let is_insecure = remote.form == Form::Http;
     if is_insecure && node["allow_insecure"].is_falsy() {
@@ -266,6 +299,7 @@ fn from_remote<'a>(
         .help("write `owner/repo/path#ref`");
         return None;
     }
+    let via_registry = resolver == Resolver::DefaultRegistry;
     match selector {
         Some(selector) if !check_range(selector, cx) => return None,
         None if !node["ref"].is_null() || node.has("version") || entry_fixes::ref_in_comment(node, cx) => return None,
@@ -305,17 +339,22 @@ fn from_registry<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Conte
     }
     let selector = node["version"].as_text().filter(|version| check_range(*version, cx));
     let id = node["id"].as_text()?;
-    if !id.contains('/') || !id.split('/').all(is_word) || dot_segment(&id, false).is_some() {
+    if !id.contains('/') || !id.split('/').all(is_word) || dot_segment(&id).is_some() {
         cx.report(&INVALID_DEPENDENCY, id, format!("`{id}` is not a registry id")).help("write `owner/name`");
         return None;
     }
     declare::needs(Dependency::other(&id, selector.map(|version| version.text)), id, cx);
     let path = node["path"].as_text().map(|path| path.text.trim_matches('/'));
-    Some(Declared { node, key: lock_key("", &id, path, true), origin: Origin::Registry, selector: Some(selector?) })
+    Some(Declared {
+        node,
+        key: lock_key("", &id, path, Route::Proxy),
+        origin: Origin::Registry,
+        selector: Some(selector?),
+    })
 }
 
 fn check_range(selector: Str<'_>, cx: &mut Context<'_>) -> bool {
-    let is_sound = !selector.starts_with(['^', '~', '=', '<', '>']) || is_range(&selector);
+    let is_sound = !is_meant_as_range(&selector) || is_range(&selector);
     if !is_sound {
         report_range(&selector, selector.span, cx);
     }
@@ -335,7 +374,7 @@ fn check_plugin_version(version: Str<'_>, cx: &mut Context<'_>) {
 }
 
 fn check_word(word: Str<'_>, cx: &mut Context<'_>) {
-    if !is_word(word.trim()) || matches!(word.trim(), "." | "..") {
+    if !is_plain_name(word.trim()) {
         cx.report(&INVALID_DEPENDENCY, word, format!("`{word}` is not a plain name"))
             .help("use letters, digits, `.`, `_` and `-`");
     }
@@ -351,7 +390,7 @@ fn check_parent(node: &Node, git: Str<'_>, cx: &mut Context<'_>) {
             .help("write a local path, such as `./skills/shared`");
     } else if top != cx.folder && node["ref"].is_null() {
         // With no `ref` of its own, the sibling comes from this very commit.
-        let is_plain = |path: &Str<'_>| dot_segment(path, false).is_none() && !path.contains('\\');
+        let is_plain = |path: &Str<'_>| dot_segment(path).is_none() && !path.contains('\\');
         if let Some(path) = node["path"].as_text().filter(is_plain) {
             paths::require(&top, path.part(path.trim_matches('/')), Want::Either, Basis::Suspect, cx);
         }

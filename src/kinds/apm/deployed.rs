@@ -15,13 +15,28 @@ rule! {
     /// `apm audit --ci` fails, and the next install overwrites the edit. Change the package that
     /// the file comes from. Line ends do not count.
     EDITED_DEPLOYED_FILE = "apm/edited-deployed-file", Suspect, "An installed file is not as the lockfile recorded it",
-    bad: "-- apm.lock.yaml --\nlocal_deployed_file_hashes:\n  .claude/rules/style.md: sha256:0c\n-- .claude/rules/style.md --\nBe brief.",
-    good: "-- apm.lock.yaml --\ndependencies: []\n-- .claude/rules/style.md --\nBe brief.";
+    bad: "
+        -- apm.lock.yaml --
+        local_deployed_file_hashes:
+          .claude/rules/style.md: sha256:0c
+        -- .claude/rules/style.md --
+        Be brief.",
+    good: "
+        -- apm.lock.yaml --
+        dependencies: []
+        -- .claude/rules/style.md --
+        Be brief.";
 
     /// `apm audit --ci` fails until an install has run. Files that git ignores are not expected.
     MISSING_DEPLOYED_FILE = "apm/missing-deployed-file", Advice, "Files that the lockfile lists are not in the repository",
-    bad: "-- apm.lock.yaml --\nlocal_deployed_files: [.claude/rules/style.md]",
-    good: "-- apm.lock.yaml --\nlocal_deployed_files: [.claude/rules/style.md]\n-- .gitignore --\n.claude/";
+    bad: "
+        -- apm.lock.yaml --
+        local_deployed_files: [.claude/rules/style.md]",
+    good: "
+        -- apm.lock.yaml --
+        local_deployed_files: [.claude/rules/style.md]
+        -- .gitignore --
+        .claude/";
 }
 
 /// Every path that the lockfile lists as installed.

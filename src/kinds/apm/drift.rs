@@ -17,8 +17,18 @@ rule! {
     /// The manifest was changed and the lockfile was not. `apm audit --ci` fails, and others may
     /// install something else than the author tested.
     pub STALE_LOCKFILE = "apm/stale-lockfile", Suspect, "The lockfile does not match the manifest",
-    bad: "dependencies:\n  apm: [acme/kit#v2.0.0]\n-- apm.lock.yaml --\ndependencies:\n- {repo_url: acme/kit, resolved_ref: v1.0.0}",
-    good: "dependencies:\n  apm: [acme/kit#v2.0.0]\n-- apm.lock.yaml --\ndependencies:\n- {repo_url: acme/kit, resolved_ref: v2.0.0}";
+    bad: "
+        dependencies:
+          apm: [acme/kit#v2.0.0]
+        -- apm.lock.yaml --
+        dependencies:
+        - {repo_url: acme/kit, resolved_ref: v1.0.0}",
+    good: "
+        dependencies:
+          apm: [acme/kit#v2.0.0]
+        -- apm.lock.yaml --
+        dependencies:
+        - {repo_url: acme/kit, resolved_ref: v2.0.0}";
 }
 
 pub const REINSTALL: &str = "run `apm install` and commit the lockfile";
@@ -47,7 +57,7 @@ pub fn check(root: &Node, declared: &[Option<Declared<'_>>], lock: &Lock, cx: &m
     if root["replace"].is_falsy() {
         check_packages(root, declared, lock, cx);
     }
-    check_servers(root, declared.is_empty(), lock, cx);
+    check_servers(root, declared, lock, cx);
 }
 
 fn check_packages(root: &Node, declared: &[Option<Declared<'_>>], lock: &Lock, cx: &mut Context<'_>) {
@@ -148,7 +158,7 @@ fn satisfies(range: &str, version: &str) -> bool {
             .is_ok_and(|requirement| semver::Version::parse(version).is_ok_and(|version| requirement.matches(&version)))
 }
 
-fn check_servers(root: &Node, has_no_packages: bool, lock: &Lock, cx: &mut Context<'_>) {
+fn check_servers(root: &Node, declared: &[Option<Declared<'_>>], lock: &Lock, cx: &mut Context<'_>) {
     let recorded = &lock.document.root["mcp_configs"];
     let mut names = HashSet::new();
     for server in BLOCKS.iter().flat_map(|block| root[*block]["mcp"].items()) {
@@ -171,7 +181,7 @@ fn check_servers(root: &Node, has_no_packages: bool, lock: &Lock, cx: &mut Conte
     }
     // Any package may bring servers of its own.
     let orphans =
-        recorded.entries().map(|entry| entry.name()).filter(|name| has_no_packages && !names.contains(name.text));
+        recorded.entries().map(|entry| entry.name()).filter(|name| declared.is_empty() && !names.contains(name.text));
     let orphans =
         orphans.map(|name| (name.span, format!("the server `{name}` is locked, but the manifest does not list it")));
     cx.in_file(&lock.source, |cx| report_entries(&STALE_LOCKFILE, orphans.collect(), REINSTALL, cx));

@@ -1,19 +1,26 @@
 //! Common slips in how dependencies are written down, each with its repair.
 
-use super::grammar::{is_range, is_word};
-use super::reference;
+use super::grammar::{is_meant_as_range, is_range, is_word};
+use super::reference::{self, HostType};
 use crate::check::Context;
 use crate::files::Span;
 use crate::finding::{Basis, rule};
 use crate::shape::{UNKNOWN_KEY, WRONG_TYPE};
+use crate::shell::is_commit_hash;
 use crate::tree::{Entry, Node};
 
 rule! {
     /// In YAML a `#` after a space starts a comment. APM never sees the ref and installs the
     /// default branch. A comment with a space after its `#` is taken to be one.
     REF_IN_COMMENT = "apm/ref-in-comment", Suspect, "A space before `#` turns the ref into a comment",
-    bad: "dependencies:\n  apm:\n    - acme/kit #v1.2.0",
-    good: "dependencies:\n  apm:\n    - acme/kit#v1.2.0";
+    bad: "
+        dependencies:
+          apm:
+            - acme/kit #v1.2.0",
+    good: "
+        dependencies:
+          apm:
+            - acme/kit#v1.2.0";
 }
 
 /// `owner/repo #v1.2.0`. True if it was reported.
@@ -23,12 +30,12 @@ pub fn ref_in_comment(entry: &Node, cx: &mut Context<'_>) -> bool {
     let after = source.slice(text.span.end..source.line_at(text.span.end).end);
     let Some(comment) = after.trim_start().strip_prefix('#') else { return false };
     let word = comment.split(' ').next().unwrap_or_default();
-    let is_commit = word.len() >= 7 && word.bytes().all(|byte| byte.is_ascii_hexdigit());
     let is_tag = is_word(&word.replace(['/', '@'], ""))
         && word.contains(char::is_numeric)
         && (word.contains('.') || word.starts_with('v'));
     let is_alone = comment.trim_end() == word;
-    if !(is_commit || is_tag || is_range(word) || is_alone && matches!(word, "main" | "master" | "develop" | "dev")) {
+    let is_branch = is_alone && matches!(word, "main" | "master" | "develop" | "dev");
+    if !(is_commit_hash(word) || is_tag || is_range(word) || is_branch) {
         return false;
     }
     let end = text.span.end + after.len() - comment.len() + word.len();
@@ -50,11 +57,7 @@ pub fn version_for_ref(entry: &Node, cx: &mut Context<'_>) {
         && let Some(finding) = cx.reported(&UNKNOWN_KEY, version.key.span)
     {
         finding.help("for a git dependency, use `ref`");
-        if !entry.has("ref")
-            && version
-                .value
-                .as_text()
-                .is_some_and(|text| !text.starts_with(['^', '~', '=', '<', '>']) || is_range(&text))
+        if !entry.has("ref") && version.value.as_text().is_some_and(|text| !is_meant_as_range(&text) || is_range(&text))
         {
             finding.rewrite(version.name(), "ref");
         }
@@ -89,10 +92,15 @@ pub fn flat_list(block: &Entry, cx: &mut Context<'_>) {
     let is_package = |item: &Node| {
         item.as_str().map_or_else(
             || item.has("git") || item.has("path"),
-            |text| [text.to_string(), text.replace('@', "#")].iter().any(|text| reference::parse(text, false).is_ok()),
+            |text| {
+                [text.to_string(), text.replace('@', "#")]
+                    .iter()
+                    .any(|text| reference::parse(text, HostType::Unstated).is_ok())
+            },
         )
     };
-    let (key_line, last_line) = (source.position(block.key.span.start).line, source.position(list.span.end).line);
+    let key_line = source.position(block.key.span.start).line;
+    let last_line = source.position(list.span.end).line;
     if !list.items().iter().all(is_package) || list.span.start < block.key.span.end {
         return;
     }

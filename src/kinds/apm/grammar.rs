@@ -1,5 +1,7 @@
 //! The small patterns that APM uses throughout.
 
+use std::borrow::Cow;
+
 use percent_encoding::percent_decode_str;
 
 use crate::check::Context;
@@ -16,6 +18,11 @@ pub fn consists_of(text: &str, signs: &str) -> bool {
 
 pub fn is_word(text: &str) -> bool {
     consists_of(text, "._-")
+}
+
+/// A word that is safe as the name of a folder.
+pub fn is_plain_name(text: &str) -> bool {
+    is_word(text) && !matches!(text, "." | "..")
 }
 
 pub fn is_digits(text: &str) -> bool {
@@ -46,34 +53,47 @@ pub fn is_semver(text: &str) -> bool {
 
 /// Full versions after an optional operator, or `1.2.x`, with spaces between.
 pub fn is_range(text: &str) -> bool {
-    let is_part = |part: &str| match part
-        .strip_suffix(['x', 'X', '*'])
-        .and_then(|rest| rest.strip_suffix('.')?.split_once('.'))
-    {
-        Some((major, minor)) if is_digits(major) && is_digits(minor) => true,
-        _ => is_semver(
-            [">=", "<=", "^", "~", "=", "<", ">"]
-                .iter()
-                .find_map(|operator| part.strip_prefix(operator))
-                .unwrap_or(part),
-        ),
-    };
-    !text.trim().is_empty() && text.split_whitespace().all(is_part)
+    !text.trim().is_empty() && text.split_whitespace().all(|part| is_wildcard(part) || is_comparison(part))
 }
 
-/// The first segment that is `..`, or also `.`, however often it is percent-encoded.
-pub fn dot_segment(path: &str, allow_single: bool) -> Option<&str> {
-    path.split(['/', '\\']).find(|segment| {
-        let mut decoded = std::borrow::Cow::Borrowed(*segment);
-        for _ in (0..8).take_while(|_| segment.contains('%')) {
+/// Whether a ref starts with an operator, which makes APM read it as a range.
+pub fn is_meant_as_range(selector: &str) -> bool {
+    selector.starts_with(['^', '~', '=', '<', '>'])
+}
+
+fn is_wildcard(part: &str) -> bool {
+    let numbers = part.strip_suffix(['x', 'X', '*']).and_then(|rest| rest.strip_suffix('.')?.split_once('.'));
+    numbers.is_some_and(|(major, minor)| is_digits(major) && is_digits(minor))
+}
+
+fn is_comparison(part: &str) -> bool {
+    let version = [">=", "<=", "^", "~", "=", "<", ">"].iter().find_map(|operator| part.strip_prefix(operator));
+    is_semver(version.unwrap_or(part))
+}
+
+/// The first segment that is `..`.
+pub fn climbing_segment(path: &str) -> Option<&str> {
+    path.split(['/', '\\']).find(|segment| fully_decoded(segment) == "..")
+}
+
+/// The first segment that is `.` or `..`.
+pub fn dot_segment(path: &str) -> Option<&str> {
+    path.split(['/', '\\']).find(|segment| matches!(&*fully_decoded(segment), "." | ".."))
+}
+
+/// APM decodes a segment up to eight times, so that no nested percent-encoding hides a dot.
+fn fully_decoded(segment: &str) -> Cow<'_, str> {
+    let mut decoded = Cow::Borrowed(segment);
+    if segment.contains('%') {
+        for _ in 0..8 {
             decoded = percent_decode_str(&decoded).decode_utf8_lossy().into_owned().into();
         }
-        decoded == ".." || decoded == "." && !allow_single
-    })
+    }
+    decoded
 }
 
 pub fn no_climbing(path: Str<'_>, cx: &mut Context<'_>) {
-    if let Some(segment) = dot_segment(&path, true) {
+    if let Some(segment) = climbing_segment(&path) {
         cx.report(&ESCAPES, path.part(segment), format!("`{path}` has a `..` segment"))
             .help("write a path that only leads downward");
     }
@@ -81,14 +101,14 @@ pub fn no_climbing(path: Str<'_>, cx: &mut Context<'_>) {
 
 /// APM's guard against `..` refuses a harmless `.` too.
 pub fn no_dots(path: Str<'_>, cx: &mut Context<'_>) {
-    match path.strip_prefix("./").filter(|rest| !rest.is_empty() && dot_segment(rest, false).is_none()) {
+    match path.strip_prefix("./").filter(|rest| !rest.is_empty() && dot_segment(rest).is_none()) {
         Some(rest) => {
             cx.report(&ESCAPES, path, format!("APM refuses the `./` in `{path}`"))
                 .help(format!("write `{rest}`"))
                 .rewrite(path, rest);
         }
         None => {
-            if let Some(segment) = dot_segment(&path, false) {
+            if let Some(segment) = dot_segment(&path) {
                 cx.report(&ESCAPES, path.part(segment), format!("`{path}` has a `{segment}` segment"))
                     .help("write a path with no `.` or `..` in it");
             }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::dependencies::lock_key;
-use super::grammar::is_word;
+use super::grammar::is_plain_name;
+use super::reference::Route;
 use super::{LOCKFILE, YAML};
 use crate::check::Context;
 use crate::files::{Found, LARGE_FILE_LIMIT, Source, Span};
@@ -15,8 +16,14 @@ rule! {
     /// APM refuses a lockfile that it did not write this way. Restore it from git, or delete it
     /// and run `apm install`.
     INVALID_LOCKFILE = "apm/invalid-lockfile", Refused, "The lockfile contradicts itself",
-    bad: "-- apm.lock.yaml --\nlockfile_version: '1'\nreplacements: []",
-    good: "-- apm.lock.yaml --\nlockfile_version: '1'\ndependencies: []";
+    bad: "
+        -- apm.lock.yaml --
+        lockfile_version: '1'
+        replacements: []",
+    good: "
+        -- apm.lock.yaml --
+        lockfile_version: '1'
+        dependencies: []";
 }
 
 static TABLE: Table = Table {
@@ -97,7 +104,8 @@ pub fn key_of(entry: &Node) -> String {
     }
     let path = text("virtual_path").filter(|_| !entry["is_virtual"].is_falsy());
     let host = text("host").map_or("github.com".to_owned(), str::to_lowercase);
-    lock_key(&host, text("repo_url").unwrap_or_default(), path, text("registry_prefix").is_some())
+    let route = if text("registry_prefix").is_some() { Route::Proxy } else { Route::Direct };
+    lock_key(&host, text("repo_url").unwrap_or_default(), path, route)
 }
 
 fn check_replacements(root: &Node, cx: &mut Context<'_>) {
@@ -117,7 +125,7 @@ fn check_owner(row: &Node, cx: &mut Context<'_>) {
 }
 
 fn check_alias(alias: Str<'_>, cx: &mut Context<'_>) {
-    if !is_word(alias.trim()) || matches!(alias.trim(), "." | "..") {
+    if !is_plain_name(alias.trim()) {
         cx.report(&INVALID_LOCKFILE, alias, format!("`{alias}` is not an alias"))
             .help("delete the lockfile and run `apm install`");
     }

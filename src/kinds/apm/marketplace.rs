@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::dependencies::report_range;
-use super::grammar::{consists_of, dot_segment, is_host, is_range, is_semver, is_word, no_climbing, no_dots};
+use super::grammar::{
+    climbing_segment, consists_of, dot_segment, is_host, is_range, is_semver, is_word, no_climbing, no_dots,
+};
 use super::settings::{DEPRECATED_FORM, INVALID_VERSION};
 use crate::check::Context;
 use crate::check::paths::{self, Want};
@@ -17,8 +19,16 @@ rule! {
     /// `./`; with `sourceBase` it may also be a path below that. Neither may have a user, a port
     /// or a query.
     INVALID_MARKETPLACE_SOURCE = "apm/invalid-marketplace-source", Refused, "A marketplace `source` or `sourceBase` is not valid",
-    bad: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - {name: kit, source: git@github.com:acme/kit.git, ref: v1.0.0}",
-    good: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - {name: kit, source: acme/kit, ref: v1.0.0}";
+    bad: "
+        marketplace:
+          owner: {name: Acme}
+          packages:
+            - {name: kit, source: git@github.com:acme/kit.git, ref: v1.0.0}",
+    good: "
+        marketplace:
+          owner: {name: Acme}
+          packages:
+            - {name: kit, source: acme/kit, ref: v1.0.0}";
 
     /// `apm pack` refuses a branch as the `ref` of a package, and has no flag to allow one. `HEAD`
     /// and `refs/heads/…` are errors. `main` and `master` are warnings, since a tag could have that name.
@@ -37,21 +47,49 @@ rule! {
     /// A pattern has exactly one `{version}`, and may have `{name}`. The specification allows
     /// `{name}` alone, but APM does not.
     INVALID_TAG_PATTERN = "apm/invalid-tag-pattern", Refused, "A tag pattern has the wrong placeholders",
-    bad: "marketplace:\n  owner: {name: Acme}\n  build: {tagPattern: '{name}-latest'}",
-    good: "marketplace:\n  owner: {name: Acme}\n  build: {tagPattern: '{name}-v{version}'}";
+    bad: "
+        marketplace:
+          owner: {name: Acme}
+          build: {tagPattern: '{name}-latest'}",
+    good: "
+        marketplace:
+          owner: {name: Acme}
+          build: {tagPattern: '{name}-v{version}'}";
 
     /// Package names are compared without regard to letter case. An output is named once, and the
     /// marketplace is defined either in `apm.yml` or in `marketplace.yml`.
     DUPLICATE_MARKETPLACE_ENTRY = "apm/duplicate-marketplace-entry", Refused, "A marketplace defines something twice",
-    bad: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - {name: kit, source: acme/kit, ref: v1.0.0}\n    - {name: Kit, source: acme/kit2, ref: v1.0.0}",
-    good: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - {name: kit, source: acme/kit, ref: v1.0.0}";
+    bad: "
+        marketplace:
+          owner: {name: Acme}
+          packages:
+            - {name: kit, source: acme/kit, ref: v1.0.0}
+            - {name: Kit, source: acme/kit2, ref: v1.0.0}",
+    good: "
+        marketplace:
+          owner: {name: Acme}
+          packages:
+            - {name: kit, source: acme/kit, ref: v1.0.0}";
 
     /// APM keeps the first 50 of a package's `tags` and `keywords` together, and the first 100
     /// characters of each.
     TRUNCATED_TAGS = "apm/truncated-tags", Suspect, "A marketplace package has too many tags, or too long a one",
-    bad: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - name: kit\n      source: acme/kit\n      ref: v1.0.0\n      \
-          tags: [checklists for reviewing the services that we write in Go and in Rust and the pipelines that deploy them]",
-    good: "marketplace:\n  owner: {name: Acme}\n  packages:\n    - name: kit\n      source: acme/kit\n      ref: v1.0.0\n      tags: [review, go, rust]";
+    bad: "
+        marketplace:
+          owner: {name: Acme}
+          packages:
+            - name: kit
+              source: acme/kit
+              ref: v1.0.0
+              tags: [checklists for reviewing the services that we write in Go and in Rust and the pipelines that deploy them]",
+    good: "
+        marketplace:
+          owner: {name: Acme}
+          packages:
+            - name: kit
+              source: acme/kit
+              ref: v1.0.0
+              tags: [review, go, rust]";
 }
 
 const FORMATS: &[&str] = &["claude", "codex", "copilot"];
@@ -197,7 +235,7 @@ fn check(block: &Node, cx: &mut Context<'_>) {
             cx.report(&MISSING_KEY, package, "with the `codex` output, every package needs a `category`")
                 .subject("category");
         }
-        check_source(package, !block["sourceBase"].is_null(), cx);
+        check_source(package, &block["sourceBase"], cx);
         check_tags(package, cx);
     }
 }
@@ -228,15 +266,16 @@ fn check_outputs(block: &Node, cx: &mut Context<'_>) {
     }
 }
 
-fn check_source(package: &Node, has_base: bool, cx: &mut Context<'_>) {
+fn check_source(package: &Node, base: &Node, cx: &mut Context<'_>) {
     let Some(source) = package["source"].as_text() else { return };
     if source.starts_with("./") {
         no_climbing(source, cx);
-        if dot_segment(&source, true).is_none() {
+        if climbing_segment(&source).is_none() {
             paths::require(&cx.folder.clone(), source, Want::Either, Basis::Advice, cx);
         }
         return;
     }
+    let has_base = !base.is_null();
     let is_named_host =
         |host: &str| is_host(host) && host.rsplit('.').next().is_some_and(|last| last.starts_with(char::is_alphabetic));
     let segments: Vec<_> = source.strip_prefix("https://").unwrap_or(&source).split('/').collect();
@@ -247,7 +286,7 @@ fn check_source(package: &Node, has_base: bool, cx: &mut Context<'_>) {
         [first, ..] if has_base && segments.len() > 2 => !is_named_host(first),
         _ => has_base,
     };
-    if !has_shape || !segments.iter().all(|segment| is_word(segment)) || dot_segment(&source, false).is_some() {
+    if !has_shape || !segments.iter().all(|segment| is_word(segment)) || dot_segment(&source).is_some() {
         let finding = cx.report(&INVALID_MARKETPLACE_SOURCE, source, format!("`{source}` is not a marketplace source"));
         if source.text == "." {
             finding.help("this folder is written `./`").rewrite(source, "./");
@@ -330,7 +369,7 @@ fn check_source_base(base: Str<'_>, cx: &mut Context<'_>) {
         .is_some_and(|(host, path)| {
             is_host(host)
                 && !path.ends_with(".git")
-                && dot_segment(path, false).is_none()
+                && dot_segment(path).is_none()
                 && path.split('/').all(|segment| consists_of(segment, "._-%"))
         });
     if !is_valid {

@@ -1,7 +1,7 @@
 //! The `replace` list, which swaps a dependency's source for another.
 
 use super::grammar::{is_primitive, no_dots};
-use super::reference::{self, Form, Reference};
+use super::reference::{self, Form, HostType, Reference};
 use super::settings::REPLACEMENTS_SCHEMA;
 use crate::check::Context;
 use crate::finding::rule;
@@ -12,9 +12,15 @@ rule! {
     /// `replace` needs the `$schema` that introduces it. A rule's `for` names a repository by its
     /// full URL, and its `with` is a local `path`, or a `git` URL with a `ref`.
     INVALID_REPLACEMENT = "apm/invalid-replacement", Refused, "A `replace` rule is not valid",
-    bad: "replace:\n  - for: {git: acme/kit}\n    with: {path: ../kit}",
-    good: "$schema: https://microsoft.github.io/apm/specs/schemas/manifest-source-replacements-v1.schema.json\n\
-           replace:\n  - for: {git: https://github.com/acme/kit.git}\n    with: {path: ../kit}";
+    bad: "
+        replace:
+          - for: {git: acme/kit}
+            with: {path: ../kit}",
+    good: "
+        $schema: https://microsoft.github.io/apm/specs/schemas/manifest-source-replacements-v1.schema.json
+        replace:
+          - for: {git: https://github.com/acme/kit.git}
+            with: {path: ../kit}";
 }
 
 const GIT: Field = required("git", TEXT.checked(check_repository), "The repository's full URL.");
@@ -49,7 +55,7 @@ fn check_schema(_: &Node, cx: &mut Context<'_>) {
 fn check_repository(git: Str<'_>, cx: &mut Context<'_>) {
     let has_credentials =
         git.starts_with("http") && git.split('/').nth(2).is_some_and(|authority| authority.contains('@'));
-    match reference::parse(&git, false) {
+    match reference::parse(&git, HostType::Unstated) {
         Ok(Reference::Remote(remote))
             if remote.form != Form::Shorthand && !git.contains(['?', '#']) && !has_credentials => {}
         Ok(_) => {

@@ -17,8 +17,12 @@ rule! {
     /// or `_`. A URL starts with `https://` or `http://`, so a variable cannot stand for all of it.
     /// A header holds no line break. The URL of a `registry` has no query or fragment.
     INVALID_SERVER = "apm/invalid-server", Refused, "A server's name, URL or header is not valid",
-    bad: "dependencies:\n  mcp: [team notes]",
-    good: "dependencies:\n  mcp: [io.github.acme/notes]";
+    bad: "
+        dependencies:
+          mcp: [team notes]",
+    good: "
+        dependencies:
+          mcp: [io.github.acme/notes]";
 
     /// APM keeps the first server of each name and drops the others without a word.
     DUPLICATE_SERVER = "apm/duplicate-server", Suspect, "Two different MCP servers have the same name",
@@ -36,26 +40,50 @@ rule! {
     /// APM does not split `command` at spaces: it is the program, and `args` has the rest. A path
     /// with spaces in it passes once `args` is there, even empty.
     SHELL_LINE_AS_COMMAND = "apm/shell-line-as-command", Refused, "An MCP `command` holds its arguments too",
-    bad: "dependencies:\n  mcp:\n    - {name: notes, registry: false, transport: stdio, command: notes --stdio}",
-    good: "dependencies:\n  mcp:\n    - {name: notes, registry: false, transport: stdio, command: notes, args: [--stdio]}";
+    bad: "
+        dependencies:
+          mcp:
+            - {name: notes, registry: false, transport: stdio, command: notes --stdio}",
+    good: "
+        dependencies:
+          mcp:
+            - {name: notes, registry: false, transport: stdio, command: notes, args: [--stdio]}";
 
     /// Only `registry: false` makes a server self-defined. Without it APM looks the name up in a
     /// registry and runs whatever it finds there.
     UNUSED_SERVER_DEFINITION = "apm/unused-server-definition", Suspect, "An MCP `command` or `url` is never used",
-    bad: "dependencies:\n  mcp:\n    - {name: notes, transport: stdio, command: notes}",
-    good: "dependencies:\n  mcp:\n    - {name: notes, registry: false, transport: stdio, command: notes}";
+    bad: "
+        dependencies:
+          mcp:
+            - {name: notes, transport: stdio, command: notes}",
+    good: "
+        dependencies:
+          mcp:
+            - {name: notes, registry: false, transport: stdio, command: notes}";
 
     /// APM warns, and copies the key into the settings of every target. Keys that could override a
     /// field of its own are dropped. Put keys that a target needs under `extra`.
     UNKNOWN_SERVER_KEY = "apm/unknown-server-key", Suspect, "An MCP server has a key that APM does not model",
-    bad: "dependencies:\n  mcp:\n    - {name: io.github.acme/notes, timeout: 30}",
-    good: "dependencies:\n  mcp:\n    - {name: io.github.acme/notes, extra: {timeout: 30}}";
+    bad: "
+        dependencies:
+          mcp:
+            - {name: io.github.acme/notes, timeout: 30}",
+    good: "
+        dependencies:
+          mcp:
+            - {name: io.github.acme/notes, extra: {timeout: 30}}";
 
     /// `${VAR}` and `${env:VAR}` work for every target. Only VS Code asks for `${input:id}`, and
     /// it alone does not fill in `<VAR>`.
     UNPORTABLE_VARIABLE = "apm/unportable-variable", Advice, "A variable reference works for some targets only",
-    bad: "dependencies:\n  mcp:\n    - {name: io.github.acme/notes, env: {REGION: <REGION>}}",
-    good: "dependencies:\n  mcp:\n    - {name: io.github.acme/notes, env: {REGION: '${REGION}'}}";
+    bad: "
+        dependencies:
+          mcp:
+            - {name: io.github.acme/notes, env: {REGION: <REGION>}}",
+    good: "
+        dependencies:
+          mcp:
+            - {name: io.github.acme/notes, env: {REGION: '${REGION}'}}";
 }
 
 const TRANSPORTS: &[&str] = &["stdio", "sse", "http", "streamable-http"];

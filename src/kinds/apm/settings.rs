@@ -30,30 +30,55 @@ rule! {
 
     /// `apm pack` refuses to publish a link, since it could lead anywhere.
     INCLUDED_LINK = "apm/included-link", Refused, "An `includes` path is or holds a symbolic link",
-    bad: "includes: [.apm/skills]\n-- .apm/skills/other -> review --",
+    bad: "
+        includes: [.apm/skills]
+        -- .apm/skills/other -> review --",
     good: "includes: [.apm/skills]";
 
     /// The pin is compared with the digest of the organisation's policy. Its length must suit
     /// `hash_algorithm`, which is sha256 unless set; a prefix does not choose the algorithm.
     INVALID_POLICY_HASH = "apm/invalid-policy-hash", Refused, "`policy.hash` is not a digest of the stated algorithm",
-    bad: "policy:\n  hash: sha256:9f86d081",
-    good: "policy:\n  hash: sha256:9f86d081884c7d659a2feaa0c55ad015a3bf4f1b2b0b822cd15d6c15b0f00a08";
+    bad: "
+        policy:
+          hash: sha256:9f86d081",
+    good: "
+        policy:
+          hash: sha256:9f86d081884c7d659a2feaa0c55ad015a3bf4f1b2b0b822cd15d6c15b0f00a08";
 
     /// A registry is a lower-case name with a `url` that starts with `https://` or `http://`.
     INVALID_REGISTRY = "apm/invalid-registry", Refused, "A registry's name or URL is not valid",
-    bad: "registries:\n  corp:\n    url: packages.example.com",
-    good: "registries:\n  corp:\n    url: https://packages.example.com";
+    bad: "
+        registries:
+          corp:
+            url: packages.example.com",
+    good: "
+        registries:
+          corp:
+            url: https://packages.example.com";
 
     /// The default must be declared beside it. A dependency may also name a registry from the
     /// user's own settings, so there it is only a note.
     pub UNKNOWN_REGISTRY = "apm/unknown-registry", Refused, "A registry is named but not declared",
-    bad: "registries:\n  corp:\n    url: https://packages.example.com\n  default: crop",
-    good: "registries:\n  corp:\n    url: https://packages.example.com\n  default: corp";
+    bad: "
+        registries:
+          corp:
+            url: https://packages.example.com
+          default: crop",
+    good: "
+        registries:
+          corp:
+            url: https://packages.example.com
+          default: corp";
 
     /// It still works, but APM warns and will drop it.
     pub DEPRECATED_FORM = "apm/deprecated-form", Suspect, "A key or form has been replaced by a newer one",
-    bad: "allowExecutables:\n  acme/kit: {hooks: true}",
-    good: "executables:\n  allow:\n    acme/kit: {hooks: true}";
+    bad: "
+        allowExecutables:
+          acme/kit: {hooks: true}",
+    good: "
+        executables:
+          allow:
+            acme/kit: {hooks: true}";
 }
 
 pub const REPLACEMENTS_SCHEMA: &str =
@@ -66,17 +91,23 @@ pub const SCHEMAS: &[&str] = &[
 ];
 
 pub fn check_version(version: Str<'_>, cx: &mut Context<'_>) {
-    let is_fine = |text: &str| matches!(text.splitn(3, '.').collect::<Vec<_>>()[..], [major, minor, rest] if is_digits(major) && is_digits(minor) && rest.starts_with(|c: char| c.is_ascii_digit()));
     // A marketplace that inherits the version has the stricter rule, and reports it.
     let marketplace = &cx.document.root["marketplace"];
-    if is_fine(version.trim()) || marketplace.is_map() && marketplace["version"].is_null() {
+    let is_inherited = marketplace.is_map() && marketplace["version"].is_null();
+    if is_inherited || starts_with_three_numbers(version.trim()) {
         return;
     }
     let finding = cx.report(&INVALID_VERSION, version, format!("`{version}` is not a semantic version"));
-    match version.strip_prefix('v').filter(|rest| is_fine(rest)) {
+    match version.strip_prefix('v').filter(|rest| starts_with_three_numbers(rest)) {
         Some(rest) => finding.help(format!("write `{rest}`")).rewrite(version, rest),
         None => finding.help("write MAJOR.MINOR.PATCH, as in `1.0.0`"),
     };
+}
+
+fn starts_with_three_numbers(version: &str) -> bool {
+    let parts: Vec<_> = version.splitn(3, '.').collect();
+    let [major, minor, rest] = parts[..] else { return false };
+    is_digits(major) && is_digits(minor) && rest.starts_with(|c: char| c.is_ascii_digit())
 }
 
 /// The usual advice for a number or a date, to quote it, would only lead to another finding.
@@ -103,7 +134,8 @@ pub fn check_license(license: Str<'_>, cx: &mut Context<'_>) {
 }
 
 pub fn check_includes(includes: &Node, cx: &mut Context<'_>) {
-    let (repo, folder) = (cx.repo, cx.folder.clone());
+    let repo = cx.repo;
+    let folder = cx.folder.clone();
     // So that a folder is walked once, however often it is listed.
     let mut links = HashMap::new();
     for written in includes.strings() {
@@ -183,9 +215,8 @@ pub fn registry_names(registries: &Node) -> impl Iterator<Item = &str> + Clone {
 }
 
 pub fn check_registries(registries: &Node, cx: &mut Context<'_>) {
-    let is_ratified = cx.document.root["$schema"].as_str().is_some_and(|schema| schema.contains("manifest-v0.1"));
     for entry in registries.entries().filter(|entry| entry.name().text != "default") {
-        check_registry(entry, is_ratified, cx);
+        check_registry(entry, cx);
     }
     let names = registry_names(registries);
     match registries["default"].as_str().map(Str::trimmed) {
@@ -204,14 +235,16 @@ pub fn check_registries(registries: &Node, cx: &mut Context<'_>) {
 }
 
 /// Under a `$schema` of the ratified 0.1 contract an entry may be a bare URL and have other keys.
-fn check_registry(entry: &Entry, is_ratified: bool, cx: &mut Context<'_>) {
-    let (name, registry) = (entry.name(), &entry.value);
+fn check_registry(entry: &Entry, cx: &mut Context<'_>) {
+    let is_ratified = cx.document.root["$schema"].as_str().is_some_and(|schema| schema.contains("manifest-v0.1"));
+    let name = entry.name();
+    let registry = &entry.value;
     if !consists_of(&name, ".-") || name.contains(char::is_uppercase) {
         cx.report(&INVALID_REGISTRY, name, format!("`{name}` is not a registry name"))
             .basis(Basis::Spec)
             .help("use lower-case letters, digits, `-` and `.`");
     }
-    if !(registry.is_map() || is_ratified && registry.as_str().is_some()) {
+    if !(registry.is_map() || (is_ratified && registry.as_str().is_some())) {
         cx.report(&WRONG_TYPE, name, format!("`{name}` must be a mapping, not {}", registry.type_name()))
             .help("put the address under a `url` key");
     } else if let Some(url) = registry.as_str().or_else(|| registry["url"].as_text()) {
@@ -222,7 +255,7 @@ fn check_registry(entry: &Entry, is_ratified: bool, cx: &mut Context<'_>) {
         }
     }
     for key in
-        registry.entries().map(Entry::name).filter(|key| key.text == "token" || key.text != "url" && !is_ratified)
+        registry.entries().map(Entry::name).filter(|key| key.text == "token" || (key.text != "url" && !is_ratified))
     {
         let help = if key.text == "token" {
             "a token does not belong in the manifest; set it in the environment or the user's own settings"

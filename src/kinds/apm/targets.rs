@@ -16,13 +16,23 @@ rule! {
     /// refuses; `agents` means Copilot, not the `.agents` folder. `all` changes its meaning as APM
     /// gains targets.
     DEPRECATED_TARGET = "apm/deprecated-target", Suspect, "A target's name is deprecated or in the wrong case",
-    bad: "-- apm.yml --\nname: kit\nversion: 1.0.0\ntarget: agents",
-    good: "-- apm.yml --\nname: kit\nversion: 1.0.0\ntarget: copilot";
+    bad: "
+        -- apm.yml --
+        name: kit
+        version: 1.0.0
+        target: agents",
+    good: "
+        -- apm.yml --
+        name: kit
+        version: 1.0.0
+        target: copilot";
 
     /// The specification lets `targets` win over `target`, but APM refuses a manifest with both.
     /// It also refuses `all` beside a name that `all` already covers.
     CONFLICTING_TARGETS = "apm/conflicting-targets", Refused, "Targets are given in two ways at once",
-    bad: "target: claude\ntargets: [cursor]",
+    bad: "
+        target: claude
+        targets: [cursor]",
     good: "targets: [claude, cursor]";
 }
 
@@ -81,7 +91,8 @@ fn stable_name(name: &str) -> Option<&'static str> {
 
 pub fn check_one_key(root: &Node, cx: &mut Context<'_>) {
     if let (Some(singular), Some(plural)) = (root.entry("target"), root.entry("targets")) {
-        let (first, second) = (singular.key.span.min(plural.key.span), singular.key.span.max(plural.key.span));
+        let first = singular.key.span.min(plural.key.span);
+        let second = singular.key.span.max(plural.key.span);
         cx.report(&CONFLICTING_TARGETS, second, "APM refuses a manifest with both `target` and `targets`")
             .related(first, "the other one")
             .help("keep `targets`");
@@ -143,7 +154,7 @@ fn check_name(name: Str<'_>, loose: Basis, cx: &mut Context<'_>) {
                 .help(format!("write `{stable}`"))
                 .rewrite(name, stable);
         }
-        None if name.text == "all" || name.eq_ignore_ascii_case("all") && loose != Basis::Refused => {
+        None if name.text == "all" || (name.eq_ignore_ascii_case("all") && loose != Basis::Refused) => {
             cx.report(&DEPRECATED_TARGET, name, "the target `all` is deprecated").help("list the targets by name");
         }
 
