@@ -9,21 +9,21 @@ inputs:
     description: Folders to scan and files to check, one per line.
     default: .
   root:
-    description: The repository's folder, if the action does not find it by itself.
+    description: The folder of the repository's checkout, if the action does not find it by itself.
     default: ""
   fail-on:
     description: >-
-      The least severity that fails the step: error, warning, note or never.
-      Unless given here or in the configuration file, it is error.
+      The lowest severity that fails the step: error, warning, note or never.
+      The default is the config file's value, or error.
     default: ""
   strict:
-    description: Make breaches of a specification, and security findings, errors.
+    description: Treat specification violations and security findings as errors.
     default: "false"
   config:
-    description: A configuration file to use in place of .manifest-lint.yaml.
+    description: A config file to use instead of .manifest-lint.yaml.
     default: ""
   baseline:
-    description: A baseline file, whose findings are not reported.
+    description: A baseline file. The findings recorded in it are not reported.
     default: ""
   sarif-file:
     description: Where to write the SARIF report. If empty, it goes to the runner's temporary folder.
@@ -34,16 +34,19 @@ inputs:
   category:
     description: The code scanning category, which keeps several uploads for one commit apart.
     default: ""
+  version:
+    description: The release to run, such as 1.1.0, or latest. The default is this action's own version.
+    default: ""
   binary:
-    description: A manifest-lint binary to run, in place of the release of this action's version.
+    description: A manifest-lint binary to run instead of a release.
     default: ""
   download-server:
     description: >-
       The server that has this action's releases, such as https://github.com.
-      Unless given, it is the one that runs the workflow.
+      The default is the server that runs the workflow.
     default: ""
   args:
-    description: More arguments, split at white space. Quotes group words; nothing is expanded.
+    description: More arguments, separated by whitespace. Use quotes to group words. Variables and wildcards are not expanded.
     default: ""
 
 outputs:
@@ -62,6 +65,12 @@ outputs:
   sarif-file:
     description: The path of the SARIF report.
     value: ${{ steps.scan.outputs.sarif-file }}
+  json-file:
+    description: The path of the JSON report, in the runner's temporary folder.
+    value: ${{ steps.scan.outputs.json-file }}
+  exit-code:
+    description: 0 if the scan passed, 1 if findings failed it, and 2 if it could not run.
+    value: ${{ steps.scan.outputs.exit-code }}
 
 runs:
   using: composite
@@ -80,6 +89,7 @@ runs:
         INPUT_BASELINE: ${{ inputs.baseline }}
         INPUT_SARIF_FILE: ${{ inputs.sarif-file }}
         INPUT_UPLOAD_SARIF: ${{ inputs.upload-sarif }}
+        INPUT_VERSION: ${{ inputs.version }}
         INPUT_BINARY: ${{ inputs.binary }}
         INPUT_DOWNLOAD_SERVER: ${{ inputs.download-server }}
         INPUT_ARGS: ${{ inputs.args }}
@@ -94,6 +104,6 @@ runs:
         checkout_path: ${{ steps.scan.outputs.root }}
 
     - name: Fail on findings
-      if: steps.scan.outputs.status == '1'
+      if: steps.scan.outputs.exit-code == '1'
       shell: bash
       run: exit 1

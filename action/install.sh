@@ -1,25 +1,37 @@
 #!/usr/bin/env bash
-# Gets the binary that belongs to this copy of the action: its release, or else its source.
+# Gets the release that the input `version` names. Without that input, gets the binary that belongs
+# to this copy of the action: its release, or else its source.
 
 DOWNLOAD_ATTEMPTS=3
 
 # install_binary SOURCE TEMP. Sets `binary`. Later steps of the job find it there again.
 install_binary() {
   local source=$1 name=manifest-lint folder
+  [[ $INPUT_VERSION =~ ^(v?[0-9]+\.[0-9]+\.[0-9]+|latest)?$ ]] ||
+    fail "The input 'version' must be a full version such as 1.1.0, or latest, not '$INPUT_VERSION'."
   if is_windows; then name=manifest-lint.exe; fi
-  folder=$2/manifest-lint-$(printf '%s' "$source" | sha256 | cut -c 1-16)
+  folder=$2/manifest-lint-$(printf '%s %s' "$source" "$INPUT_VERSION" | sha256 | cut -c 1-16)
   binary=$folder/$name
   [[ ! -x $binary ]] || return 0
 
   mkdir -p "$folder"
   download_release "$source" "$folder"
-  [[ -x $binary ]] || build_source "$source" "$folder" "$name"
+  [[ ! -x $binary ]] || return 0
+  [[ -z $INPUT_VERSION ]] || fail "The input 'version' asks for $INPUT_VERSION, and there is no such release to download."
+  build_source "$source" "$folder" "$name"
+}
+
+# warn_of_build CAUSE. The action's source cannot replace a release that the user asked for.
+warn_of_build() {
+  [[ -z $INPUT_VERSION ]] || fail "$1."
+  annotate warning "$1, so the binary is built from source."
 }
 
 # Leaves the folder without a binary if there is no release to be had.
 download_release() {
   local source=$1 folder=$2 repository=$ACTION_REPOSITORY version target archive server url status expected
   version=$(sed -n 's/^version = "\([^"]*\)".*/\1/p' "$source/Cargo.toml" | head -n 1)
+  [[ -z $INPUT_VERSION ]] || version=${INPUT_VERSION#v}
   target=$(release_target)
   # Inside another composite action, the runner can name that one's repository. The path is right.
   if [[ $source =~ /_actions/([^/]+/[^/]+)/ ]]; then repository=${BASH_REMATCH[1]}; fi
@@ -29,17 +41,18 @@ download_release() {
   # Never github.com unasked: there, a stranger may own the name of an Enterprise Server's repository.
   server=${INPUT_DOWNLOAD_SERVER:-$GITHUB_SERVER_URL}
   url=${server%/}/$repository/releases/download/v$version/$archive
+  [[ $version != latest ]] || url=${server%/}/$repository/releases/latest/download/$archive
   if ! has_program curl && ! has_program wget; then
     has_program cargo || fail "Cannot download the release without curl or wget. Install one, or set the input 'binary'."
-    annotate warning "Cannot download the release without curl or wget, so the binary is built from source."
+    warn_of_build "Cannot download the release without curl or wget"
     return
   fi
 
   status=$(download "$url" "$folder/$archive")
   case $status in
     200) ;;
-    404) echo "$repository has no release v$version for $target." && return ;;
-    *) annotate warning "Cannot download $url ($status), so the binary is built from source." && return ;;
+    404) echo "$repository has no release $version for $target." && return ;;
+    *) warn_of_build "Cannot download $url ($status)" && return ;;
   esac
 
   status=$(download "$url.sha256" "$folder/$archive.sha256")

@@ -11,6 +11,7 @@ annotate() {
 
 fail() {
   annotate error "$1"
+  set_output exit-code 2
   exit 2
 }
 

@@ -23,6 +23,7 @@ main() {
   choose_root "${paths[@]}"
   prepare_sarif_file
   if [[ -n $INPUT_BINARY ]]; then
+    [[ -z $INPUT_VERSION ]] || fail "Set the input 'version' or the input 'binary', not both."
     use_binary "$(forward_slashes "$INPUT_BINARY")"
   else
     install_binary "$(forward_slashes "$GITHUB_ACTION_PATH")" "$temp"
@@ -41,9 +42,11 @@ main() {
   cat "$scratch/sarif" >"$sarif_file" || fail "Cannot write $sarif_file."
   set_counts
   set_output sarif-file "$sarif_file"
+  mv "$scratch/json" "$scratch/manifest-lint.json"
+  set_output json-file "$scratch/manifest-lint.json"
   set_output root "$(absolute_root)"
   set_output upload "$upload"
-  set_output status "$status"
+  set_output exit-code "$status"
 }
 
 # is_true NAME VALUE. A misspelt value must not quietly mean false.
@@ -90,7 +93,7 @@ pass_root() {
   if [[ $root_source == input ]]; then
     arguments+=("--root=$root")
   elif [[ $root_source == guess ]]; then
-    # The input `binary` may name a release from before the flag.
+    # The input `binary` or `version` may name a release from before the flag.
     if [[ $("$binary" --help 2>/dev/null) == *--root* ]]; then
       arguments+=("--root=$root")
       echo "The repository root is $(absolute_root). The input 'root' sets another."

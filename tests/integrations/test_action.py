@@ -37,8 +37,11 @@ UPLOAD_STAND_IN = {
 
 KEEP_RESULTS = {
     "if": "always()",
-    "run": 'echo "$OUTPUTS" >"$KEPT/outputs.json"; cp -R . "$KEPT/workspace"',
-    "env": {"OUTPUTS": "${{ toJSON(steps.lint.outputs) }}"},
+    "run": 'echo "$OUTPUTS" >"$KEPT/outputs.json"; cp -R . "$KEPT/workspace"; [ -z "$REPORT" ] || cp "$REPORT" "$KEPT/report.json"',
+    "env": {
+        "OUTPUTS": "${{ toJSON(steps.lint.outputs) }}",
+        "REPORT": "${{ steps.lint.outputs.json-file }}",
+    },
 }
 
 
@@ -102,6 +105,7 @@ def test_a_clean_repository_passes(repo, act):
     assert job.passed
     assert job.outputs["manifests"] == "1"
     assert (job.outputs["errors"], job.outputs["warnings"]) == ("0", "0")
+    assert job.outputs["exit-code"] == "0"
     assert job.outputs["sarif-file"] == "manifest-lint.sarif"
     assert job.results("workspace/manifest-lint.sarif") == []
     assert not list(job.kept.glob("upload-*"))
@@ -117,6 +121,8 @@ def test_a_faulty_repository_fails_with_annotations_and_a_summary(repo, act):
     assert "Checked 2 manifests: **1 error**, 1 warning" in job.log
     counts = [job.outputs[name] for name in ("errors", "warnings", "manifests")]
     assert counts == ["1", "1", "2"]
+    assert job.outputs["exit-code"] == "1"
+    assert json.loads((job.kept / "report.json").read_text())["summary"]["errors"] == 1
     assert len(job.results("workspace/manifest-lint.sarif")) == 2
 
 
@@ -168,6 +174,7 @@ def test_trouble_fails_with_its_cause_and_uploads_nothing(repo, act):
     job = act(path="absent", fail_on="never", upload_sarif=True)
     assert not job.passed
     assert re.search(r"::error .*cannot scan absent", job.log)
+    assert job.outputs["exit-code"] == "2"
     assert not list(job.kept.glob("upload-*"))
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from release import VERSION
 from support import BINARY, CLEAN, DOUBTFUL, FAULTY, PROJECT, environment, run
 
 INPUTS = {
@@ -14,6 +15,7 @@ INPUTS = {
     "sarif_file": "manifest-lint.sarif",
     "binary": str(BINARY),
     "root": "",
+    "version": "",
     "download_server": "",
     **dict.fromkeys(
         ("fail_on", "strict", "config", "baseline", "upload_sarif", "args"), ""
@@ -38,7 +40,8 @@ class Step:
 
     def failed_with(self, cause):
         errors = [line for line in self.log.splitlines() if line.startswith("::error")]
-        return self.code == 2 and not self.outputs and cause in errors[-1]
+        has_failed = self.code == 2 and self.outputs == {"exit-code": "2"}
+        return has_failed and cause in errors[-1]
 
 
 def hide(names, search_path, folder):
@@ -160,6 +163,33 @@ def test_the_release_can_come_from_another_server(step, release):
     assert (done.code, done.builds, release.requests[0]) == (0, [], release.path)
 
 
+@pytest.mark.parametrize(
+    ("version", "folder"),
+    [
+        ("9.8.7", "download/v9.8.7"),
+        ("v9.8.7", "download/v9.8.7"),
+        ("latest", "latest/download"),
+    ],
+)
+def test_the_version_input_chooses_the_release(step, release, version, folder):
+    def moved(path):
+        return path.replace(f"download/v{VERSION}", folder)
+
+    release.files.update({moved(path): data for path, data in release.files.items()})
+    # The binary that an earlier step of the job got is not the one asked for.
+    step(release.server, binary="")
+    done = step(release.server, binary="", version=version)
+    assert (done.code, done.builds, release.requests[2]) == (0, [], moved(release.path))
+
+
+@pytest.mark.parametrize(("status", "cause"), [(404, "no such release"), (403, "403")])
+def test_a_version_is_never_replaced_by_a_build(step, release, status, cause):
+    release.files[release.path] = status
+    done = step(release.server, binary="", version=VERSION)
+    assert done.failed_with(cause)
+    assert done.builds == []
+
+
 def test_a_wrapping_action_does_not_choose_the_release(step, release, tmp_path):
     action = tmp_path / "_actions/org/manifest-lint/v1"
     action.parent.mkdir(parents=True)
@@ -181,17 +211,19 @@ def test_a_failed_build_fails_the_step(step, tmp_path):
 @pytest.mark.parametrize(
     ("inputs", "cause"),
     [
+        ({"version": "1.0.0"}, "not both"),
+        ({"version": "../1.0.0", "binary": ""}, "must be a full version"),
         ({"strict": "yes"}, "'strict' must be true or false"),
         ({"upload_sarif": "a\n::notice::b"}, "not 'a%0A::notice::b'"),
         ({"fail_on": "errors"}, "invalid value 'errors'"),
         ({"args": "--exclude 'a"}, "quote that is not closed"),
         ({"args": "--version"}, "did not finish"),
         ({"root": "absent"}, "'root' names no folder"),
-        ({"root": ".\nstatus=0"}, "'root' must be one line"),
+        ({"root": ".\nexit-code=0"}, "'root' must be one line"),
         ({"args": "--root=."}, "Use the input 'root'"),
         ({"binary": "./absent"}, "names no program"),
         ({"binary": "false"}, "did not finish (exit code 1)"),
-        ({"sarif_file": "a\nstatus=0"}, "must be one line"),
+        ({"sarif_file": "a\nexit-code=0"}, "must be one line"),
         ({"sarif_file": ".apm"}, "Cannot write .apm"),
     ],
 )
@@ -232,7 +264,7 @@ def test_paths_and_the_config_start_at_the_root(
         workspace.git("init", "--quiet", folder)
     done = step(**inputs)
     assert "::warning file=kit/apm.yml,line=3," in done.log
-    assert done.outputs["status"] == "1"
+    assert done.outputs["exit-code"] == "1"
     assert done.outputs["root"] == str(workspace.root / folder)
 
 
@@ -257,7 +289,7 @@ def test_a_guessed_root_never_skips_a_manifest(step, workspace, checkouts):
 def test_without_git_the_scanned_folders_config_is_still_read(step, workspace):
     workspace.package(DOUBTFUL, "kit")
     workspace.write("kit/.manifest-lint.yaml", "fail-on: warning\n")
-    assert step(path="kit").outputs["status"] == "1"
+    assert step(path="kit").outputs["exit-code"] == "1"
 
 
 def test_a_binary_without_the_root_flag_still_runs(step, workspace, tmp_path):
@@ -274,7 +306,7 @@ def test_args_are_split_and_not_expanded(repo, step):
     repo.package(FAULTY, "$HOME")
     repo.package(DOUBTFUL, "c")
     done = step(args="--exclude 'a b'\r\n--exclude $HOME --fail-on warning")
-    assert (done.outputs["errors"], done.outputs["status"]) == ("0", "1")
+    assert (done.outputs["errors"], done.outputs["exit-code"]) == ("0", "1")
 
 
 def test_the_counts_are_those_of_the_json_report(repo, step):
@@ -289,7 +321,7 @@ def test_the_counts_are_those_of_the_json_report(repo, step):
 def test_finding_no_manifest_is_a_warning(repo, step):
     (repo.root / "empty").mkdir()
     done = step(path="empty\r\n")
-    assert (done.code, done.outputs["manifests"], done.outputs["status"]) == (
+    assert (done.code, done.outputs["manifests"], done.outputs["exit-code"]) == (
         0,
         "0",
         "0",
