@@ -9,3 +9,12 @@ updates:
     groups:
       actions:
         patterns: ["*"]
+  - package-ecosystem: npm
+    directory: /editors/vscode
+    schedule:
+      interval: monthly
+    cooldown:
+      default-days: 7
+    groups:
+      extension:
+        patterns: ["*"]

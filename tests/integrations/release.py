@@ -2,6 +2,7 @@
 
 import os
 import platform
+import shutil
 import threading
 import tomllib
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -11,15 +12,27 @@ from support import BINARY, PROJECT, run
 VERSION = tomllib.loads((PROJECT / "Cargo.toml").read_text())["package"]["version"]
 SYSTEM = {"Linux": "unknown-linux-musl", "Darwin": "apple-darwin"}[platform.system()]
 TARGET = f"{platform.machine().replace('arm64', 'aarch64')}-{SYSTEM}"
+LAUNCHER = f'#!/bin/sh\nexec "{BINARY}" "$@"\n'
+NOTICES = "LICENSE-THIRD-PARTY"
+
+
+def prepare(folder):
+    """Copies what packing needs. Stand-ins replace the large debug binary and the notices."""
+    for name in ("action", "npm", "python", "editors"):
+        skipped = shutil.ignore_patterns("node_modules", "__pycache__")
+        shutil.copytree(PROJECT / name, folder / name, ignore=skipped)
+    for name in ("Cargo.toml", "pyproject.toml", "LICENSE", "README.md"):
+        shutil.copy(PROJECT / name, folder)
+    (folder / NOTICES).write_text("Notices\n")
+    (folder / "manifest-lint").write_text(LAUNCHER)
+    (folder / "manifest-lint").chmod(0o755)
 
 
 def pack(folder):
-    """The release's files by name. The debug binary is large, so a script stands for it."""
-    launcher = folder / "manifest-lint"
-    launcher.write_text(f'#!/bin/sh\nexec "{BINARY}" "$@"\n')
-    launcher.chmod(0o755)
-    script = PROJECT / "action/package.sh"
-    run(script, launcher, TARGET, "dist", cwd=folder, env=os.environ, check=True)
+    """The release's files by name."""
+    prepare(folder)
+    command = ["action/package.sh", folder / "manifest-lint", TARGET, "dist"]
+    run(*command, cwd=folder, env=os.environ, check=True)
     return {file.name: file.read_bytes() for file in (folder / "dist").iterdir()}
 
 
