@@ -1,5 +1,17 @@
 # A manifest breaks when a file that it names changes or goes, and pre-commit never passes deleted
-# files. So both hooks scan the repository on every commit.
+# files. So every hook scans the repository on every commit.
+- id: manifest-lint-prebuilt
+  name: manifest-lint
+  description: Check the manifests of agent extensions, with the released binary from PyPI.
+  entry: manifest-lint
+  language: python
+  # An option for pip; python/backend.py explains it.
+  additional_dependencies: [--config-settings=prebuilt=true]
+  pass_filenames: false
+  always_run: true
+  stages: [pre-commit, pre-merge-commit, pre-push, manual]
+  minimum_pre_commit_version: 3.2.0
+
 - id: manifest-lint
   name: manifest-lint
   description: Check the manifests of agent extensions, with a binary that pre-commit builds.
