@@ -4,6 +4,9 @@ on:
   push:
     branches: [main]
   pull_request:
+  # Advisories appear without any change here.
+  schedule:
+    - cron: "17 5 * * 1"
 
 permissions: {}
 
@@ -58,6 +61,22 @@ jobs:
           ERRORS: ${{ steps.action.outputs.errors }}
           SARIF_FILE: ${{ steps.action.outputs.sarif-file }}
 
+  audit:
+    name: Audit the locked crates
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    permissions:
+      contents: read
+    steps:
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
+      - uses: Swatinem/rust-cache@6323deb102c322ba6fcbdcafc7e3dddab59af2b6 # v2.9.2
+      - run: cargo install --locked cargo-audit@0.23.0
+      - run: cargo audit
+
+  # This also makes the licence notices, so it fails for a crate whose licence is not accepted.
   image:
     name: Build the image
     runs-on: ubuntu-latest
