@@ -14,9 +14,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 use std::sync::mpsc;
 
+use lsp_server::{ErrorCode, Message};
 use lsp_types::notification::{
     DidChangeTextDocument, DidChangeWatchedFiles, DidChangeWorkspaceFolders, DidCloseTextDocument, DidOpenTextDocument,
-    DidSaveTextDocument, Exit, Initialized, LogMessage, Notification,
+    DidSaveTextDocument, Exit, Initialized, Notification,
 };
 use lsp_types::request::{
     CodeActionRequest, Completion, HoverRequest, Initialize, RegisterCapability, Request, Shutdown,
@@ -24,7 +25,7 @@ use lsp_types::request::{
 use lsp_types::{
     CodeActionParams, CodeActionResponse, CompletionParams, CompletionResponse, DidChangeTextDocumentParams,
     DidChangeWorkspaceFoldersParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Hover, HoverParams,
-    LogMessageParams, MessageType, TextDocumentPositionParams, Url, WorkspaceFolder,
+    TextDocumentPositionParams, Url, WorkspaceFolder,
 };
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -32,7 +33,7 @@ use serde_json::{Value, json};
 use cursor::Spot;
 use diagnostics::Published;
 use handshake::Client;
-use wire::{Fault, Message};
+use wire::Fault;
 use workspace::{Findings, Workspace};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -64,17 +65,17 @@ pub fn serve() -> ExitCode {
     // Checking only when no message waits lets a burst of keystrokes cost one check.
     while let Some(message) = messages.try_recv().ok().or_else(|| server.refresh().ok().and(messages.recv().ok())) {
         let sent = match message {
-            Message::Notification { method, .. } if method == Exit::METHOD => break,
-            Message::Notification { method, params } => match guarded(|| server.take_notice(&method, params)) {
-                Ok(()) => Ok(()),
-                Err(Fault(_, cause)) => {
-                    let message = format!("{method}: {cause}");
-                    wire::notify::<LogMessage>(LogMessageParams { typ: MessageType::ERROR, message })
-                }
-            },
-            Message::Request { id, method, params } => wire::respond(&id, guarded(|| server.answer(&method, params))),
-            Message::Malformed { id, fault } => wire::respond(&id, Err(fault)),
-            Message::Response => Ok(()),
+            Ok(Message::Notification(notice)) if notice.method == Exit::METHOD => break,
+            Ok(Message::Notification(lsp_server::Notification { method, params })) => {
+                let outcome = guarded(|| server.take_notice(&method, params));
+                outcome.or_else(|fault| wire::log_error(format!("{method}: {}", fault.cause)))
+            }
+            Ok(Message::Request(lsp_server::Request { id, method, params })) => {
+                wire::respond(id, guarded(|| server.answer(&method, params)))
+            }
+            // The server needs no answer to its own requests.
+            Ok(Message::Response(_)) => Ok(()),
+            Err(error) => wire::log_error(format!("skipped a message that is not valid JSON-RPC: {error}")),
         };
         if sent.is_err() {
             break;
@@ -85,12 +86,12 @@ pub fn serve() -> ExitCode {
 
 impl Server {
     fn answer(&mut self, method: &str, params: Value) -> Result<Value, Fault> {
-        let refuse = |code: i32, cause: &str| Err(Fault(code, cause.to_owned()));
+        let refuse = |code: ErrorCode, cause: &str| Err(Fault::new(code, cause));
         match (self.phase, method) {
             (Phase::Uninitialized, Initialize::METHOD) => Ok(self.initialize(&params)),
-            (Phase::Uninitialized, _) => refuse(wire::SERVER_NOT_INITIALIZED, "the server is not initialized"),
-            (Phase::ShutDown, _) => refuse(wire::INVALID_REQUEST, "the server is shut down"),
-            (_, Initialize::METHOD) => refuse(wire::INVALID_REQUEST, "the server is already initialized"),
+            (Phase::Uninitialized, _) => refuse(ErrorCode::ServerNotInitialized, "the server is not initialized"),
+            (Phase::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "the server is shut down"),
+            (_, Initialize::METHOD) => refuse(ErrorCode::InvalidRequest, "the server is already initialized"),
             (_, Shutdown::METHOD) => {
                 self.phase = Phase::ShutDown;
                 Ok(Value::Null)
@@ -98,7 +99,7 @@ impl Server {
             (_, Completion::METHOD) => self.handle::<Completion>(params, Self::complete),
             (_, HoverRequest::METHOD) => self.handle::<HoverRequest>(params, Self::hover),
             (_, CodeActionRequest::METHOD) => self.handle::<CodeActionRequest>(params, Self::code_actions),
-            _ => refuse(wire::METHOD_NOT_FOUND, &format!("there is no method {method}")),
+            _ => refuse(ErrorCode::MethodNotFound, &format!("there is no method {method}")),
         }
     }
 
@@ -196,17 +197,11 @@ fn uris(folders: Vec<WorkspaceFolder>) -> Vec<Url> {
 }
 
 fn read<T: DeserializeOwned>(params: Value) -> Result<T, Fault> {
-    serde_json::from_value(params).map_err(|error| Fault(wire::INVALID_PARAMS, error.to_string()))
+    serde_json::from_value(params).map_err(|error| Fault::new(ErrorCode::InvalidParams, error))
 }
 
 /// A bug costs one answer, not the editor's session.
 fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
     catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err(Fault(wire::INTERNAL_ERROR, "this is a bug in manifest-lint".to_owned())))
-}
-
-impl From<io::Error> for Fault {
-    fn from(error: io::Error) -> Self {
-        Self(wire::INTERNAL_ERROR, error.to_string())
-    }
+        .unwrap_or_else(|_| Err(Fault::new(ErrorCode::InternalError, "this is a bug in manifest-lint")))
 }

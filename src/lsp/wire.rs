@@ -1,49 +1,41 @@
-//! JSON-RPC messages and their framing. Nothing that a client sends ends the connection.
+//! Reads and writes JSON-RPC messages with the lsp-server crate.
 //!
-//! The lsp-server crate is not used because it stops at the first message that it cannot read, such
-//! as one with half of a surrogate pair, and allocates whatever length a header claims.
+//! Only the splitting of the input into messages is done here. The crate's reader allocates whatever
+//! length a header claims, and after one wrong length it never finds the next message.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Read};
 
-use lsp_types::notification::Notification;
+use lsp_server::{ErrorCode, Message, RequestId, Response};
+use lsp_types::notification::{LogMessage, Notification};
 use lsp_types::request::Request;
-use serde_json::{Value, json};
+use lsp_types::{LogMessageParams, MessageType};
+use serde_json::Value;
 
 const LENGTH_HEADER: &str = "content-length:";
-/// A greater length is taken for damage, and not waited for.
+/// A greater length is treated as damage, and is not waited for.
 const LONGEST_MESSAGE: u64 = 200_000_000;
 
-pub enum Message {
-    Request {
-        id: Value,
-        method: String,
-        params: Value,
-    },
-    Notification {
-        method: String,
-        params: Value,
-    },
-    /// To a request of ours; we need none of them.
-    Response,
-    Malformed {
-        id: Value,
-        fault: Fault,
-    },
+/// Why a message could not be handled.
+pub struct Fault {
+    pub code: ErrorCode,
+    pub cause: String,
 }
 
-/// A JSON-RPC error: its code and message.
-pub struct Fault(pub i32, pub String);
+impl Fault {
+    pub fn new(code: ErrorCode, cause: impl ToString) -> Self {
+        Self { code, cause: cause.to_string() }
+    }
+}
 
-pub const PARSE_ERROR: i32 = -32700;
-pub const INVALID_REQUEST: i32 = -32600;
-pub const METHOD_NOT_FOUND: i32 = -32601;
-pub const INVALID_PARAMS: i32 = -32602;
-pub const INTERNAL_ERROR: i32 = -32603;
-pub const SERVER_NOT_INITIALIZED: i32 = -32002;
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self::new(ErrorCode::InternalError, error)
+    }
+}
 
-/// The next message, or `None` at the end of the input. Text that is no header is skipped, also
+/// The next message, or `None` at the end of the input. Text that is not a header is skipped, also
 /// before a header on its line, so that one wrong length does not put all later messages out of step.
-pub fn read(input: &mut impl BufRead) -> Option<Message> {
+pub fn read(input: &mut impl BufRead) -> Option<serde_json::Result<Message>> {
     let (mut length, mut bytes) = (None, Vec::new());
     loop {
         bytes.clear();
@@ -54,46 +46,32 @@ pub fn read(input: &mut impl BufRead) -> Option<Message> {
         } else if let Some(length) = length.filter(|_| line.trim().is_empty()) {
             bytes.clear();
             input.take(length).read_to_end(&mut bytes).ok()?;
-            return Some(decode(&bytes));
+            return Some(serde_json::from_slice(&bytes));
         }
     }
 }
 
-fn decode(body: &[u8]) -> Message {
-    let mut message = match serde_json::from_slice(body) {
-        Ok(Value::Object(message)) => message,
-        Ok(_) => return Message::Malformed { id: Value::Null, fault: Fault(INVALID_REQUEST, "not an object".into()) },
-        Err(error) => return Message::Malformed { id: Value::Null, fault: Fault(PARSE_ERROR, error.to_string()) },
-    };
-    let params = message.remove("params").unwrap_or_default();
-    match (message.remove("id"), message.remove("method")) {
-        (Some(id), Some(Value::String(method))) => Message::Request { id, method, params },
-        (None, Some(Value::String(method))) => Message::Notification { method, params },
-        _ if message.contains_key("result") || message.contains_key("error") => Message::Response,
-        (id, _) => Message::Malformed { id: id.unwrap_or_default(), fault: Fault(INVALID_REQUEST, "no method".into()) },
-    }
-}
-
-pub fn respond(id: &Value, triaged: Result<Value, Fault>) -> io::Result<()> {
-    send(&match triaged {
-        Ok(result) => json!({ "jsonrpc": "2.0", "id": id, "result": result }),
-        Err(Fault(code, message)) => {
-            json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code, "message": message } })
-        }
+pub fn respond(id: RequestId, outcome: Result<Value, Fault>) -> io::Result<()> {
+    send(match outcome {
+        Ok(result) => Response::new_ok(id, result),
+        Err(Fault { code, cause }) => Response::new_err(id, code as i32, cause),
     })
 }
 
 pub fn notify<N: Notification>(params: N::Params) -> io::Result<()> {
-    send(&json!({ "jsonrpc": "2.0", "method": N::METHOD, "params": params }))
+    send(lsp_server::Notification::new(N::METHOD.to_owned(), params))
 }
 
-/// A request whose answer is not waited for.
+/// Writes to the editor's log, for a failure that has no request to answer.
+pub fn log_error(message: String) -> io::Result<()> {
+    notify::<LogMessage>(LogMessageParams { typ: MessageType::ERROR, message })
+}
+
+/// Sends a request whose answer is not waited for.
 pub fn request<R: Request>(params: R::Params) -> io::Result<()> {
-    send(&json!({ "jsonrpc": "2.0", "id": R::METHOD, "method": R::METHOD, "params": params }))
+    send(lsp_server::Request::new(R::METHOD.to_owned().into(), R::METHOD.to_owned(), params))
 }
 
-fn send(message: &Value) -> io::Result<()> {
-    let (body, mut out) = (message.to_string(), io::stdout().lock());
-    write!(out, "Content-Length: {}\r\n\r\n{body}", body.len())?;
-    out.flush()
+fn send(message: impl Into<Message>) -> io::Result<()> {
+    message.into().write(&mut io::stdout().lock())
 }

@@ -36,7 +36,7 @@ def serve(*chunks):
 
 
 def test_malformed_messages_do_not_end_the_server():
-    assert serve(
+    chunks = [
         frame({"id": 1, "method": "initialize", "params": None}),
         frame(b"{\xff"),
         frame([]),
@@ -46,11 +46,15 @@ def test_malformed_messages_do_not_end_the_server():
         frame({"id": "3", "method": "no/such"}),
         frame({"id": 4, "method": "shutdown"}),
         frame({"method": "exit"}),
-    ) == (
-        0,
-        [(1, None), (None, -32700), (None, -32600)]
-        + [(2, -32602), ("3", -32601), (4, None)],
-    )
+    ]
+    assert serve(*chunks) == (0, [(1, None), (2, -32602), ("3", -32601), (4, None)])
+    _, bodies = talk(*chunks)
+    log = [b["params"] for b in bodies if b.get("method") == "window/logMessage"]
+    assert [entry["message"].split(":")[0] for entry in log] == [
+        "skipped a message that is not valid JSON-RPC",
+        "skipped a message that is not valid JSON-RPC",
+        "textDocument/didOpen",
+    ]
 
 
 def test_the_end_of_the_input_ends_the_server():
