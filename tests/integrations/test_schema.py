@@ -29,18 +29,19 @@ def validate(repo, kind, *files):
     return run(*command, cwd=repo.root, env=repo.env)
 
 
-def manifests(repo):
-    report = json.loads(repo.report("json").read_text())
+def manifests(repo, *paths):
+    report = json.loads(repo.report("json", *paths).read_text())
     refused = {f["manifest"] for f in report["findings"] if f["severity"] == "error"}
     return [m["path"] for m in report["manifests"] if m["path"] not in refused]
 
 
 @pytest.mark.parametrize("kind", FAULTS)
 def test_every_valid_fixture_passes(repo, kind):
-    for fixture in PROJECT.glob(f"fixtures/{kind}/*"):
+    fixtures = list(PROJECT.glob(f"fixtures/{kind}/*"))
+    for fixture in fixtures:
         repo.copy(fixture, fixture.name)
         repo.write(f"{fixture.name}/.git", "")
-    accepted = manifests(repo)
+    accepted = manifests(repo, *(fixture.name for fixture in fixtures))
     assert len(accepted) >= 2
     assert validate(repo, kind, *accepted).returncode == 0
 
