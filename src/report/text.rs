@@ -1,5 +1,8 @@
-//! `--format text`: each finding with the line at fault, then a one-line summary.
+//! `--format text`: each finding with the line at fault, then a one-line summary. A long report
+//! also counts its findings by rule.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -13,6 +16,8 @@ use crate::triage::{Fixed, Reported, Triaged};
 /// Bytes shown on either side of a span, and of the span itself.
 const CONTEXT: usize = 60;
 const LONGEST_SPAN: usize = 100;
+/// From this many findings on, a report no longer fits on a screen or two.
+const LONG_REPORT: usize = 10;
 
 pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
     let renderer = if view.color { Renderer::styled() } else { Renderer::plain() }.term_width(usize::from(u16::MAX));
@@ -23,7 +28,8 @@ pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Resu
     if view.inventory {
         inventory::text::write(&triaged.packages, view, out)?;
     }
-    for reported in triaged.findings.iter().filter(is_shown) {
+    let shown: Vec<&Reported> = triaged.findings.iter().filter(is_shown).collect();
+    for reported in &shown {
         writeln!(out, "{}\n", escape::defuse(render(reported, view, &renderer)))?;
     }
     if view.quiet || triaged.packages.is_empty() {
@@ -33,7 +39,27 @@ pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Resu
         let text = format!("fixed[{rule}]: {}:{line}: {}", view.relative(path), escape::message(message));
         writeln!(out, "{}", escape::defuse(text))?;
     }
+    if shown.len() >= LONG_REPORT {
+        write_counts_by_rule(&shown, out)?;
+    }
     writeln!(out, "{}", summary(triaged, view))
+}
+
+/// Errors come first, and within a severity the most frequent rule.
+fn write_counts_by_rule(shown: &[&Reported], out: &mut dyn Write) -> io::Result<()> {
+    let mut counts: BTreeMap<(Severity, &str), usize> = BTreeMap::new();
+    for reported in shown {
+        *counts.entry((reported.severity, reported.finding.rule.id)).or_default() += 1;
+    }
+    let mut rows: Vec<_> = counts.into_iter().collect();
+    rows.sort_by_key(|&((severity, _), count)| Reverse((severity, count)));
+
+    let width = shown.len().to_string().len();
+    writeln!(out, "Findings by rule:")?;
+    for ((severity, rule), count) in rows {
+        writeln!(out, "  {count:>width$}  {:7}  {rule}", severity.name())?;
+    }
+    writeln!(out, "Run `manifest-lint explain RULE` to see why a rule matters and how to fix its findings.\n")
 }
 
 fn render(reported: &Reported, view: View<'_>, renderer: &Renderer) -> String {

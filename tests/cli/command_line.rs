@@ -279,3 +279,26 @@ fn root_says_where_paths_start_and_which_config_applies() {
         assert!(run.code == 2 && run.stderr.contains(cause), "{args:?}: {}", run.stderr);
     }
 }
+
+#[test]
+fn a_long_report_ends_with_counts_by_rule() {
+    let sandbox = Sandbox::apm("name: kit\nversion: 1.0\n");
+    let add_package = |number: usize| {
+        sandbox.write(&format!("kit{number}/apm.yml"), "name: kit\nversion: 1.0.0\nname: again\n");
+        sandbox.write(&format!("kit{number}/.apm/keep.txt"), "");
+    };
+    (1..=8).for_each(add_package);
+    assert!(!sandbox.run(&[]).stdout.contains("Findings by rule"));
+
+    add_package(9);
+    let end = indoc::indoc! {"
+        Findings by rule:
+           1  error    shape/wrong-type
+           9  warning  shape/duplicate-key
+        Run `manifest-lint explain RULE` to see why a rule matters and how to fix its findings.
+
+        Checked 10 manifests: 1 error, 9 warnings"};
+    let report = sandbox.run(&[]).stdout;
+    assert!(report.contains(end), "{report}");
+    assert!(!sandbox.run(&["--quiet", "--fail-on", "warning"]).stdout.contains("Findings by rule"));
+}
