@@ -24,7 +24,7 @@ pub use listing::EntryType;
 pub use path::{RepoPath, climbs, is_absolute};
 pub use repo::{Found, ReadError, Repo};
 pub use roots::Targets;
-pub use source::{Encoding, Source, Span};
+pub use source::{Encoding, Source, Span, is_binary};
 pub use writing::write_atomically;
 
 /// The most we read of a manifest or of a structured file that it refers to.

@@ -140,13 +140,23 @@ impl Source {
     }
 }
 
-fn decode(mut bytes: Vec<u8>) -> (String, Encoding) {
-    let utf16 = match bytes.as_slice() {
+/// Whether a file that starts like this is surely no text. Decoding it to find out would be slow.
+pub fn is_binary(start: &[u8]) -> bool {
+    // The last character may only be cut off.
+    let breaks_utf8 = || str::from_utf8(start).is_err_and(|error| error.error_len().is_some());
+    memchr::memchr(0, start).is_some() && utf16_of(start).is_none() && breaks_utf8()
+}
+
+fn utf16_of(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    match bytes {
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => Some(encoding_rs::UTF_16LE),
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => Some(encoding_rs::UTF_16BE),
         _ => None,
-    };
-    if let Some(utf16) = utf16
+    }
+}
+
+fn decode(mut bytes: Vec<u8>) -> (String, Encoding) {
+    if let Some(utf16) = utf16_of(&bytes)
         && let (text, false) = utf16.decode_with_bom_removal(&bytes)
     {
         return (text.into_owned(), Encoding::Utf16);
@@ -178,6 +188,14 @@ mod tests {
             (b"a\xE9b", "a\u{FFFD}b", Encoding::Unknown(1)),
         ] {
             assert_eq!(decode(bytes.to_vec()), (text.to_owned(), encoding));
+        }
+    }
+
+    #[test]
+    fn text_with_zeros_is_not_binary() {
+        assert!(is_binary(b"\x89PNG\r\n\x1A\n\0"));
+        for text in [&b"\xFF\xFEa\0"[..], b"a\0b", b"ab\0\xC3", b"a\xE9b"] {
+            assert!(!is_binary(text), "{text:?}");
         }
     }
 

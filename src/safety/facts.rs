@@ -1,6 +1,6 @@
 //! Hands each fact of a package to the checks that judge it.
 
-use super::{downloads, endpoints, pinning, secrets};
+use super::{endpoints, pinning, scripts, secrets};
 use crate::check::Context;
 use crate::package::{At, Command, Fact};
 use crate::shell;
@@ -33,7 +33,7 @@ fn check_command(command: &Command, cx: &mut Context<'_>) {
         }
     };
     if let Some(script) = script {
-        downloads::check_value(script, cx);
+        scripts::check_value(script, cx);
     }
     for words in &commands {
         pinning::check_command(words, cx);

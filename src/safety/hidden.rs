@@ -62,12 +62,15 @@ fn classify(c: char) -> Option<Class> {
     })
 }
 
-/// Most text is ASCII with a dash or an arrow here and there, so it is skipped in blocks.
-fn beyond_ascii(text: &str) -> impl Iterator<Item = (usize, char)> {
-    const BLOCK: usize = 128;
+/// Each character that has a [`Class`]. Only those with one of a few first bytes are decoded.
+fn classified(text: &str) -> impl Iterator<Item = (usize, char)> {
+    const BLOCK: usize = 64;
+    let may_start_one = |byte: u8| matches!(byte, 0xC2 | 0xCD | 0xD8 | 0xE1..=0xE3 | 0xEF | 0xF3);
     let blocks = text.as_bytes().chunks(BLOCK).enumerate().filter(|(_, block)| !block.is_ascii());
-    let offsets = blocks.flat_map(|(index, block)| index * BLOCK..index * BLOCK + block.len());
-    offsets.filter_map(|at| Some((at, text.get(at..)?.chars().next().filter(|c| !c.is_ascii())?)))
+    let starts = blocks.flat_map(move |(index, block)| {
+        (index * BLOCK..).zip(block).filter(move |(_, byte)| may_start_one(**byte)).map(|(at, _)| at)
+    });
+    starts.filter_map(|at| Some((at, text[at..].chars().next().filter(|&c| classify(c).is_some())?)))
 }
 
 impl HiddenText {
@@ -102,7 +105,7 @@ impl HiddenText {
 
     fn runs(self, text: &str) -> Vec<Range<usize>> {
         let mut runs: Vec<Range<usize>> = Vec::new();
-        for (at, c) in beyond_ascii(text).filter(|&(_, c)| classify(c).is_some()) {
+        for (at, c) in classified(text) {
             match runs.last_mut() {
                 Some(run) if run.end == at => run.end += c.len_utf8(),
                 _ => runs.push(at..at + c.len_utf8()),
@@ -308,6 +311,13 @@ mod tests {
         for at in 0..300 {
             let text = format!("{}\u{202E}\u{E0041}b", "a".repeat(at));
             assert_eq!(InContext.runs(&text).first(), Some(&(at..at + 7)));
+        }
+    }
+
+    #[test]
+    fn the_first_bytes_lose_no_character() {
+        for c in ('\0'..=char::MAX).filter(|&c| super::classify(c).is_some()) {
+            assert_eq!(super::classified(&c.to_string()).collect::<Vec<_>>(), [(0, c)]);
         }
     }
 

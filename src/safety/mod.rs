@@ -1,12 +1,12 @@
 //! The checks that every kind shares. They read a package's facts and its shipped files, and know
 //! no format.
 
-mod downloads;
 mod endpoints;
 mod facts;
 mod hidden;
 mod pinning;
 mod redact;
+mod scripts;
 mod secrets;
 mod shipped;
 mod text;

@@ -85,7 +85,7 @@ fn quoted_sources(finding: &Finding) -> impl Iterator<Item = &Arc<Source>> {
 
 fn redact_text(text: &mut String, known: Option<&AhoCorasick>) {
     // A message may quote a value as it reads, which is not always as it is written.
-    let own = secrets::find_in(text, false).into_iter().map(|secret| secret.span.range());
+    let own = secrets::find_in(text).into_iter().map(|secret| secret.span.range());
     let known = known.into_iter().flat_map(|values| values.find_iter(&*text)).map(|found| found.range());
     let mut is_secret = Vec::new();
     for range in own.chain(known) {

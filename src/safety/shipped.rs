@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::text::check_text;
 use crate::check::reading::PAST_LIMIT;
 use crate::check::{Context, Resources, Visited};
-use crate::files::{Found, LARGE_FILE_LIMIT, MANIFEST_LIMIT, ReadError, RepoPath, Source, Span};
+use crate::files::{Found, LARGE_FILE_LIMIT, MANIFEST_LIMIT, ReadError, RepoPath, Source, Span, is_binary};
 use crate::finding::{Finding, rule};
 use crate::package::{At, HiddenText, Links, ShippedFile};
 
@@ -26,8 +26,8 @@ rule! {
     good: "-- .apm/skills/review/notes.md -> SKILL.md --";
 }
 
-/// Enough of a file to tell that it is not text.
-const FIRST_PART: u64 = 8192;
+/// All of most files, and enough of the rest to tell whether they are text.
+const FIRST_PART: u64 = 64 * 1024;
 
 /// What the scan of one file found.
 struct Scanned {
@@ -96,9 +96,17 @@ fn scan(path: &RepoPath, hidden_text: HiddenText, resources: Resources<'_>) -> S
     Scanned { findings: cx.findings, visited: cx.visited, unread }
 }
 
-/// `None` for a large file that is not text.
+/// `None` for a file that is not text.
 fn read_text(path: &RepoPath, Resources { repo, .. }: Resources<'_>) -> Result<Option<Arc<Source>>, ReadError> {
-    if repo.size(path) > Some(MANIFEST_LIMIT) && repo.read_start(path, FIRST_PART)?.contains(&0) {
+    let start = repo.read_start(path, FIRST_PART)?;
+    if is_binary(&start) {
+        return Ok(None);
+    }
+    if (start.len() as u64) < FIRST_PART {
+        return Ok(Some(Arc::new(Source::decode(path.clone(), start))));
+    }
+    // Large archives and databases can start with nothing but ASCII and zeros.
+    if start.contains(&0) && repo.size(path) > Some(MANIFEST_LIMIT) {
         return Ok(None);
     }
     repo.read(path, LARGE_FILE_LIMIT).map(Some)

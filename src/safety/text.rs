@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{downloads, hidden, secrets};
+use super::{hidden, scripts, secrets};
 use crate::check::{Context, front_matter};
 use crate::files::{Encoding, MANIFEST_LIMIT, Source, Span};
 use crate::package::HiddenText;
-use crate::shell;
 use crate::tree::{self, Dialect, Syntax};
 
 /// The manifest's own text, whether or not it parsed.
@@ -14,6 +13,10 @@ pub(super) fn check_manifest(cx: &mut Context<'_>) {
     let hidden_text = cx.package.manifest_hidden_text;
     secrets::check_file(cx);
     hidden_text.check_file(cx);
+    // The commands of any other manifest are facts, which its kind declares.
+    if cx.source.path.extension() == Some("md") {
+        scripts::check_markdown(cx);
+    }
     let document = Arc::clone(&cx.document);
     document.root.walk(&mut |entry, node| {
         // The scans of the text cannot see through escapes, or from a key to a value on another line.
@@ -45,15 +48,7 @@ pub(super) fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut
         if !matches!(extension, "md" | "mdc" | "txt" | "rst") {
             hidden::check_escapes(&read, cx);
         }
-        let is_shell_script =
-            source.text.starts_with("#!") && source.slice(source.line(1)).split([' ', '\t']).any(shell::is_shell);
-        match extension {
-            "sh" | "bash" | "zsh" | "ps1" => downloads::check_script(cx),
-            "json" => check_commands(Syntax::JsonWithComments, cx),
-            "yaml" | "yml" => check_commands(Syntax::Yaml(Dialect::Core), cx),
-            _ if is_shell_script => downloads::check_script(cx),
-            _ => {}
-        }
+        scripts::check_file(cx);
     });
 }
 
@@ -82,19 +77,4 @@ fn check_escaped_prose(source: &Source, cx: &mut Context<'_>) -> Vec<Span> {
     });
     read.sort();
     read
-}
-
-/// Hooks, server lists and workflows keep their commands under a handful of keys.
-fn check_commands(syntax: Syntax, cx: &mut Context<'_>) {
-    if !downloads::mentions_downloader(&cx.source.text) || cx.source.text.len() as u64 > MANIFEST_LIMIT {
-        return;
-    }
-    let Ok(document) = tree::parse(&cx.source.text, syntax) else { return };
-    document.root.walk(&mut |entry, node| {
-        if entry.is_some_and(|entry| {
-            matches!(entry.name().text, "command" | "args" | "run" | "cmd" | "script" | "bash" | "powershell")
-        }) {
-            node.as_str().into_iter().chain(node.strings()).for_each(|line| downloads::check_value(line, cx));
-        }
-    });
 }

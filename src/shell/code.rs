@@ -35,8 +35,13 @@ impl Code {
         self.origins.push(origin);
     }
 
-    pub(super) fn bytes(&self) -> &[u8] {
+    pub fn bytes(&self) -> &[u8] {
         &self.bytes
+    }
+
+    /// Each byte, with its offset in the larger text.
+    pub(super) fn located_bytes(&self) -> impl Iterator<Item = (u8, usize)> {
+        self.bytes.iter().copied().zip(self.origins.iter().copied())
     }
 
     pub(super) fn part(&self, range: Range<usize>) -> Self {
@@ -44,7 +49,7 @@ impl Code {
     }
 
     /// Where `range` of this code is written in the larger text.
-    pub(super) fn origin(&self, range: Range<usize>) -> Range<usize> {
+    pub fn origin(&self, range: Range<usize>) -> Range<usize> {
         let start = self.origins.get(range.start).or(self.origins.last()).copied().unwrap_or_default();
         if range.is_empty() { start..start } else { start..self.origins[range.end - 1] + 1 }
     }
@@ -77,7 +82,7 @@ impl Code {
     pub(super) fn unquoted(&self) -> Self {
         let mut value = Self::default();
         let mut quote = None;
-        let mut bytes = self.bytes.iter().copied().zip(self.origins.iter().copied()).peekable();
+        let mut bytes = self.located_bytes().peekable();
         while let Some((byte, origin)) = bytes.next() {
             match (quote, byte) {
                 (None, b'"' | b'\'') => quote = Some(byte),

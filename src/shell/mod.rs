@@ -1,6 +1,7 @@
 //! What a line or a script of shell runs, read from its syntax tree. Nothing is run or expanded.
 
 mod code;
+mod embedded;
 mod fetching;
 mod parser;
 mod programs;
@@ -8,9 +9,11 @@ mod script;
 #[cfg(test)]
 mod tests;
 
+pub use code::Code;
+pub use embedded::{Language, code_blocks, inline_commands};
 pub use fetching::{Fetched, Registry, fetched, is_commit_hash};
-pub use programs::{is_interpreter, is_shell, is_windows_shell, without_wrappers};
-pub use script::{Command, Script, Word};
+pub use programs::{is_interpreter, is_shell, is_windows_shell, runner_names, without_wrappers};
+pub use script::{Command, Redirect, Script, Via, Word};
 
 use crate::tree::Str;
 

@@ -30,6 +30,16 @@ const WRAPPERS: [Wrapper; 13] = [
     Wrapper { operands: 1, ..wrapper("gtimeout", &["-s", "-k", "--signal", "--kill-after"]) },
 ];
 
+const SHELLS: [&str; 7] = ["sh", "bash", "zsh", "dash", "ksh", "ash", "fish"];
+const WINDOWS_SHELLS: [&str; 3] = ["pwsh", "powershell", "cmd"];
+const INTERPRETERS: [&str; 6] = ["python", "python3", "node", "perl", "ruby", "php"];
+
+/// A command that runs another's output as code names one of these, or is `.`.
+pub fn runner_names() -> impl Iterator<Item = &'static str> {
+    let others = ["SHELL", "eval", "source", "iex", "invoke-expression", "su", "ssh"];
+    SHELLS.into_iter().chain(WINDOWS_SHELLS).chain(INTERPRETERS).chain(others)
+}
+
 /// The last segment of a program's path, without a Windows extension.
 pub fn program_name(word: &str) -> &str {
     let name = word.rsplit(['/', '\\']).next().unwrap_or(word);
@@ -37,17 +47,17 @@ pub fn program_name(word: &str) -> &str {
 }
 
 pub fn is_shell(word: &str) -> bool {
-    matches!(program_name(word), "sh" | "bash" | "zsh" | "dash" | "ksh" | "ash" | "fish" | "$SHELL" | "${SHELL}")
-        || is_windows_shell(word)
+    let name = program_name(word);
+    SHELLS.contains(&name) || matches!(name, "$SHELL" | "${SHELL}") || is_windows_shell(word)
 }
 
 pub fn is_windows_shell(word: &str) -> bool {
-    ["pwsh", "powershell", "cmd"].iter().any(|name| program_name(word).eq_ignore_ascii_case(name))
+    WINDOWS_SHELLS.iter().any(|name| program_name(word).eq_ignore_ascii_case(name))
 }
 
 /// A program other than a shell that runs the script it is given.
 pub fn is_interpreter(word: &str) -> bool {
-    matches!(program_name(word), "python" | "python3" | "node" | "perl" | "ruby" | "php")
+    INTERPRETERS.contains(&program_name(word))
 }
 
 /// The real program and its arguments, after `sudo -E`, `env NAME=value`, `timeout 5` or `cmd /c`.

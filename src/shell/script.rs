@@ -120,6 +120,18 @@ impl<'a> Command<'a> {
         self.invocation().first().map_or("", |word| program_name(word.text))
     }
 
+    /// In any letter case, as on Windows and macOS.
+    pub fn is_one_of(&self, programs: &[&str]) -> bool {
+        let program = self.program();
+        programs.iter().any(|name| program.eq_ignore_ascii_case(name))
+    }
+
+    /// Alone or among others, as `-i` is in `-li`.
+    pub fn has_short_option(&self, letter: char) -> bool {
+        let mut groups = self.arguments().iter().filter_map(|word| word.strip_prefix('-'));
+        groups.any(|letters| !letters.starts_with('-') && letters.contains(letter))
+    }
+
     pub fn arguments(&self) -> &[Word<'a>] {
         self.invocation().get(1..).unwrap_or_default()
     }

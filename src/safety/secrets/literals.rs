@@ -1,0 +1,101 @@
+//! Whether a value looks like a secret, or like what stands in for one.
+
+use base64::Engine;
+use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
+
+/// How the keys start that Azure's emulators of Cosmos DB and Storage have on every machine.
+const PUBLISHED_KEYS: [&str; 2] = ["C2y6yDjf5/R+ob0N8A7C", "Eby8vdM02xNOcqFlqUwJ"];
+
+pub fn take(text: &str, wanted: impl Fn(char) -> bool) -> &str {
+    text.find(|c| !wanted(c)).map_or(text, |end| &text[..end])
+}
+
+pub fn without_scheme(value: &str) -> &str {
+    ["Bearer ", "bearer ", "Basic ", "Token ", "token "]
+        .iter()
+        .find_map(|scheme| value.strip_prefix(scheme))
+        .unwrap_or(value)
+}
+
+pub fn is_secret_literal(name: &str, value: &str) -> bool {
+    let is_password = name.to_ascii_lowercase().contains("pass");
+    let fits = |c: char| c.is_ascii_alphanumeric() || "_-+/=.~".contains(c) || is_password && "!@#%^*?".contains(c);
+    let is_path =
+        value.starts_with(['/', '.', '~']) || value.rsplit_once('.').is_some_and(|(_, ending)| ending.len() <= 4);
+    value.len() >= if is_password { 12 } else { 20 }
+        && value.chars().all(fits)
+        && !is_path
+        && is_random(value)
+        && !is_placeholder(value)
+        && !is_published(value)
+}
+
+/// Whether it is random and yet no secret: a blockchain address, or what documentation encodes as an example.
+pub fn is_published(value: &str) -> bool {
+    let is_address = |digits: &str| digits.len() == 40 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+    value.strip_prefix("0x").is_some_and(is_address) || is_example_login(value) || is_example_web_token(value)
+}
+
+/// `user:password` and the like, as the `Basic` scheme sends it.
+fn is_example_login(value: &str) -> bool {
+    let decoded = STANDARD.decode(value).ok().and_then(|bytes| String::from_utf8(bytes).ok());
+    let Some((_, password)) = decoded.as_deref().and_then(|login| login.split_once(':')) else { return false };
+    let lower = password.to_ascii_lowercase();
+    !is_random(password) && ["pass", "pwd", "secret", "token", "key", "sesame"].iter().any(|word| lower.contains(word))
+}
+
+fn is_example_web_token(value: &str) -> bool {
+    // Supabase's `anon` key is meant for browsers.
+    const SIGNS: [&str; 6] = ["1234567890", "john doe", "example", "supabase-demo", "\"anon\"", "localhost"];
+    let claims = value.split('.').nth(1).filter(|_| value.starts_with("eyJ"));
+    let Some(claims) = claims.and_then(|claims| URL_SAFE_NO_PAD.decode(claims).ok()) else { return false };
+    let claims = String::from_utf8_lossy(&claims).to_ascii_lowercase();
+    SIGNS.iter().any(|sign| claims.contains(sign))
+}
+
+pub fn is_reference(value: &str) -> bool {
+    value.contains(['$', '{', '<', '[', '(']) || value.starts_with(['%', '*', '.']) && !is_random(value)
+}
+
+pub fn is_placeholder(value: &str) -> bool {
+    const SIGNS: [&str; 16] = [
+        "example",
+        "your",
+        "xxxx",
+        "****",
+        "0000000",
+        "changeme",
+        "change-me",
+        "placeholder",
+        "redacted",
+        "dummy",
+        "sample",
+        "fake",
+        "replace",
+        "abcdefg",
+        "1234567",
+        "abc123",
+    ];
+    let lower = value.to_ascii_lowercase();
+    SIGNS.iter().any(|sign| lower.contains(sign))
+        || PUBLISHED_KEYS.iter().any(|key| value.starts_with(key))
+        || value.len() >= 12 && value.bytes().collect::<std::collections::HashSet<_>>().len() < 6
+}
+
+/// Generated values change between letters, capitals and digits far more often than names do.
+pub fn is_random(value: &str) -> bool {
+    let changes = |word: &[u8]| {
+        let is_change = |pair: &&[u8]| {
+            pair[0].is_ascii_digit() != pair[1].is_ascii_digit()
+                || pair[0].is_ascii_lowercase() && pair[1].is_ascii_uppercase()
+        };
+        word.windows(2).filter(is_change).count()
+    };
+    let words = || value.as_bytes().split(|byte| !byte.is_ascii_alphanumeric());
+    let total: usize = words().map(changes).sum();
+    let needed = if value.contains(char::is_numeric) { value.len() / 6 } else { value.len() / 4 };
+    // In one case there are no changes to count, but no word of that length has so few vowels.
+    let vowels = value.bytes().filter(|byte| b"aeiouAEIOU".contains(byte)).count();
+    let is_unsayable = value.len() >= 20 && words().count() == 1 && vowels * 5 <= value.len();
+    is_unsayable || total >= needed.max(4) && words().any(|word| word.len() >= 6 && changes(word) >= 3)
+}

@@ -1,0 +1,200 @@
+//! Credentials written into a file. Found in the raw text, so that one in a comment or in a file
+//! that does not parse is reported, and hidden, like any other.
+
+mod literals;
+mod named;
+#[cfg(test)]
+mod tests;
+mod urls;
+mod vendors;
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
+use sha2::{Digest, Sha256};
+
+use crate::check::Context;
+use crate::files::{RepoPath, Source, Span};
+use crate::finding::{Finding, rule};
+use crate::tree::Str;
+use literals::{is_secret_literal, without_scheme};
+use named::{Quoting, is_secret_name};
+
+rule! {
+    /// It is published with the package and stays in the repository's history. Found are tokens
+    /// of well-known vendors, private keys, credentials in URLs, and long random literals under
+    /// names like `API_KEY`. Placeholders and variable references pass. No report shows the value.
+    pub HARDCODED_SECRET = "safety/hardcoded-secret", Security, "A credential is written into the package",
+    bad: "scripts:\n  start: notes --password Vq72Lx94Rk51Tz83",
+    good: "scripts:\n  start: notes --password $NOTES_PASSWORD";
+}
+
+const KEY_HEADER: &str = "-----BEGIN";
+const KEY_HEADER_REACH: usize = 300;
+/// A clue that leads nowhere after reading this much is not followed again within what it read.
+const LONG_RUN: usize = 256;
+
+/// The words worth a closer look. For text in lower case, because a search that ignores case cannot use SIMD.
+static WORDS: LazyLock<AhoCorasick> = LazyLock::new(|| search_for(named::CLUES.into_iter().chain(urls::CLUES)));
+/// A search of its own, because SIMD takes at most 64 needles.
+static PREFIXES: LazyLock<AhoCorasick> = LazyLock::new(|| search_for(vendors::all().map(|vendor| vendor.prefix)));
+
+/// With SIMD the automaton does little, so it is the one that is quickest to build.
+fn search_for<'n>(needles: impl Iterator<Item = &'n str>) -> AhoCorasick {
+    let mut builder = AhoCorasick::builder();
+    builder.match_kind(MatchKind::LeftmostLongest).kind(Some(AhoCorasickKind::NoncontiguousNFA));
+    builder.build(needles).expect("the list is short")
+}
+
+pub(super) struct Secret {
+    pub span: Span,
+    verdict: Verdict,
+}
+
+enum Verdict {
+    /// With what it is, such as "a GitHub token".
+    Real(String),
+    PrivateKey,
+    /// Not reported, yet hidden in case it is real after all.
+    MadeUp,
+}
+
+impl Verdict {
+    fn real_if(is_real: bool, what: impl Into<String>) -> Self {
+        if is_real { Self::Real(what.into()) } else { Self::MadeUp }
+    }
+
+    /// `None` for what is not reported.
+    fn description(&self) -> Option<&str> {
+        match self {
+            Self::Real(what) => Some(what),
+            Self::PrivateKey => Some("a private key"),
+            Self::MadeUp => None,
+        }
+    }
+}
+
+/// What following one clue gave.
+enum Lead<'t> {
+    /// `value` is a part of the text that is searched.
+    Secret { value: &'t str, verdict: Verdict },
+    /// With how many bytes after the clue were read to decide.
+    Nothing { read: usize },
+}
+
+impl Lead<'_> {
+    const NOTHING: Self = Self::Nothing { read: 0 };
+}
+
+pub(super) fn check_file(cx: &mut Context<'_>) {
+    for Secret { span, verdict } in find(&cx.source) {
+        let Some(what) = verdict.description() else { continue };
+        let source = cx.source.clone();
+        let finding = report(span, what, cx);
+        // A key is known by its header, which is on a line above.
+        let reach = source.text.floor_char_boundary(span.start.saturating_sub(KEY_HEADER_REACH));
+        if let (Verdict::PrivateKey, Some(at)) = (&verdict, source.slice(reach..span.start).rfind(KEY_HEADER)) {
+            finding.span = Span::at(reach + at, KEY_HEADER.len());
+        }
+    }
+}
+
+/// A string of the tree whose escapes hide a secret from the scan of the text.
+pub(super) fn check_escaped(value: Str<'_>, cx: &mut Context<'_>) {
+    let written = cx.source.slice(value);
+    if value.editable().is_none() && written.starts_with('"') && find_in(written).is_empty() {
+        for what in find_in(&value).iter().filter_map(|secret| secret.verdict.description()) {
+            report(value.span, what, cx);
+        }
+    }
+}
+
+/// A value whose name does not stand right before it.
+pub fn check_variable(name: &str, value: Str<'_>, cx: &mut Context<'_>) {
+    let value = value.part(without_scheme(value.trim()));
+    if is_secret_name(name) && is_secret_literal(name, &value) {
+        report(value.span, &format!("the value of `{name}`"), cx);
+    }
+}
+
+/// Where the secret's value stands, if `finding` is about one.
+pub(super) fn reported_value(finding: &Finding) -> Option<Span> {
+    let is_value = finding.rule.id == HARDCODED_SECRET.id && finding.source.slice(finding.span) != KEY_HEADER;
+    is_value.then_some(finding.span)
+}
+
+/// The scan of a file's text and that of its tree often find the same value. The first finding stays.
+pub(super) fn drop_repeats(findings: &mut Vec<Finding>) {
+    let mut ends_by_start: HashMap<RepoPath, BTreeMap<usize, usize>> = HashMap::new();
+    findings.retain(|finding| {
+        let Some(value) = reported_value(finding) else { return true };
+        let seen = ends_by_start.entry(finding.source.path.clone()).or_default();
+        let is_new = seen.range(..value.end).next_back().is_none_or(|(_, &end)| end <= value.start);
+        if is_new {
+            seen.insert(value.start, value.end);
+        }
+        is_new
+    });
+}
+
+fn report<'c>(span: Span, what: &str, cx: &'c mut Context<'_>) -> &'c mut Finding {
+    // Enough for a baseline to tell a new value from the masked one that it knows, and too little to guess either.
+    let digest = Sha256::digest(cx.source.slice(span));
+    cx.report(&HARDCODED_SECRET, span, format!("{what} is written here in full"))
+        .subject(format!("{:02x}{:02x}", digest[0], digest[1]))
+        .help("revoke it, and read it from an environment variable or a secret store")
+}
+
+/// In order, and apart from each other.
+pub(super) fn find(source: &Source) -> Vec<Secret> {
+    let quoting = match source.path.extension() {
+        Some("ts" | "tsx" | "js" | "mjs" | "cjs" | "jsx" | "py" | "rb" | "php" | "go" | "rs" | "java" | "cs") => {
+            Quoting::Required
+        }
+        _ => Quoting::Optional,
+    };
+    find_with(&source.text, quoting)
+}
+
+/// The same for a text that is no file.
+pub(super) fn find_in(text: &str) -> Vec<Secret> {
+    find_with(text, Quoting::Optional)
+}
+
+fn find_with(text: &str, quoting: Quoting) -> Vec<Secret> {
+    let lower_case = text.to_ascii_lowercase();
+    let mut secrets = follow(text, WORDS.find_iter(&lower_case), |clue| match &lower_case[clue.clone()] {
+        word if urls::CLUES.contains(&word) => urls::follow(text, clue),
+        _ => named::follow(text, clue.end, quoting),
+    });
+    secrets.extend(follow(text, PREFIXES.find_iter(text), |prefix| vendors::follow(text, prefix)));
+    secrets.sort_by_key(|secret| secret.span.start);
+    secrets.dedup_by(|later, earlier| later.span.start < earlier.span.end);
+    secrets
+}
+
+fn follow<'t>(
+    text: &'t str,
+    clues: impl Iterator<Item = aho_corasick::Match>,
+    lead_from: impl Fn(Range<usize>) -> Lead<'t>,
+) -> Vec<Secret> {
+    let mut secrets = Vec::new();
+    let mut read_to = 0;
+    for clue in clues {
+        if clue.start() < read_to {
+            continue;
+        }
+        match lead_from(clue.range()) {
+            Lead::Secret { value, verdict } => {
+                let span = Str::verbatim(text, 0).part(value).span;
+                read_to = span.end;
+                secrets.push(Secret { span, verdict });
+            }
+            Lead::Nothing { read } if read > LONG_RUN => read_to = clue.end() + read,
+            Lead::Nothing { .. } => {}
+        }
+    }
+    secrets
+}

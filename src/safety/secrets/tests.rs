@@ -1,0 +1,119 @@
+use super::*;
+
+/// Put together at run time, so that no secret scanner takes this file for a leak.
+const BODY: &str = "Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7Js0Ga8Ue3";
+
+fn reported(file: &str, text: &str) -> Vec<String> {
+    let source = Source::decode(RepoPath::root().child(file), text.replace('§', BODY).into_bytes());
+    find(&source)
+        .into_iter()
+        .filter(|secret| secret.verdict.description().is_some())
+        .map(|secret| source.slice(secret.span).replace(BODY, "§"))
+        .collect()
+}
+
+#[test]
+fn finds_exactly_the_value() {
+    for text in [
+        "GITHUB_TOKEN: ghp_§",
+        "# old: sk-§",
+        "# for example, token: ghp_§",
+        "# for example\nPassWord: §",
+        "url: https://builder:§@git.example.com/a.git",
+        "url: https://§@git.example.com/a.git",
+        "url: https://mcp.example.com/?api_key=§&v=1",
+        "Authorization: \"Bearer §\"",
+        "{\"clientSecret\": \"§\"}",
+        "args: [\"--token\", \"§\"]",
+        "args:\n  - --api-key\n  - §\n",
+        "export SERVICE_KEY=§",
+        "AccountName=notes;AccountKey=§;EndpointSuffix=core.windows.net",
+        "-----BEGIN RSA PRIVATE KEY-----\n§\n-----END RSA PRIVATE KEY-----",
+    ] {
+        assert_eq!(reported("a.yml", text), ["§"], "{text}");
+    }
+}
+
+#[test]
+fn leaves_the_harmless_twins_alone() {
+    for text in [
+        "GITHUB_TOKEN: ghp_xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx",
+        "key: AKIAIOSFODNN7EXAMPLE",
+        "API_KEY: your-api-key-goes-here-please",
+        "API_KEY: ${NOTES_API_KEY_FOR_PRODUCTION_2}",
+        "TOKEN: op://vault/notes/credential-2024",
+        "secret: my-k8s-e2e-cluster-credentials",
+        "PRIVATE_KEY: /run/secrets/§",
+        "PUBLIC_KEY: §",
+        "COSMOS_KEY=C2y6yDjf5/R+ob0N8A7C§",
+        "AccountName=devstoreaccount1;AccountKey=Eby8vdM02xNOcqFlqUwJ§;",
+        "commit: §",
+        r#"help: 'An object similar to:\n {"client-secret": "§"}'"#,
+        "description: Sent as a header, e.g. X-Api-Key: §",
+        "class: sk-loading-spinner-container-large",
+        "task-§",
+        "https://user:${PASSWORD}@example.com https://user:password@example.com",
+        "postgres://admin:password123@db/app postgres://admin:P@ssw0rd@db/app",
+        "postgres://app:s3cr3tpw@localhost/app ssh://git@example.com/a",
+        "if (pem.startsWith(\"-----BEGIN PRIVATE KEY-----\")) {}",
+    ] {
+        assert_eq!(reported("a.yml", text), [""; 0], "{text}");
+    }
+    assert_eq!(reported("a.ts", "const token = §;"), [""; 0]);
+    assert_eq!(reported("a.ts", "const token =\n  \"§\";"), ["§"]);
+}
+
+#[test]
+fn finds_the_forms_of_code() {
+    for (file, text) in [
+        ("a.py", "os.environ.get(\"NOTES_API_KEY\", \"§\")"),
+        ("a.py", "os.getenv('NOTES_TOKEN', default='§')"),
+        ("a.py", "os.getenv('NOTES_TOKEN') or '§'"),
+        ("a.py", "os.environ[\"NOTES_API_KEY\"] = \"§\""),
+        ("a.py", "API_KEY: Final[str] = \"§\""),
+        ("a.ts", "const apiKey: string = '§';"),
+        ("a.js", "process.env.NOTES_API_KEY ||\n  \"§\""),
+        ("a.ts", "Deno.env.get(\"NOTES_TOKEN\") ?? `§`"),
+        ("a.js", "headers.set('Authorization', 'Bearer §')"),
+        ("a.sh", "curl -u deploy:§ https://example.com"),
+        ("a.sh", "curl --user 'deploy:§' https://example.com"),
+        ("a.sh", "curl -H 'Cookie: theme=dark; sid=§; a=b' https://example.com"),
+        ("a.md", "- **API key**: `§`"),
+        ("a.md", "**Password:** §"),
+        ("a.xml", "<password>§</password>"),
+        ("a.yml", "- name: NOTES_TOKEN\n  value: §"),
+    ] {
+        assert_eq!(reported(file, text), ["§"], "{text}");
+    }
+}
+
+#[test]
+fn finds_each_vendors_token_without_a_name() {
+    for vendor in vendors::all().filter(|vendor| !matches!(vendor.prefix, "AKIA" | "ASIA" | "eyJ")) {
+        assert_eq!(reported("a.md", &format!("Use {}§§§.", vendor.prefix)).len(), 1, "{}", vendor.prefix);
+    }
+    assert_eq!(reported("a.md", "https://api.telegram.org/bot7201938465:§/getMe"), ["7201938465:§"]);
+    assert_eq!(reported("a.md", "eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiI3In0.§§").len(), 1);
+    assert!(vendors::all().count() <= 64, "more would not be searched with SIMD");
+}
+
+#[test]
+fn a_later_vendors_token_under_a_name_is_the_value_that_baselines_know() {
+    assert_eq!(reported("a.sh", "GROQ_API_KEY=gsk_§§"), ["gsk_§§"]);
+}
+
+#[test]
+fn leaves_what_is_public_alone() {
+    for text in [
+        "![a](https://example.com/a.png?alt=media&token=§) <img src='a?alt=media&#x26;token=§'>",
+        "sellToken: 0x1E3e3EBEEb2F66f850fB1578bBAAD5c72dc4ee6E",
+        "Authorization: Basic dXNlcjpwYXNzd29yZA==",
+        // The claims are {"role":"anon"}.
+        "API_KEY=eyJhbGciOiJIUzI1NiJ9.eyJyb2xlIjoiYW5vbiJ9.§§",
+        "eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiI3In0§§...",
+        "docker run -u 1000:1000 a; curl -u \"deploy:$NOTES_PASSWORD_2FA_9X\" a",
+        "The cache key: §",
+    ] {
+        assert_eq!(reported("a.md", text), [""; 0], "{text}");
+    }
+}

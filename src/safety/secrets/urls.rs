@@ -1,0 +1,64 @@
+//! `user:password`, in a URL or given to curl.
+
+use std::ops::Range;
+
+use super::literals::{is_placeholder, is_random, is_reference, take};
+use super::{Lead, Verdict};
+use crate::check::references::{host_of, is_loopback};
+
+pub const CLUES: [&str; 3] = ["://", " -u ", " --user "];
+
+pub fn follow(text: &str, clue: Range<usize>) -> Lead<'_> {
+    let after = &text[clue.end..];
+    if &text[clue] == "://" { in_url(after) } else { in_option(after) }
+}
+
+fn in_url(after_scheme: &str) -> Lead<'_> {
+    const WHAT: &str = "a credential in a URL";
+    let authority = take(after_scheme, |c| c.is_ascii_graphic() && !matches!(c, '/' | '"' | '\'' | '`' | '\\' | ','));
+    let nothing = Lead::Nothing { read: authority.len() };
+    let Some((userinfo, address)) = authority.rsplit_once('@') else { return nothing };
+    let host = host_of(address);
+    let (user, password) = userinfo.split_once(':').unwrap_or((userinfo, ""));
+    // Sentry's key is meant to be public.
+    if is_token(user) && !host.contains("sentry") {
+        return Lead::Secret { value: userinfo, verdict: Verdict::Real(WHAT.to_owned()) };
+    }
+    if password == user || is_reference(password) || stands_for_a_password(password) {
+        return nothing;
+    }
+    let is_real = !is_example_password(password) && !is_placeholder(password) && !is_loopback(host);
+    Lead::Secret { value: password, verdict: Verdict::real_if(is_real, WHAT) }
+}
+
+/// Many programs have a `-u`, so only a password that looks generated counts.
+fn in_option(after_option: &str) -> Lead<'_> {
+    let login = take(after_option.trim_start_matches(['"', '\'']), |c| c.is_ascii_graphic() && !"\"'`\\".contains(c));
+    match login.split_once(':') {
+        Some((_, password))
+            if password.len() >= 12 && !password.contains('/') && !is_reference(password) && is_random(password) =>
+        {
+            let is_real = !is_example_password(password) && !is_placeholder(password);
+            Lead::Secret { value: password, verdict: Verdict::real_if(is_real, "a user's password") }
+        }
+        _ => Lead::Nothing { read: login.len() },
+    }
+}
+
+fn is_token(word: &str) -> bool {
+    word.len() >= 20 && is_random(word) && !is_placeholder(word)
+}
+
+/// Such as `mypass` or `DB_PWD`.
+fn stands_for_a_password(password: &str) -> bool {
+    let lower = password.to_ascii_lowercase();
+    let is_word = ["pass", "pwd", "secret", "token", "key"].iter().any(|word| lower.contains(word))
+        && !password.contains(char::is_numeric);
+    is_word || password.len() < 6 || password.chars().all(|c| c.is_ascii_uppercase() || c == '_')
+}
+
+/// `password123` and `p@ssw0rd` are how documentation says "a password".
+fn is_example_password(password: &str) -> bool {
+    let lower = password.to_ascii_lowercase();
+    lower.trim_end_matches(|c: char| !c.is_alphabetic()).replace('@', "a").replace('0', "o") == "password"
+}
