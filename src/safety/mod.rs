@@ -22,11 +22,10 @@ use crate::files::RepoPath;
 /// Runs after the kinds have declared everything. `is_excluded` says whether the user has excluded a file.
 pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> bool + Sync)) {
     packages.par_iter_mut().for_each(|cx| {
+        // The scan of the text goes first, because it can name the vendor of a secret that a fact also holds.
+        cx.guarded(text::check_manifest);
         cx.guarded(facts::check);
     });
     shipped::check(packages, is_excluded);
-    packages.par_iter_mut().for_each(|cx| {
-        cx.guarded(text::check_manifest);
-        secrets::drop_repeats(&mut cx.findings);
-    });
+    packages.par_iter_mut().for_each(|cx| secrets::drop_repeats(&mut cx.findings));
 }

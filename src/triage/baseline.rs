@@ -1,12 +1,12 @@
 //! The file of known findings. Version 1 is kept for good, and so is how [`context_of`]
 //! identifies a finding.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::{Reported, Triaged, context_of};
+use super::{Reported, Triaged, context_in, context_of};
 use crate::files::{RepoPath, Source};
 use crate::finding::Finding;
 
@@ -126,29 +126,61 @@ impl Baseline {
         ))
     }
 
-    /// Takes the known findings out of `outcome`. Entries left over are stale if `was_checked`
+    /// Takes the known findings out of `triaged`. Entries left over are stale if `was_checked`
     /// says that the run would have found them.
     pub fn apply(&self, triaged: &mut Triaged, was_checked: impl Fn(&RepoPath) -> bool) {
-        let mut left = self.0.clone();
+        let mut left = Unused::new(self);
         let before = triaged.findings.len();
-        triaged.findings.retain(|reported| !take_entry(reported, &mut left));
+        triaged.findings.retain(|reported| !left.take(reported));
         triaged.suppressed += before - triaged.findings.len();
-        let stale =
-            left.iter().filter(|(key, _)| RepoPath::root().join(&key.path).is_some_and(|path| was_checked(&path)));
+        let stale = left
+            .counts
+            .iter()
+            .filter(|(key, _)| RepoPath::root().join(&key.path).is_some_and(|path| was_checked(&path)));
         triaged.stale = Some(stale.fold(0, |total: usize, (_, count)| total.saturating_add(*count)));
     }
 }
 
-/// Uses up an entry that records `reported`, in its current form or in one of an earlier release.
-fn take_entry(reported: &Reported, left: &mut BTreeMap<Key, usize>) -> bool {
-    let findings = std::iter::once(reported).chain(&reported.repeats).map(|each| &each.finding);
-    for form in findings.flat_map(Finding::with_former_forms) {
-        if let Some(count @ 1..) = left.get_mut(&Key::of(form)) {
-            *count -= 1;
-            return true;
-        }
+/// The entries that no finding has matched yet.
+struct Unused {
+    counts: BTreeMap<Key, usize>,
+    /// The keys in which a secret is masked.
+    masked: BTreeSet<Key>,
+}
+
+impl Unused {
+    fn new(baseline: &Baseline) -> Self {
+        let masked = baseline.0.keys().filter(|key| key.context.contains("****")).cloned().collect();
+        Self { counts: baseline.0.clone(), masked }
     }
-    false
+
+    /// Uses up an entry that records `reported`, in its current form or in one of an earlier release.
+    fn take(&mut self, reported: &Reported) -> bool {
+        let findings = std::iter::once(reported).chain(&reported.repeats).map(|each| &each.finding);
+        let key = findings.flat_map(Finding::with_former_forms).find_map(|form| self.key_for(form));
+        key.and_then(|key| self.counts.get_mut(&key)).map(|count| *count -= 1).is_some()
+    }
+
+    /// Releases differ in what they take for a secret, so an entry may mask more or less of the line.
+    fn key_for(&self, finding: &Finding) -> Option<Key> {
+        let is_left = |key: &Key| self.counts.get(key).is_some_and(|count| *count > 0);
+        let current = Key::of(finding);
+        if is_left(&current) {
+            return Some(current);
+        }
+        let unmasked = Key { context: context_in(&finding.source.text, finding), ..current };
+        if is_left(&unmasked) {
+            return Some(unmasked);
+        }
+        let first_of_rule = Key { context: String::new(), ..unmasked.clone() };
+        let of_rule = self.masked.range(first_of_rule..);
+        let mut of_rule = of_rule.take_while(|key| key.path == unmasked.path && key.rule == unmasked.rule);
+        of_rule.find(|key| is_masked_form(&key.context, &unmasked.context) && is_left(key)).cloned()
+    }
+}
+
+fn is_masked_form(masked: &str, text: &str) -> bool {
+    masked.len() == text.len() && masked.bytes().zip(text.bytes()).all(|(shown, real)| shown == real || shown == b'*')
 }
 
 fn is_conflict_marker(line: &str) -> bool {

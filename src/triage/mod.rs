@@ -83,12 +83,17 @@ impl Reported {
 /// With the rule and the path, this identifies a finding across moved lines, new indentation and
 /// reworded messages. It holds no secret.
 pub fn context_of(finding: &Finding) -> String {
+    context_in(finding.source.shown(), finding)
+}
+
+/// `text` is that of the finding's file, with or without its secrets masked.
+fn context_in(text: &str, finding: &Finding) -> String {
     let Finding { source, span, subject, .. } = finding;
     let line = source.line_at(span.start);
     let around = match *span {
         Span::FILE => "",
-        _ if line.range().len() <= 4 * LONGEST_CONTEXT => &source.shown()[line.range()],
-        _ => &source.shown()[span.range()],
+        _ if line.range().len() <= 4 * LONGEST_CONTEXT => &text[line.range()],
+        _ => &text[span.range()],
     };
     let words = subject.as_deref().into_iter().chain(around.trim_end().trim_end_matches(',').split_whitespace());
     words.flat_map(|word| word.chars().chain([' '])).take(LONGEST_CONTEXT).collect::<String>().trim_end().to_owned()

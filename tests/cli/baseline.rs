@@ -151,3 +151,19 @@ fn a_merge_conflict_is_named_and_writing_again_resolves_it() {
     sandbox.run(&["apm.yml", "--write-baseline", "known.json"]);
     assert_eq!(sandbox.run(&KNOWN).stdout, "Checked 2 manifests: no findings, 3 suppressed.\n");
 }
+
+#[test]
+fn an_entry_matches_however_much_of_its_line_was_masked() {
+    let line = |value: &str| format!("x-a: {{ token: {value}, a: 1, a: 2 }}");
+    let sandbox = Sandbox::apm(&format!("{CLEAN}{}\n", line(&format!("ghp_{SECRET}"))));
+    sandbox.run(&["--write-baseline", "known.json"]);
+    let written = sandbox.read("known.json");
+    let masked = format!("ghp_{}", "*".repeat(SECRET.len()));
+    assert!(written.contains(&line(&masked)), "{written}");
+    for as_recorded in [format!("ghp_{SECRET}"), "*".repeat(masked.len())] {
+        sandbox.write("known.json", written.replace(&masked, &as_recorded));
+        assert_eq!(sandbox.findings(&["--baseline", "known.json"]), [""; 0], "{as_recorded}");
+    }
+    sandbox.write("known.json", written.replace("a: 1", "b: 1"));
+    assert_eq!(sandbox.findings(&["--baseline", "known.json"]).len(), 2);
+}

@@ -33,3 +33,13 @@ fn every_rule_id_is_listed_and_stays_valid() {
         .collect();
     assert_eq!(new, [""; 0], "add these to tests/released/rule-ids.txt");
 }
+
+#[test]
+fn a_baseline_still_hides_the_finding_on_an_extension_with_only_webhooks() {
+    let sandbox = Sandbox::fixture("swamp/minimal");
+    sandbox.write("manifest.yaml", sandbox.read("manifest.yaml").replace("models:", "webhooks:"));
+    let has_it = |args| sandbox.findings(args).iter().any(|finding| finding.contains("swamp/missing-content"));
+    let entry = r#"{"path": "manifest.yaml", "rule": "swamp/missing-content", "context": "", "count": 1}"#;
+    sandbox.write("known.json", format!(r#"{{"version": 1, "findings": [{entry}]}}"#));
+    assert!(has_it(&[]) && !has_it(&["--baseline", "known.json"]));
+}

@@ -123,24 +123,23 @@ fn check_content(root: &Node, cx: &mut Context<'_>) {
     }
     let newer_list =
         NEWER_CONTENT.into_iter().filter(has_entries).find(|key| *key != "behaviors" || !ignores_behaviors);
+    let empty = SHARED_CONTENT.iter().chain(&["drivers"]).find_map(|key| root.entry(key));
+    let first_empty_list = empty.map_or(Span::FILE, |entry| entry.key.span);
     let (list, refuser) = match (newer_list, has_drivers) {
         (Some(_), true) => return,
         (Some(list), false) => (list, OLDER),
         (None, true) => ("drivers", NEWER),
         (None, false) => {
-            let empty = SHARED_CONTENT.iter().chain(&["drivers"]).find_map(|key| root.entry(key));
-            cx.report(
-                &MISSING_CONTENT,
-                empty.map_or(Span::FILE, |entry| entry.key.span),
-                "the extension has no content",
-            )
-            .help(format!("list at least one entry under {}", any_of(SHARED_CONTENT)));
+            cx.report(&MISSING_CONTENT, first_empty_list, "the extension has no content")
+                .help(format!("list at least one entry under {}", any_of(SHARED_CONTENT)));
             return;
         }
     };
+    let manifest = Arc::clone(&cx.manifest);
     cx.report(&MISSING_CONTENT, root.key_span(list), format!("{refuser} refuses an extension that has only `{list}`"))
         .basis(Basis::Suspect)
-        .help(format!("to publish with that release, list an entry under {}", any_of(SHARED_CONTENT)));
+        .help(format!("to publish with that release, list an entry under {}", any_of(SHARED_CONTENT)))
+        .formerly(&MISSING_CONTENT, &manifest, first_empty_list);
 }
 
 pub fn check_name(name: Str<'_>, cx: &mut Context<'_>) {

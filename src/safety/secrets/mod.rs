@@ -127,16 +127,24 @@ pub(super) fn reported_value(finding: &Finding) -> Option<Span> {
 
 /// The scan of a file's text and that of its tree often find the same value. The first finding stays.
 pub(super) fn drop_repeats(findings: &mut Vec<Finding>) {
-    let mut ends_by_start: HashMap<RepoPath, BTreeMap<usize, usize>> = HashMap::new();
-    findings.retain(|finding| {
-        let Some(value) = reported_value(finding) else { return true };
-        let seen = ends_by_start.entry(finding.source.path.clone()).or_default();
-        let is_new = seen.range(..value.end).next_back().is_none_or(|(_, &end)| end <= value.start);
-        if is_new {
-            seen.insert(value.start, value.end);
+    /// A secret that has been reported: where it ends, and the index of its finding.
+    struct Seen {
+        end: usize,
+        index: usize,
+    }
+    let mut seen_by_start: HashMap<RepoPath, BTreeMap<usize, Seen>> = HashMap::new();
+    for finding in std::mem::take(findings) {
+        if let Some(value) = reported_value(&finding) {
+            let seen = seen_by_start.entry(finding.source.path.clone()).or_default();
+            if let Some((_, first)) = seen.range(..value.end).next_back().filter(|(_, first)| first.end > value.start) {
+                // A baseline may have recorded either of the two.
+                findings[first.index].formerly.push(finding);
+                continue;
+            }
+            seen.insert(value.start, Seen { end: value.end, index: findings.len() });
         }
-        is_new
-    });
+        findings.push(finding);
+    }
 }
 
 fn report<'c>(span: Span, what: &str, cx: &'c mut Context<'_>) -> &'c mut Finding {
