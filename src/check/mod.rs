@@ -8,6 +8,7 @@ pub mod progress;
 pub mod reading;
 pub mod references;
 pub mod repeats;
+mod scopes;
 pub mod versions;
 
 use std::collections::BTreeMap;
@@ -52,7 +53,8 @@ pub struct Context<'a> {
     pub package: Package,
     /// The variables that the package's tool fills in by itself, so that they are no facts.
     pub placeholders: &'static [&'static str],
-    pub findings: Vec<Finding>,
+    /// Private, so that a rule can only add to it. See `scopes` for what a kind may ask.
+    findings: Vec<Finding>,
     pub visited: Visited,
     /// While a field table is checked: the keys that lead to the current value.
     keys: Vec<Span>,
@@ -136,12 +138,9 @@ impl<'a> Context<'a> {
         self.findings.push_mut(Finding::new(rule, &self.source, at.into(), message.into()))
     }
 
-    /// What `rule` has already reported at `at` in the current file, to add advice or a fix to it.
-    pub fn reported(&mut self, rule: &Rule, at: Span) -> Option<&mut Finding> {
-        let is_it = |finding: &&mut Finding| {
-            finding.rule.id == rule.id && finding.span == at && Arc::ptr_eq(&finding.source, &self.source)
-        };
-        self.findings.iter_mut().rfind(is_it)
+    /// Adds findings that were made elsewhere, such as in a file that packages share.
+    pub fn adopt(&mut self, findings: impl IntoIterator<Item = Finding>) {
+        self.findings.extend(findings);
     }
 
     /// Runs `check` with its findings going to another file of the package.

@@ -132,7 +132,8 @@ macro_rules! rule {
         bad: $bad:literal,
         good: $good:literal;
     )+) => {$(
-        $visibility static $name: $crate::finding::Rule = $crate::finding::Rule {
+        // A field table can refer to a constant, but not to a static.
+        $visibility const $name: $crate::finding::Rule = $crate::finding::Rule {
             id: $id,
             basis: $crate::finding::Basis::$basis,
             summary: $summary,

@@ -8,6 +8,7 @@ mod uaaps;
 
 use crate::check::Context;
 use crate::files::{Repo, RepoPath, Source};
+use crate::finding::Basis;
 use crate::package::{Delivery, HiddenText};
 use crate::shape::Table;
 use crate::tree::{Node, Syntax};
@@ -59,6 +60,10 @@ pub struct Packaging {
     /// How invisible characters in the manifest are judged.
     pub hidden_text: HiddenText,
     pub delivery: Delivery,
+    /// The basis for a manifest that is saved in a legacy code page and is otherwise readable.
+    pub legacy_code_page: Basis,
+    /// Takes the place of the kind's table for a manifest in YAML, where the rules for that differ.
+    pub yaml_table: Option<&'static Table>,
 }
 
 impl Packaging {
@@ -68,6 +73,8 @@ impl Packaging {
         placeholders: &[],
         hidden_text: HiddenText::InContext,
         delivery: Delivery::PLAIN,
+        legacy_code_page: Basis::Refused,
+        yaml_table: None,
     };
 }
 

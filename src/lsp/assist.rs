@@ -47,7 +47,7 @@ pub fn complete(spot: &Spot<'_>, markup: &MarkupKind) -> Vec<CompletionItem> {
 
 pub fn hover(spot: &Spot<'_>, markup: &MarkupKind) -> Option<Hover> {
     let name = spot.source.slice(spot.word).trim_matches(['"', '\'']);
-    let field = spot.fields.iter().find(|field| field.name == name)?;
+    let field = spot.fields.iter().find(|field| field.is_named(name))?;
     Some(Hover {
         contents: HoverContents::Markup(describe(field, markup)),
         range: Some(positions::range(spot.source, spot.word)),

@@ -59,26 +59,27 @@ impl Spot<'_> {
             Shape::Either(alternatives) => {
                 alternatives.iter().for_each(|shape| self.descend(shape, node, may_open_mapping));
             }
-            Shape::Keyed(alternatives) => {
-                let chosen =
-                    alternatives.iter().find(|(key, _)| key.is_empty() || node.has(key)).map(std::slice::from_ref);
-                chosen
-                    .unwrap_or(alternatives)
-                    .iter()
-                    .for_each(|(_, shape)| self.descend(shape, node, may_open_mapping));
+            Shape::ByKey { alternatives, otherwise } => {
+                let chosen = alternatives.iter().find(|(key, _)| node.has(key)).map(|(_, shape)| shape);
+                match chosen.or(*otherwise) {
+                    Some(shape) => self.descend(shape, node, may_open_mapping),
+                    None => alternatives.iter().for_each(|(_, shape)| self.descend(shape, node, may_open_mapping)),
+                }
             }
             Shape::OneOf(choices) if is_marker => self.strings.extend(choices.named()),
             Shape::Bool if is_marker => self.takes_boolean = true,
             Shape::Object(object) if node.has(MARKER) || is_marker && may_open_mapping => {
-                self.fields.extend(object.fields.iter().filter(|field| !node.has(field.name)));
+                self.fields.extend(object.fields_for(node).into_iter().filter(|field| field.entry_in(node).is_none()));
             }
             Shape::Object(object) => {
-                if let Some((entry, field)) = entry.and_then(|entry| Some((entry, object.field(&entry.name())?))) {
+                if let Some(entry) = entry
+                    && let Some(field) = object.fields_for(node).iter().find(|field| field.is_named(&entry.name()))
+                {
                     self.descend(&field.shape, &entry.value, may_open_mapping);
                 }
             }
-            Shape::Map(value) => {
-                entry.into_iter().for_each(|entry| self.descend(value, &entry.value, may_open_mapping))
+            Shape::Map { values, .. } => {
+                entry.into_iter().for_each(|entry| self.descend(values, &entry.value, may_open_mapping))
             }
             Shape::List(item) => {
                 let holder = node.items().iter().find(|item| holds_marker(item));

@@ -13,6 +13,7 @@ mod text;
 
 pub use endpoints::PLAIN_HTTP;
 pub use redact::{Redactor, hide_secrets, masked_alike};
+pub use secrets::drop_repeats as drop_repeated_secrets;
 
 use rayon::prelude::*;
 
@@ -27,5 +28,4 @@ pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> b
         cx.guarded(facts::check);
     });
     shipped::check(packages, is_excluded);
-    packages.par_iter_mut().for_each(|cx| secrets::drop_repeats(&mut cx.findings));
 }

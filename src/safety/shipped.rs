@@ -49,7 +49,7 @@ pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> b
     packages.par_iter_mut().zip(&files_by_package).for_each(|(cx, files)| {
         for file in files {
             let scanned = &results[&(&file.value.path, file.value.hidden_text)];
-            cx.findings.extend(scanned.findings.iter().cloned());
+            cx.adopt(scanned.findings.iter().cloned());
             cx.visited.extend(scanned.visited.clone());
             match &scanned.unread {
                 Some(ReadError::TooLarge { .. }) if is_excluded(&file.value.path) => {}
@@ -93,7 +93,8 @@ fn scan(path: &RepoPath, hidden_text: HiddenText, resources: Resources<'_>) -> S
         Ok(None) | Err(ReadError::NotAFile(_)) => None,
         Err(error) => Some(error),
     };
-    Scanned { findings: cx.findings, visited: cx.visited, unread }
+    let checked = cx.finish();
+    Scanned { findings: checked.findings, visited: checked.visited, unread }
 }
 
 /// `None` for a file that is not text.

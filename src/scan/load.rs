@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use crate::check::{Context, Resources, declare};
-use crate::files::{MANIFEST_LIMIT, ReadError, Repo, RepoPath, Source, Span};
+use crate::files::{Encoding, MANIFEST_LIMIT, ReadError, Repo, RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
 use crate::kinds::{self, Candidate, Kind, Naming};
 use crate::package::Package;
 use crate::scan::discover::{DiscoveredFile, Selection};
-use crate::tree::{self, Document, Node, ParseError};
+use crate::tree::{self, Document, Node, ParseError, Syntax};
 
 /// How much of an oversized file is read to recognise it.
 const FIRST_PART: u64 = 64 * 1024;
@@ -135,12 +135,17 @@ fn check_structure<'a>(
         declare_identity(&document.root, &mut cx);
     }
     if document.is_some() || error.is_some() {
-        cx.require_utf8(Basis::Refused);
+        let is_readable = document.as_ref().is_some_and(|document| document.root.is_map());
+        let is_legacy = matches!(cx.manifest.encoding, Encoding::Unknown(_));
+        cx.require_utf8(if is_readable && is_legacy { kind.packaging.legacy_code_page } else { Basis::Refused });
     }
     if let Some(error) = error {
         cx.report_unparsed(error, Basis::Refused);
     }
-    let is_sound = document.is_some_and(|document| cx.guarded(|cx| kind.table.check(&document.root, cx)) == Some(true));
+    let is_yaml = matches!((kind.syntax)(&cx.manifest.path), Syntax::Yaml(_));
+    let table = kind.packaging.yaml_table.filter(|_| is_yaml).unwrap_or(kind.table);
+    let verdict = document.and_then(|document| cx.guarded(|cx| table.check(&document.root, cx)));
+    let is_sound = verdict.is_some_and(|verdict| verdict.is_sound);
     cx.package.is_complete &= is_sound;
     Manifest { kind, cx, is_sound }
 }

@@ -37,6 +37,7 @@ pub fn scan(files: &[DiscoveredFile], selection: &Selection, resources: Resource
     across::check(&mut packages);
 
     let mut packages: Vec<CheckedPackage> = packages.into_par_iter().map(Context::finish).collect();
+    packages.iter_mut().for_each(|checked| safety::drop_repeated_secrets(&mut checked.findings));
     let redactor = Redactor::new(packages.iter().flat_map(|checked| &checked.findings));
     packages.par_iter_mut().for_each(|checked| {
         redactor.redact(checked);

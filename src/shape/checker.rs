@@ -1,19 +1,20 @@
 //! Checks a tree against its table: types and values. `keys` does the keys of objects.
 
-use super::{Choices, Matching, Object, Shape, Table};
+use std::collections::HashMap;
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use regex::Regex;
+
+use super::choices::OtherValues;
+use super::place::{OwnType, Place, Role};
+use super::{ANY, Choices, Modifier, Shape, Table, Verdict, keys, wrong_type};
 use crate::check::Context;
-use crate::files::Span;
-use crate::finding::{Basis, any_of, rule};
+use crate::finding::{Basis, any_of, counted, rule, spelling};
 use crate::tree::{Entry, Node, Str, Value};
 
 rule! {
-    /// The tools convert nothing. In YAML an unquoted `1.0` is a number and `2026-01-05` a date,
-    /// and some tools read `yes`, `no`, `on` and `off` as booleans.
-    pub WRONG_TYPE = "shape/wrong-type", Refused, "A value has the wrong type",
-    bad: "version: 1.0",
-    good: "version: 1.0.0";
-
-    /// The field takes one of a fixed set of values, or a number in a fixed range.
+    /// The field takes one of a fixed set of values, a number in a fixed range, or a value of a
+    /// certain length or form.
     pub UNKNOWN_VALUE = "shape/unknown-value", Refused, "A value is not one of those allowed",
     bad: "type: skills",
     good: "type: skill";
@@ -22,101 +23,143 @@ rule! {
     pub EMPTY_VALUE = "shape/empty-value", Refused, "A string, list or mapping is empty",
     bad: "name: ''",
     good: "name: kit";
-
-    /// Some tools refuse the file. The others keep the last value and lose the first in silence.
-    pub DUPLICATE_KEY = "shape/duplicate-key", Suspect, "A key stands twice in one mapping",
-    bad: "license: MIT\nlicense: Apache-2.0",
-    good: "license: MIT OR Apache-2.0";
-}
-
-/// Where in the table and the file a value stands.
-#[derive(Clone, Copy)]
-pub(super) struct Place<'a> {
-    pub table: &'a Table,
-    /// The nearest key above; `None` at the top.
-    pub key: Option<Str<'a>>,
-    /// The value is an item of the list under `key`.
-    pub is_item: bool,
-    /// The object that has this value as a field, and its mapping.
-    pub parent: Option<(&'a Object, &'a Node)>,
-    pub basis: Basis,
-    pub grants: bool,
-}
-
-impl<'a> Place<'a> {
-    pub fn describe(&self) -> String {
-        match (self.key, self.is_item) {
-            (Some(key), false) => format!("`{key}`"),
-            (Some(key), true) => format!("this entry of `{key}`"),
-            (None, false) => "the top level".to_owned(),
-            (None, true) => "this entry".to_owned(),
-        }
-    }
-
-    /// Where a fault of the value as a whole is shown.
-    pub fn head(&self, node: &Node) -> Span {
-        match self.key {
-            _ if self.is_item => node.span,
-            Some(key) => key.span,
-            None => Span::FILE,
-        }
-    }
-
-    pub fn under(self, entry: &'a Entry) -> Self {
-        Self { key: Some(entry.name()), is_item: false, parent: None, ..self }
-    }
 }
 
 impl Table {
-    /// Checks `root`, which stands in the current file. False if not even its type is right.
-    pub fn check(&self, root: &Node, cx: &mut Context<'_>) -> bool {
-        let place = Place { table: self, key: None, is_item: false, parent: None, basis: self.basis, grants: false };
-        check(&self.root, root, place, cx)
+    /// Checks `root`, which stands in the current file.
+    pub fn check(&self, root: &Node, cx: &mut Context<'_>) -> Verdict {
+        judge(&self.root, root, Place::top(self), cx)
     }
+
+    /// Checks a part of the current file, the value of `entry`, against `shape`.
+    #[allow(dead_code)]
+    pub fn check_entry(&self, shape: &Shape, entry: &Entry, cx: &mut Context<'_>) -> Verdict {
+        cx.under_key(entry.key.span, |cx| judge(shape, &entry.value, Place::top(self).under(entry), cx))
+    }
+
+    /// Checks a part of the current file, an item of a list, against `shape`.
+    #[allow(dead_code)]
+    pub fn check_item(&self, shape: &Shape, item: &Node, cx: &mut Context<'_>) -> Verdict {
+        judge(shape, item, Place::top(self).inner(Role::Item), cx)
+    }
+}
+
+fn judge(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_>) -> Verdict {
+    let (is_sound, tally) = cx.tally(|cx| check(shape, node, place, cx));
+    Verdict { is_sound, is_refused: tally.is_refused() }
 }
 
 /// True if the value itself is sound, whatever is inside it.
 pub(super) fn check(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_>) -> bool {
-    match (shape, &node.value) {
-        (Shape::Graded(basis, inner), _) => return check(inner, node, Place { basis: *basis, ..place }, cx),
-        (Shape::Ruled(inner, _) | Shape::Checked(inner, _) | Shape::Filled(inner), _)
-            if !check(inner, node, place, cx) =>
-        {
+    match *shape {
+        Shape::Modified(inner, modifier) => return check_modified(inner, modifier, node, place, cx),
+        _ if !shape.has_type_of(node) => {
+            wrong_type::report(shape, node, place, cx);
             return false;
         }
-        (Shape::Ruled(_, rule), _) => rule(node, cx),
-        (Shape::Checked(_, rule), _) => node.as_str().into_iter().for_each(|text| rule(text, cx)),
-        (Shape::Filled(_), Value::String(_) | Value::List(_) | Value::Map(_)) if node.is_falsy() => {
-            return report_empty(node, place, cx);
+        Shape::NonBlank if node.as_text().is_none() => return report_empty(node, place, cx),
+        Shape::String | Shape::NonBlank | Shape::Bool | Shape::Number => {}
+        Shape::PositiveNumber => return check_positive(node, place, cx),
+        Shape::Integer { least, most } | Shape::JsInteger { least, most } => {
+            return check_range(least, most, node, place, cx);
         }
-        (Shape::Filled(_), _) => {}
-        _ if !shape.has_type_of(node) => return report_type(shape, node, place, cx),
-        (Shape::Text, Value::String(text)) if text.trim().is_empty() => return report_empty(node, place, cx),
-        (Shape::OneOf(choices), _) => return node.as_str().is_some_and(|text| check_choice(choices, text, place, cx)),
-        (&(Shape::Integer { least, most } | Shape::Whole { least, most }), _)
-            if node.as_whole().is_some_and(|number| !(least..=most).contains(&number)) =>
-        {
-            let allowed = describe_range(least, most, node.as_whole().unwrap_or_default());
-            cx.report(&UNKNOWN_VALUE, node, format!("{} must be {allowed}", place.describe())).basis(place.basis);
+        Shape::OneOf(choices) => return node.as_str().is_some_and(|text| check_choice(&choices, text, place, cx)),
+        Shape::Either(alternatives) => {
+            let chosen = alternatives.iter().find(|shape| shape.has_type_of(node));
+            return chosen.is_some_and(|shape| check(shape, node, place, cx));
+        }
+        Shape::ByKey { alternatives, otherwise } => {
+            return keys::check_by_key(alternatives, otherwise, node, place, cx);
+        }
+        Shape::Object(ref object) => keys::check_object(object, node, place, cx),
+        Shape::Map { keys, values } => {
+            if let Some(key_shape) = keys {
+                for entry in node.entries() {
+                    check(key_shape, &entry.key, place.inner(Role::Key), cx);
+                }
+            }
+            check_children(values, node, place, cx);
+        }
+        Shape::List(item) => check_children(item, node, place, cx),
+        Shape::Any => check_children(&ANY, node, place, cx),
+    }
+    true
+}
+
+fn check_modified(inner: &Shape, modifier: Modifier, node: &Node, place: Place<'_>, cx: &mut Context<'_>) -> bool {
+    let place = adjusted(place, modifier);
+    let is_sound = match modifier {
+        Modifier::OrAnyType if !inner.has_type_of(node) => check(&ANY, node, place, cx),
+        Modifier::Consequence(basis, text) => cx.with_consequence(basis, text, |cx| check(inner, node, place, cx)),
+        _ => check(inner, node, place, cx),
+    };
+    if !is_sound {
+        return false;
+    }
+    match (modifier, node.as_str()) {
+        (Modifier::NonEmpty, _) => return check_length(1, usize::MAX, node, place, cx),
+        (Modifier::Length { least, most }, _) => return check_length(least, most, node, place, cx),
+        (Modifier::Pattern { regex, meaning }, Some(text)) if !compiled(regex).is_match(&text) => {
+            place.report_value(&UNKNOWN_VALUE, node.span, format!("{} must be {meaning}", place.describe()), cx);
             return false;
         }
-        (Shape::Either(alternatives), _) => {
-            return alternatives
-                .iter()
-                .find(|shape| shape.has_type_of(node))
-                .is_some_and(|shape| check(shape, node, place, cx));
-        }
-        (Shape::Keyed(alternatives), _) => return super::keys::check_keyed(alternatives, node, place, cx),
-        (Shape::Object(object), _) => super::keys::check_object(object, node, place, cx),
-        (Shape::List(inner) | Shape::Map(inner), _) => check_children(inner, node, place, cx),
-        (Shape::Any, _) => check_children(shape, node, place, cx),
+        (Modifier::Rule(rule), _) => rule(node, cx),
+        (Modifier::StringRule(rule), Some(text)) => rule(text, cx),
         _ => {}
     }
     true
 }
 
+/// Applies a modifier that says how faults are reported.
+fn adjusted(place: Place<'_>, modifier: Modifier) -> Place<'_> {
+    let own = place.own_type;
+    match modifier {
+        Modifier::Basis(basis) => Place { basis, ..place },
+        Modifier::TypeBasis(basis) => Place { own_type: OwnType { basis: Some(basis), ..own }, ..place },
+        Modifier::ValueBasis(basis) => {
+            Place { basis, own_type: OwnType { basis: own.basis.or(Some(place.basis)), ..own }, ..place }
+        }
+        Modifier::Consequence(basis, _) if place.consequence.is_none_or(|outer| outer == Basis::Refused) => {
+            Place { consequence: Some(basis), ..place }
+        }
+        Modifier::ReportedAs(rule) => Place { value_rule: Some(rule), ..place },
+        Modifier::TypeHelp(help) => Place { own_type: OwnType { help: Some(help), ..own }, ..place },
+        Modifier::OnWrongType(reporter) => Place { own_type: OwnType { reporter: Some(reporter), ..own }, ..place },
+        Modifier::OnWrongTypeInside(reporter) => Place { type_reporter: Some(reporter), ..place },
+        _ => place,
+    }
+}
+
+fn check_children(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_>) {
+    for item in node.items() {
+        check(shape, item, place.inner(Role::Item), cx);
+    }
+    for entry in node.entries() {
+        keys::check_repeats(entry, place.table.repeated_key, cx);
+        cx.under_key(entry.key.span, |cx| check(shape, &entry.value, place.under(entry), cx));
+    }
+}
+
+fn check_positive(node: &Node, place: Place<'_>, cx: &mut Context<'_>) -> bool {
+    let is_positive = match node.value {
+        Value::Float(number) => number > 0.0,
+        _ => node.as_int().is_some_and(|number| number > 0),
+    };
+    if !is_positive {
+        place.report_value(&UNKNOWN_VALUE, node.span, format!("{} must be above 0", place.describe()), cx);
+    }
+    is_positive
+}
+
+fn check_range(least: i128, most: i128, node: &Node, place: Place<'_>, cx: &mut Context<'_>) -> bool {
+    let Some(number) = node.as_whole().filter(|number| !(least..=most).contains(number)) else { return true };
+    let allowed = describe_range(least, most, number);
+    place.report_value(&UNKNOWN_VALUE, node.span, format!("{} must be {allowed}", place.describe()), cx);
+    false
+}
+
 /// A bound that only comes from the width of the tool's integers is named only if `number` is past it.
-fn describe_range(least: i128, most: i128, number: i128) -> String {
+pub(super) fn describe_range(least: i128, most: i128, number: i128) -> String {
     if least == most {
         least.to_string()
     } else if most < i128::from(i32::MAX) {
@@ -128,105 +171,69 @@ fn describe_range(least: i128, most: i128, number: i128) -> String {
     }
 }
 
-fn check_children(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_>) {
-    for item in node.items() {
-        check(shape, item, Place { is_item: true, parent: None, ..place }, cx);
-    }
-    for entry in node.entries() {
-        check_repeats(entry, place.table.repeated_key, cx);
-        cx.under_key(entry.key.span, |cx| check(shape, &entry.value, place.under(entry), cx));
-    }
-}
-
-pub(super) fn check_repeats(entry: &Entry, basis: Basis, cx: &mut Context<'_>) {
-    let Some((&first, later)) = entry.earlier.split_first() else { return };
-    for &again in later.iter().chain([&entry.key.span]) {
-        cx.report(&DUPLICATE_KEY, again, format!("the key `{}` is repeated", entry.name()))
-            .basis(basis)
-            .related(first, "first written here")
-            .help(if basis == Basis::Refused {
-                "keep one of them"
-            } else {
-                "only the last value counts; keep one of them"
-            });
-    }
-}
-
-fn check_choice(choices: &Choices, text: Str<'_>, place: Place<'_>, cx: &mut Context<'_>) -> bool {
-    let is_match = |value: &&str| match choices.matching {
-        Matching::Exact => *value == text.text,
-        Matching::Trimmed => *value == text.trim(),
-        Matching::TrimmedAnyCase => value.eq_ignore_ascii_case(text.trim()),
-        Matching::Open | Matching::Ruled(_) => true,
+fn check_length(least: usize, most: usize, node: &Node, place: Place<'_>, cx: &mut Context<'_>) -> bool {
+    let (length, unit, at) = match &node.value {
+        Value::String(text) => (text.chars().count(), "character", node.span),
+        Value::List(items) => (items.len(), "item", place.head(node)),
+        Value::Map(_) => (node.entries().count(), "key", place.head(node)),
+        _ => return true,
     };
-    if choices.values.iter().any(is_match) {
+    if (least..=most).contains(&length) {
         return true;
     }
-    let values = choices.named();
-    let finding = cx.report(&UNKNOWN_VALUE, text, format!("{} cannot be `{text}`", place.describe()));
-    finding.basis(place.basis).help(format!("use {}", any_of(values.clone())));
-    if place.grants {
-        finding.suggest(&text, values)
-    } else {
-        finding.respell(text, values)
-    };
+    if length == 0 {
+        return report_empty(node, place, cx);
+    }
+    let limit = if length < least { format!("the minimum is {least}") } else { format!("the maximum is {most}") };
+    let message = format!("{} has {}, and {limit}", place.describe(), counted(length, unit));
+    place.report_value(&UNKNOWN_VALUE, at, message, cx);
     false
 }
 
 fn report_empty(node: &Node, place: Place<'_>, cx: &mut Context<'_>) -> bool {
-    cx.report(&EMPTY_VALUE, node, format!("{} is empty", place.describe())).basis(place.basis);
+    place.report_value(&EMPTY_VALUE, node.span, format!("{} is empty", place.describe()), cx);
     false
 }
 
-fn report_type(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Context<'_>) -> bool {
-    let is_scalar = !node.is_map() && !node.is_list();
-    let at = if is_scalar && !node.span.is_empty() { node.span } else { place.head(node) };
-    let written = if is_scalar { cx.source.slice(node).to_owned() } else { String::new() };
-    let message = match (&node.value, place.key) {
-        (Value::Null, None) if written.is_empty() && !place.is_item => {
-            format!("there is nothing here; expected {}", shape.describe())
-        }
-        (Value::Null, _) if written.is_empty() => {
-            format!("{} has no value; it must be {}", place.describe(), shape.describe())
-        }
-        (Value::Float(_), _) if matches!(shape.bare(), Shape::Integer { .. } | Shape::Whole { .. }) => {
-            format!("{} must be a whole number, with no point or exponent", place.describe())
-        }
-        _ => format!("{} must be {}, not {}", place.describe(), shape.describe(), node.type_name()),
-    };
-    let finding = cx.report(&WRONG_TYPE, at, message).basis(place.basis);
-    finding.help = match (shape.bare(), &node.value) {
-        (Shape::String | Shape::Text, Value::Int(_) | Value::Float(_) | Value::Bool(_) | Value::Date) => {
-            if !place.grants {
-                finding.edit(node, format!("\"{written}\""));
-            }
-            Some(format!("put it in quotes: `\"{written}\"`"))
-        }
-        (Shape::OneOf(choices), _) => Some(format!("use {}", any_of(choices.named()))),
-        (Shape::Bool, Value::String(_)) => Some("write `true` or `false`, without quotes".to_owned()),
-        (Shape::Integer { .. } | Shape::Whole { .. } | Shape::Number, Value::String(text))
-            if text.parse::<f64>().is_ok() =>
-        {
-            Some("remove the quotes".to_owned())
-        }
-        (Shape::Integer { .. }, Value::Float(_)) => Some("write only digits, with no point or exponent".to_owned()),
-        (Shape::List(item), _) if is_scalar && !node.is_null() && item.has_type_of(node) => {
-            Some(format!("write a list of one: `[{written}]`"))
-        }
-        _ => None,
-    };
-    false
+/// Tables are constants and cannot hold a compiled regex, so each is compiled at its first use and kept.
+fn compiled(pattern: &'static str) -> &'static Regex {
+    static COMPILED: LazyLock<Mutex<HashMap<&str, &Regex>>> = LazyLock::new(Mutex::default);
+    let compile = || &*Box::leak(Box::new(Regex::new(pattern).expect("a table's pattern is a valid regex")));
+    COMPILED.lock().unwrap_or_else(PoisonError::into_inner).entry(pattern).or_insert_with(compile)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::describe_range;
-
-    #[test]
-    fn the_limit_of_an_integer_type_is_named_only_when_it_is_passed() {
-        let most = i128::from(u32::MAX);
-        assert_eq!(describe_range(0, i128::from(u64::MAX), -1), "0 or more");
-        assert_eq!(describe_range(0, most, most + 1), "at most 4294967295");
-        assert_eq!(describe_range(0, 255, -1), "from 0 to 255");
+fn check_choice(choices: &Choices, text: Str<'_>, place: Place<'_>, cx: &mut Context<'_>) -> bool {
+    if choices.find(&text).is_some() {
+        return true;
     }
+    match choices.others {
+        OtherValues::Refused => report_refused_choice(choices, text, place, cx),
+        OtherValues::MayBeNew => report_possibly_new_choice(choices, text, place, cx),
+        OtherValues::Unchecked | OtherValues::WordList(_) => {}
+    }
+    choices.others != OtherValues::Refused
+}
+
+fn report_refused_choice(choices: &Choices, text: Str<'_>, place: Place<'_>, cx: &mut Context<'_>) {
+    let message = format!("{} cannot be `{text}`", place.describe());
+    let finding = place.report_value(&UNKNOWN_VALUE, text.span, message, cx);
+    finding.help(format!("use {}", any_of(choices.named())));
+    if place.grants {
+        finding.suggest(&text, choices.named());
+    } else {
+        finding.respell(text, choices.named());
+    }
+}
+
+/// There is no fix, since the value may be right.
+fn report_possibly_new_choice(choices: &Choices, text: Str<'_>, place: Place<'_>, cx: &mut Context<'_>) {
+    // A value that differs in its digits is more likely a new version than a typo.
+    let has_same_digits = |name: &str| name.matches(char::is_numeric).eq(text.matches(char::is_numeric));
+    let near = spelling::nearest(&text, choices.named()).filter(|near| has_same_digits(near.name));
+    let message = format!("`{text}` is not a known value for {}", place.describe());
+    let finding = place.report_value(&UNKNOWN_VALUE, text.span, message, cx);
+    match near {
+        Some(near) => finding.basis(Basis::Suspect).help(format!("did you mean `{}`?", near.name)),
+        None => finding.basis(Basis::Advice).help(format!("it may be new; check that {} has it", place.table.tool)),
+    };
 }

@@ -1,10 +1,12 @@
-//! The keys of an object: those it lacks, and those the tool does not know.
+//! The keys of a mapping: those that it repeats or lacks. `unknown_key` does the others.
 
-use super::checker::{Place, check, check_repeats};
-use super::{ANY, Field, Null, Object, Shape, Unknown};
+use super::checker::check;
+use super::place::{Place, Role};
+use super::unknown_key::UnknownKeyCheck;
+use super::{ANY, Field, Modifier, Object, Shape, Variant};
 use crate::check::Context;
-use crate::finding::{Basis, any_of, rule, spelling};
-use crate::tree::{Entry, Node};
+use crate::finding::{Basis, Finding, any_of, rule};
+use crate::tree::{Entry, Node, Str};
 
 rule! {
     /// The tool needs the key and has no default for it.
@@ -12,77 +14,177 @@ rule! {
     bad: "-- apm.yml --\nname: kit",
     good: "-- apm.yml --\nname: kit\nversion: 1.0.0";
 
-    /// Where the tool refuses unknown keys this is an error. Where it ignores them, a key that is
-    /// a known one misspelt or at the wrong depth is a warning, since what it says has no effect,
-    /// and any other is a note at most.
-    pub UNKNOWN_KEY = "shape/unknown-key", Suspect, "A key is not one that the tool knows",
-    bad: "dependancies:\n  apm: [acme/kit#v1.0.0]",
-    good: "dependencies:\n  apm: [acme/kit#v1.0.0]";
+    /// Some tools refuse the file. The others keep the last value and lose the first in silence.
+    pub DUPLICATE_KEY = "shape/duplicate-key", Suspect, "A key stands twice in one mapping",
+    bad: "license: MIT\nlicense: Apache-2.0",
+    good: "license: MIT OR Apache-2.0";
 }
 
-pub(super) fn check_keyed(alternatives: &[(&str, Shape)], node: &Node, place: Place<'_>, cx: &mut Context<'_>) -> bool {
-    if let Some((_, shape)) = alternatives.iter().find(|(key, _)| key.is_empty() || node.has(key)) {
+/// A key that an object lacks, and that has not been reported yet.
+pub struct MissingKey<'a> {
+    pub name: &'static str,
+    pub mapping: &'a Node,
+    cause: Cause<'a>,
+    place: Place<'a>,
+}
+
+/// Why a key must be there.
+#[derive(Clone, Copy)]
+enum Cause<'a> {
+    Required(&'static Field),
+    /// The variant that this value of the tag chooses needs it.
+    Tag {
+        key: &'static str,
+        value: Str<'a>,
+    },
+    /// The variant that applies without a tag needs it.
+    DefaultVariant,
+}
+
+pub(super) fn check_by_key(
+    alternatives: &[(&str, Shape)],
+    otherwise: Option<&Shape>,
+    node: &Node,
+    place: Place<'_>,
+    cx: &mut Context<'_>,
+) -> bool {
+    let chosen = alternatives.iter().find(|(key, _)| node.has(key)).map(|(_, shape)| shape);
+    if let Some(shape) = chosen.or(otherwise) {
         return check(shape, node, place, cx);
     }
-    let keys = any_of(alternatives.iter().map(|(key, _)| *key));
-    let finding =
-        cx.report(&MISSING_KEY, place.head(node), format!("{} needs one of the keys {keys}", place.describe()));
+    let keys = alternatives.iter().map(|(key, _)| *key);
+    let message = format!("{} needs one of the keys {}", place.describe(), any_of(keys.clone()));
+    let finding = cx.report(&MISSING_KEY, place.head(node), message).basis(place.basis);
     for written in node.keys() {
-        finding.suggest(written, alternatives.iter().map(|(key, _)| *key));
+        finding.suggest(written, keys.clone());
     }
-    finding.basis(place.basis);
     false
 }
 
-pub(super) fn check_object(object: &Object, node: &Node, place: Place<'_>, cx: &mut Context<'_>) {
-    let is_absent =
-        |field: &Field| node.entry(field.name).is_none_or(|entry| entry.value.is_null() && is_nullable(field, place));
-    let mut missing: Vec<&Field> = object.fields.iter().filter(|field| field.required && is_absent(field)).collect();
+pub(super) fn check_object(object: &Object, mapping: &Node, place: Place<'_>, cx: &mut Context<'_>) {
+    let variant = object.variant_for(mapping);
+    let fields = object.fields_with(variant);
+    let mut missing: Vec<&Field> =
+        fields.iter().copied().filter(|field| field.required && is_absent(field, mapping, place)).collect();
 
-    // The fields that a misspelt key could still be meant as.
-    let mut free: Vec<&Field> = Vec::new();
-    if node.keys().any(|key| object.field(key).is_none()) {
-        free.extend(object.fields.iter().filter(|field| !node.has(field.name)));
-    }
-
-    for entry in node.entries() {
-        let field = object.field(&entry.name());
-        // A graded field is one that the tool does not enforce, so it does not notice a repeat either.
-        let is_enforced =
-            place.basis == place.table.basis && field.is_some_and(|field| !matches!(field.shape, Shape::Graded(..)));
-        check_repeats(entry, if is_enforced { place.table.repeated_field } else { place.table.repeated_key }, cx);
-        match field {
-            Some(field) if is_absent(field) => {}
-            Some(field) => {
-                let place =
-                    Place { parent: Some((object, node)), grants: place.grants || field.grants, ..place.under(entry) };
-                cx.under_key(entry.key.span, |cx| check(&field.shape, &entry.value, place, cx));
-            }
-            None => {
-                check(&ANY, &entry.value, place.under(entry), cx);
-                if object.unknown != Unknown::Free && !object.passes.is_some_and(|passes| passes(&entry.name())) {
-                    report_unknown(object, entry, &mut free, &mut missing, place, cx);
-                }
-            }
+    let mut unknown_keys = UnknownKeyCheck::new(object, variant, &fields, mapping, place);
+    for entry in mapping.entries() {
+        if let Some(field) = fields.iter().find(|field| field.is_named(&entry.name())) {
+            let place = Place { siblings: Some((&fields, mapping)), ..place.under(entry) };
+            check_field(field, entry, mapping, place, cx);
+        } else {
+            check_repeats(entry, place.table.repeated_key, cx);
+            check(&ANY, &entry.value, place.under(entry), cx);
+            unknown_keys.check(entry, &mut missing, cx);
         }
     }
     for field in missing {
-        let finding = match node.entry(field.name) {
-            Some(entry) => {
-                cx.report(&MISSING_KEY, entry.name(), format!("`{}` is required and has no value", field.name))
+        MissingKey { name: field.name, mapping, cause: Cause::Required(field), place }.hand_over(object, cx);
+    }
+    if let Some(variant) = variant {
+        check_variant(object, variant, mapping, place, cx);
+    }
+}
+
+fn is_absent(field: &Field, mapping: &Node, place: Place<'_>) -> bool {
+    let mut entries = field.names().filter_map(|name| mapping.entry(name));
+    entries.all(|entry| entry.value.is_null() && place.takes_null_for_absent(field))
+}
+
+fn check_field(field: &Field, entry: &Entry, mapping: &Node, place: Place<'_>, cx: &mut Context<'_>) {
+    let repeat_basis = if is_enforced(field, place) { place.table.repeated_field } else { place.table.repeated_key };
+    check_repeats(entry, repeat_basis, cx);
+    if !field.aliases.is_empty()
+        && let Some(other) = field.entry_in(mapping).filter(|other| other.name().text != entry.name().text)
+    {
+        let message = format!("`{}` is another name for `{}`, which is here too", entry.name(), other.name());
+        cx.report(&DUPLICATE_KEY, entry.name(), message)
+            .basis(repeat_basis)
+            .related(other.name(), "the same field")
+            .help("keep one of them");
+    }
+    if !(entry.value.is_null() && place.takes_null_for_absent(field)) {
+        let place = Place { grants: place.grants || field.grants, ..place };
+        cx.under_key(entry.key.span, |cx| check(&field.shape, &entry.value, place, cx));
+    }
+}
+
+/// A field with a basis of its own is one that the tool does not enforce, so it does not notice a
+/// repeat either.
+fn is_enforced(field: &Field, place: Place<'_>) -> bool {
+    let has_own_basis = match field.shape {
+        Shape::Modified(_, Modifier::Basis(_)) => true,
+        Shape::Modified(_, Modifier::Consequence(basis, _)) => basis != Basis::Refused,
+        _ => false,
+    };
+    place.basis == place.table.basis && place.consequence.is_none_or(|basis| basis == Basis::Refused) && !has_own_basis
+}
+
+fn check_variant(object: &Object, variant: &Variant, mapping: &Node, place: Place<'_>, cx: &mut Context<'_>) {
+    let tag = object.tag_field().and_then(|field| Some((field.name, field.entry_in(mapping)?.value.as_str()?)));
+    let cause = tag.map_or(Cause::DefaultVariant, |(key, value)| Cause::Tag { key, value });
+    for &name in variant.needed_keys {
+        if object.field(name).is_some_and(|field| is_absent(field, mapping, place)) {
+            MissingKey { name, mapping, cause, place }.hand_over(object, cx);
+        }
+    }
+    if let Some(rule) = variant.rule {
+        rule(mapping, cx);
+    }
+}
+
+pub(super) fn check_repeats(entry: &Entry, basis: Basis, cx: &mut Context<'_>) {
+    let Some((&first, later)) = entry.earlier.split_first() else { return };
+    for &again in later.iter().chain([&entry.key.span]) {
+        cx.report(&DUPLICATE_KEY, again, format!("the key `{}` is repeated", entry.name()))
+            .basis(basis)
+            .related(first, "first written here")
+            .help(if basis == Basis::Refused {
+                "keep one of them"
+            } else {
+                "only the last value counts; keep one of them"
+            });
+    }
+}
+
+impl<'a> MissingKey<'a> {
+    /// The value of the tag, if the key is one that its variant is [needing](Variant::needing).
+    pub fn tag(&self) -> Option<Str<'a>> {
+        match self.cause {
+            Cause::Tag { value, .. } => Some(value),
+            Cause::Required(_) | Cause::DefaultVariant => None,
+        }
+    }
+
+    /// Reports it in the usual words.
+    pub fn report<'c>(&self, cx: &'c mut Context<'_>) -> &'c mut Finding {
+        let Self { name, mapping, place, .. } = *self;
+        let (at, message) = match (self.cause, mapping.entry(name)) {
+            (Cause::Tag { key, value }, _) => {
+                (value.span, format!("an entry whose `{key}` is `{value}` needs the key `{name}`"))
             }
-            None if place.key.is_none() => {
-                cx.report(&MISSING_KEY, place.head(node), format!("the required key `{}` is missing", field.name))
+            (_, Some(entry)) => (entry.key.span, format!("`{name}` is required and has no value")),
+            _ if place.key.is_none() && place.role == Role::Value => {
+                (place.head(mapping), format!("the required key `{name}` is missing"))
             }
-            None => cx.report(
-                &MISSING_KEY,
-                place.head(node),
-                format!("{} lacks the required key `{}`", place.describe(), field.name),
-            ),
+            _ => (place.head(mapping), format!("{} lacks the required key `{name}`", place.describe())),
         };
-        finding.basis(place.basis).subject(field.name);
-        if !field.doc.is_empty() {
-            finding.help(format!("add `{}`: {}", field.name, as_clause(field.doc)));
+        let finding = cx.report(&MISSING_KEY, at, message).basis(place.basis).subject(name);
+        finding.help = match self.cause {
+            Cause::Required(field) if field.doc.is_empty() => None,
+            Cause::Required(field) => Some(format!("add `{name}`: {}", as_clause(field.doc))),
+            Cause::Tag { .. } | Cause::DefaultVariant => Some(format!("add `{name}`")),
+        };
+        finding
+    }
+
+    /// Passes it to the object's own reporter, or else reports it.
+    fn hand_over(&self, object: &Object, cx: &mut Context<'_>) {
+        match object.on_missing_key {
+            Some(report) => report(self, cx),
+            None => {
+                self.report(cx);
+            }
         }
     }
 }
@@ -97,88 +199,4 @@ fn as_clause(doc: &str) -> String {
         initial.make_ascii_lowercase();
     }
     clause
-}
-
-fn is_nullable(field: &Field, place: Place<'_>) -> bool {
-    field.null.unwrap_or(place.table.null) == Null::Absent
-}
-
-/// A required key that is only misspelt leaves `missing`: that is one fault, not two.
-fn report_unknown(
-    object: &Object,
-    entry: &Entry,
-    free: &mut Vec<&Field>,
-    missing: &mut Vec<&Field>,
-    place: Place<'_>,
-    cx: &mut Context<'_>,
-) {
-    let key = entry.name();
-    let meant = spelling::nearest(&key, free.iter().map(|field| field.name))
-        .and_then(|near| Some((object.field(near.name)?, near.is_certain)));
-    free.retain(|field| meant.is_none_or(|(meant, _)| meant.name != field.name));
-    let home = meant.is_none().then(|| proper_home(object, entry, place)).flatten();
-    // Beside the key that it resembles, what it says is lost all the same.
-    let twin = spelling::nearest(&key, object.fields.iter().map(|field| field.name)).filter(|near| {
-        meant.is_none()
-            && home.is_none()
-            && object.field(near.name).is_some_and(|field| field.shape.has_type_of(&entry.value))
-    });
-    let stands_for_required =
-        meant.is_some_and(|(meant, _)| missing.extract_if(.., |field| field.name == meant.name).count() > 0);
-
-    let tool = place.table.tool;
-    let (basis, message) = match object.unknown {
-        Unknown::Refused => (place.basis, format!("{tool} refuses the unknown key `{key}`")),
-        _ if stands_for_required => {
-            (place.basis, format!("{tool} does not know the key `{key}`, and a required one is missing"))
-        }
-        unknown => {
-            let basis = match unknown {
-                _ if meant.is_some() || home.is_some() || twin.is_some() => Basis::Suspect,
-                Unknown::Warned => Basis::Suspect,
-                Unknown::Ignored => Basis::Advice,
-                _ => return,
-            };
-            (basis, format!("{tool} ignores the key `{key}`"))
-        }
-    };
-    let finding = cx.report(&UNKNOWN_KEY, key, message).basis(basis);
-    if let Some((field, is_certain)) = meant {
-        finding.help(format!("did you mean `{}`?", field.name));
-        if is_certain && !place.grants && !field.grants && field.shape.has_type_of(&entry.value) {
-            finding.rewrite(key, field.name);
-        }
-    } else if let Some(home) = home {
-        finding.help(home);
-    } else if let Some(twin) = twin {
-        finding.help(format!("did you mean `{}`? It is here already, so merge the two", twin.name));
-    } else if (1..=16).contains(&object.fields.len()) {
-        finding.help(format!("a key here is one of {}", any_of(object.fields.iter().map(|field| field.name))));
-    }
-}
-
-/// Where the key would be known, below or above, as advice.
-fn proper_home(object: &Object, entry: &Entry, place: Place<'_>) -> Option<String> {
-    let key = entry.name();
-    let fits = |object: &Object| object.field(&key).is_some_and(|field| field.shape.has_type_of(&entry.value));
-    let inner = |object: &Object| object.fields.iter().filter_map(|field| Some((field.name, as_object(&field.shape)?)));
-    if let Some((name, _)) = inner(object).find(|(_, inner)| fits(inner)) {
-        return Some(format!("`{key}` belongs under `{name}`"));
-    }
-    // Two levels down, a plain word such as `name` would always find a home.
-    let mut deeper =
-        inner(object).flat_map(|(outer, middle)| inner(middle).map(move |(name, object)| (outer, name, object)));
-    if let Some((outer, name, _)) = deeper.find(|(_, _, object)| key.contains('_') && fits(object)) {
-        return Some(format!("`{key}` belongs under `{outer}.{name}`"));
-    }
-    let (parent, beside) = place.parent?;
-    (fits(parent) && !beside.has(&key)).then(|| format!("`{key}` belongs one level up, beside {}", place.describe()))
-}
-
-fn as_object(shape: &'static Shape) -> Option<&'static Object> {
-    match shape.bare() {
-        Shape::Object(object) => Some(object),
-        Shape::Either(alternatives) => alternatives.iter().find_map(as_object),
-        _ => None,
-    }
 }

@@ -1,15 +1,41 @@
 //! Field tables: the structure of a format as data. One table drives the type checks, "did you
 //! mean", the exported JSON Schema and completion in editors.
+//!
+//! A table is written with the functions of `build`, `choices` and `object`:
+//!
+//! ```ignore
+//! const SERVER: Shape = closed(&[
+//!     required("name", NON_BLANK.max_length(64), "The server's name."),
+//!     optional("transport", one_of(&["stdio", "http"]), "How it is reached."),
+//!     optional("args", STRINGS.with_basis(Basis::Suspect), "Its arguments."),
+//! ]);
+//! ```
+
+// These offer more than the kinds use at any one time.
+#[allow(dead_code)]
+mod build;
+#[allow(dead_code)]
+mod choices;
+#[allow(dead_code)]
+mod object;
 
 mod checker;
 mod keys;
+mod place;
 mod schema;
+mod unknown_key;
+mod wrong_type;
 
-pub use checker::{DUPLICATE_KEY, EMPTY_VALUE, UNKNOWN_VALUE, WRONG_TYPE};
-pub use keys::{MISSING_KEY, UNKNOWN_KEY};
+pub use build::*;
+pub use checker::{EMPTY_VALUE, UNKNOWN_VALUE};
+pub use choices::*;
+pub use keys::{DUPLICATE_KEY, MISSING_KEY, MissingKey};
+pub use object::*;
+pub use unknown_key::{UNKNOWN_KEY, UnknownKey};
+pub use wrong_type::{WRONG_TYPE, WrongType};
 
 use crate::check::Context;
-use crate::finding::{Basis, join_with};
+use crate::finding::{Basis, Rule, join_with};
 use crate::tree::{Node, Str, Value};
 
 /// The shape of a whole file, and how its tool treats departures from it.
@@ -18,13 +44,13 @@ pub struct Table {
     /// Who reads the file, as the subject of a message: "APM ignores the key".
     pub tool: &'static str,
     pub root: Shape,
-    /// Of every fault, unless a [`Shape::graded`] above it says otherwise.
+    /// The basis of every fault, unless a [`Shape::with_basis`] above it says otherwise.
     pub basis: Basis,
     /// What a null value means for a field that does not say.
     pub null: Null,
-    /// Of a key that stands twice in an object that lists it.
+    /// The basis for a key that is repeated in an object that lists it.
     pub repeated_field: Basis,
-    /// Of any other key that stands twice.
+    /// The basis for any other repeated key.
     pub repeated_key: Basis,
 }
 
@@ -36,238 +62,131 @@ pub enum Null {
     Value,
 }
 
+/// What checking a value against a table showed.
+#[derive(Clone, Copy)]
+pub struct Verdict {
+    /// The value itself is as the table wants it, whatever is inside it.
+    pub is_sound: bool,
+    /// The table or one of its rules reported a refusal, at any depth.
+    pub is_refused: bool,
+}
+
 #[derive(Clone, Copy)]
 pub enum Shape {
     Any,
     String,
-    /// A string that is not blank.
-    Text,
+    /// A string with more than whitespace in it.
+    NonBlank,
     Bool,
     Integer {
         least: i128,
         most: i128,
     },
     /// An integer as JavaScript and JSON Schema see it, for which `1.0` is one too.
-    Whole {
+    JsInteger {
         least: i128,
         most: i128,
     },
     Number,
+    /// A number above 0.
+    PositiveNumber,
     OneOf(Choices),
     List(&'static Shape),
-    /// A mapping with free keys.
-    Map(&'static Shape),
+    /// A mapping whose keys the author chooses.
+    Map {
+        keys: Option<&'static Shape>,
+        values: &'static Shape,
+    },
+    /// A mapping whose keys the format defines.
     Object(Object),
     /// The first alternative that has the value's type.
     Either(&'static [Shape]),
-    /// The first alternative whose key the mapping has. A last one with no key takes any other mapping.
-    Keyed(&'static [(&'static str, Shape)]),
-    /// A string, list or mapping with something in it.
-    Filled(&'static Shape),
-    /// Faults in here have this basis.
-    Graded(Basis, &'static Shape),
-    /// A rule for what a table cannot say. It runs if the value has the right type.
-    Ruled(&'static Shape, fn(&Node, &mut Context<'_>)),
-    /// The same for a string.
-    Checked(&'static Shape, fn(Str<'_>, &mut Context<'_>)),
+    /// The first alternative whose key the mapping has.
+    ByKey {
+        alternatives: &'static [(&'static str, Shape)],
+        otherwise: Option<&'static Shape>,
+    },
+    Modified(&'static Shape, Modifier),
 }
 
+/// What a method of [`Shape`] adds to the shape that it is called on. Each is described there.
 #[derive(Clone, Copy)]
-pub struct Choices {
-    pub values: &'static [&'static str],
-    pub matching: Matching,
+pub enum Modifier {
+    NonEmpty,
+    Length { least: usize, most: usize },
+    Pattern { regex: &'static str, meaning: &'static str },
+    OrAnyType,
+    Basis(Basis),
+    TypeBasis(Basis),
+    ValueBasis(Basis),
+    Consequence(Basis, &'static str),
+    ReportedAs(&'static Rule),
+    TypeHelp(&'static str),
+    OnWrongType(TypeReporter),
+    OnWrongTypeInside(TypeReporter),
+    Rule(fn(&Node, &mut Context<'_>)),
+    StringRule(fn(Str<'_>, &mut Context<'_>)),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Matching {
-    Exact,
-    Trimmed,
-    TrimmedAnyCase,
-    /// Anything passes here. The values are for editors; a rule does the checking.
-    Open,
-    /// The same, where the rule takes only the values and these, in any case, with commas between.
-    Ruled(&'static [&'static str]),
-}
-
-#[derive(Clone, Copy)]
-pub struct Object {
-    pub fields: &'static [Field],
-    pub unknown: Unknown,
-    /// Keys that pass although they are not listed, such as `x-…`.
-    pub passes: Option<fn(&str) -> bool>,
-}
-
-/// What becomes of a key that an object does not list.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Unknown {
-    Refused,
-    /// The tool warns, or loses something by it.
-    Warned,
-    /// A note, or a warning where it is a known key misspelt or at the wrong depth.
-    Ignored,
-    /// No finding, except for the warning of [`Self::Ignored`].
-    Tolerated,
-    /// Never a finding: the table lists only some of the keys.
-    Free,
-}
-
-#[derive(Clone, Copy)]
-pub struct Field {
-    pub name: &'static str,
-    pub shape: Shape,
-    /// One sentence, for editors.
-    pub doc: &'static str,
-    pub required: bool,
-    pub null: Option<Null>,
-    /// It gives the package a permission, so no fix may bring it or its content into force.
-    pub grants: bool,
-}
-
-pub const ANY: Shape = Shape::Any;
-pub const STRING: Shape = Shape::String;
-pub const TEXT: Shape = Shape::Text;
-pub const BOOL: Shape = Shape::Bool;
-pub const NUMBER: Shape = Shape::Number;
-pub const INTEGER: Shape = Shape::Integer { least: i128::MIN, most: i128::MAX };
-pub const COUNT: Shape = Shape::Integer { least: 0, most: u64::MAX as i128 };
-pub const STRINGS: Shape = list(&STRING);
-
-pub const fn list(item: &'static Shape) -> Shape {
-    Shape::List(item)
-}
-
-pub const fn map(value: &'static Shape) -> Shape {
-    Shape::Map(value)
-}
-
-pub const fn either(alternatives: &'static [Shape]) -> Shape {
-    Shape::Either(alternatives)
-}
-
-pub const fn one_of(values: &'static [&'static str]) -> Shape {
-    choices(Matching::Exact, values)
-}
-
-pub const fn choices(matching: Matching, values: &'static [&'static str]) -> Shape {
-    Shape::OneOf(Choices { values, matching })
-}
-
-pub const fn object(unknown: Unknown, fields: &'static [Field]) -> Shape {
-    Shape::Object(Object { fields, unknown, passes: None })
-}
-
-pub const fn closed(fields: &'static [Field]) -> Shape {
-    object(Unknown::Refused, fields)
-}
-
-pub const fn open(fields: &'static [Field]) -> Shape {
-    object(Unknown::Ignored, fields)
-}
-
-pub const fn tolerant(fields: &'static [Field]) -> Shape {
-    object(Unknown::Tolerated, fields)
-}
-
-pub const fn optional(name: &'static str, shape: Shape, doc: &'static str) -> Field {
-    Field { name, shape, doc, required: false, null: None, grants: false }
-}
-
-/// Optional, and null counts as absent.
-pub const fn nullable(name: &'static str, shape: Shape, doc: &'static str) -> Field {
-    optional(name, shape, doc).null(Null::Absent)
-}
-
-pub const fn required(name: &'static str, shape: Shape, doc: &'static str) -> Field {
-    Field { required: true, ..optional(name, shape, doc) }
-}
+pub type TypeReporter = fn(&WrongType<'_>, &mut Context<'_>);
 
 impl Table {
     /// Whether `key` is a field of the top level.
     pub fn knows(&self, key: &str) -> bool {
-        match self.root.bare() {
-            Shape::Keyed(alternatives) => alternatives.iter().any(|&(_, root)| Self { root, ..*self }.knows(key)),
-            shape => matches!(shape, Shape::Object(top) if top.field(key).is_some()),
-        }
-    }
-}
-
-impl Field {
-    pub const fn null(self, null: Null) -> Self {
-        Self { null: Some(null), ..self }
-    }
-
-    pub const fn grants(self) -> Self {
-        Self { grants: true, ..self }
+        self.root.has_field(key)
     }
 }
 
 impl Shape {
-    pub const fn filled(&'static self) -> Self {
-        Self::Filled(self)
-    }
-
-    pub const fn graded(&'static self, basis: Basis) -> Self {
-        Self::Graded(basis, self)
-    }
-
-    pub const fn ruled(&'static self, rule: fn(&Node, &mut Context<'_>)) -> Self {
-        Self::Ruled(self, rule)
-    }
-
-    pub const fn checked(&'static self, rule: fn(Str<'_>, &mut Context<'_>)) -> Self {
-        Self::Checked(self, rule)
-    }
-
-    /// The shape beneath any grades and rules.
+    /// The shape beneath any modifiers.
     pub fn bare(&self) -> &Self {
         match self {
-            Self::Filled(inner) | Self::Graded(_, inner) | Self::Ruled(inner, _) | Self::Checked(inner, _) => {
-                inner.bare()
-            }
+            Self::Modified(inner, _) => inner.bare(),
             _ => self,
         }
     }
 
     /// Its type in words: "a string or a list".
     pub fn describe(&self) -> String {
-        match self.bare() {
+        match self {
             Self::Any => "any value".to_owned(),
-            Self::String | Self::Text | Self::OneOf(_) => "a string".to_owned(),
+            Self::String | Self::NonBlank | Self::OneOf(_) => "a string".to_owned(),
             Self::Bool => "a boolean".to_owned(),
-            Self::Integer { .. } | Self::Whole { .. } => "a whole number".to_owned(),
-            Self::Number => "a number".to_owned(),
+            Self::Integer { .. } | Self::JsInteger { .. } => "a whole number".to_owned(),
+            Self::Number | Self::PositiveNumber => "a number".to_owned(),
             Self::List(_) => "a list".to_owned(),
+            Self::Map { .. } | Self::Object(_) | Self::ByKey { .. } => "a mapping".to_owned(),
             Self::Either(alternatives) => join_with("or", alternatives.iter().map(Self::describe).collect()),
-            _ => "a mapping".to_owned(),
+            Self::Modified(inner, _) => inner.describe(),
         }
     }
 
     /// Whether `node` has this shape's type, whatever is inside it.
     fn has_type_of(&self, node: &Node) -> bool {
-        match (self.bare(), &node.value) {
-            (Self::Either(alternatives), _) => alternatives.iter().any(|shape| shape.has_type_of(node)),
-            (Self::Whole { .. }, _) => node.as_whole().is_some(),
-            (Self::Any, _)
-            | (Self::String | Self::Text | Self::OneOf(_), Value::String(_))
-            | (Self::Bool, Value::Bool(_))
-            | (Self::Integer { .. } | Self::Number, Value::Int(_))
-            | (Self::Number, Value::Float(_))
-            | (Self::List(_), Value::List(_))
-            | (Self::Map(_) | Self::Object(_) | Self::Keyed(_), Value::Map(_)) => true,
+        match self {
+            Self::Any | Self::Modified(_, Modifier::OrAnyType) => true,
+            Self::String | Self::NonBlank | Self::OneOf(_) => node.as_str().is_some(),
+            Self::Bool => node.as_bool().is_some(),
+            Self::Integer { .. } => node.as_int().is_some(),
+            Self::JsInteger { .. } => node.as_whole().is_some(),
+            Self::Number | Self::PositiveNumber => matches!(node.value, Value::Int(_) | Value::Float(_)),
+            Self::List(_) => node.is_list(),
+            Self::Map { .. } | Self::Object(_) | Self::ByKey { .. } => node.is_map(),
+            Self::Either(alternatives) => alternatives.iter().any(|shape| shape.has_type_of(node)),
+            Self::Modified(inner, _) => inner.has_type_of(node),
+        }
+    }
+
+    fn has_field(&self, key: &str) -> bool {
+        match self.bare() {
+            Self::Object(object) => object.field(key).is_some() || object.variants_with(key).next().is_some(),
+            Self::ByKey { alternatives, otherwise } => {
+                alternatives.iter().map(|(_, shape)| shape).chain(*otherwise).any(|shape| shape.has_field(key))
+            }
             _ => false,
         }
     }
 }
 
-impl Choices {
-    /// The values to offer. An empty one among them only says that a blank string passes.
-    pub fn named(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
-        self.values.iter().copied().filter(|value| !value.is_empty())
-    }
-}
-
-impl Object {
-    pub fn field(&self, name: &str) -> Option<&'static Field> {
-        self.fields.iter().find(|field| field.name == name)
-    }
-}
+#[cfg(test)]
+mod tests;

@@ -26,42 +26,36 @@ pub const SYNTAX: Syntax = Syntax::Yaml(Dialect::Core);
 
 pub static TABLE: Table = Table {
     tool: "manifest-lint",
-    root: object(
-        Unknown::Refused,
-        &[
-            optional("version", Shape::Integer { least: 1, most: 1 }, "The version of this file's format."),
-            optional("exclude", GLOBS, "Files and folders not to scan, as .gitignore patterns."),
-            optional("strict", BOOL, "Make breaches of a specification, and security findings, errors."),
-            optional(
-                "fail-on",
-                one_of(&["error", "warning", "note", "never"]),
-                "The least severity that gives exit code 1.",
-            ),
-            optional("baseline", TEXT, "The file of known findings to hide, from the repository root."),
-            optional("rules", RULES, "A severity, or `off`, for a rule id or a whole `group/*`."),
-            optional("overrides", list(&OVERRIDE), "Other severities for some paths; a later entry wins."),
-            optional(
-                "kinds",
-                map(&one_of(&kinds::NAMES)).ruled(check_glob_keys),
-                "Patterns, each with the kind of the files it matches.",
-            ),
-        ],
-    ),
+    root: closed(&[
+        optional("version", integer(1, 1), "The version of this file's format."),
+        optional("exclude", GLOBS, "Files and folders not to scan, as .gitignore patterns."),
+        optional("strict", BOOL, "Make breaches of a specification, and security findings, errors."),
+        optional(
+            "fail-on",
+            one_of(&["error", "warning", "note", "never"]),
+            "The least severity that gives exit code 1.",
+        ),
+        optional("baseline", NON_BLANK, "The file of known findings to hide, from the repository root."),
+        optional("rules", RULES, "A severity, or `off`, for a rule id or a whole `group/*`."),
+        optional("overrides", list(&OVERRIDE), "Other severities for some paths; a later entry wins."),
+        optional(
+            "kinds",
+            map(&one_of(&kinds::NAMES)).with_rule(check_glob_keys),
+            "Patterns, each with the kind of the files it matches.",
+        ),
+    ]),
     basis: Basis::Refused,
     null: Null::Absent,
     repeated_field: Basis::Refused,
     repeated_key: Basis::Refused,
 };
 
-const GLOBS: Shape = list(&TEXT.checked(check_glob));
-const RULES: Shape = map(&one_of(&["off", "note", "warning", "error"])).ruled(check_rule_keys);
-const OVERRIDE: Shape = object(
-    Unknown::Refused,
-    &[
-        required("paths", GLOBS, "The files it applies to, as .gitignore patterns."),
-        required("rules", RULES, "A severity, or `off`, for a rule id or a whole `group/*`."),
-    ],
-);
+const GLOBS: Shape = list(&NON_BLANK.with_string_rule(check_glob));
+const RULES: Shape = map(&one_of(&["off", "note", "warning", "error"])).with_rule(check_rule_keys);
+const OVERRIDE: Shape = closed(&[
+    required("paths", GLOBS, "The files it applies to, as .gitignore patterns."),
+    required("rules", RULES, "A severity, or `off`, for a rule id or a whole `group/*`."),
+]);
 
 /// Every path and pattern is relative to the repository root.
 #[derive(Default, Deserialize)]
@@ -132,15 +126,18 @@ impl Config {
             crate::tree::parse(&source.text, SYNTAX).map_err(|error| cx.report_unparsed(error, Basis::Refused));
         match &document {
             Ok(document) if document.root.is_null() => return Ok(Self::default()),
-            Ok(document) => drop(TABLE.check(&document.root, &mut cx)),
+            Ok(document) => {
+                TABLE.check(&document.root, &mut cx);
+            }
             Err(()) => {}
         }
-        if cx.findings.is_empty() {
+        let mut findings = cx.finish().findings;
+        if findings.is_empty() {
             return serde_yaml::from_str(&source.text).with_context(|| format!("cannot read {name}"));
         }
-        safety::hide_secrets(&mut cx.findings);
-        cx.findings.sort_by_key(|finding| finding.span);
-        Err(anyhow!(Faults { name, findings: cx.findings }))
+        safety::hide_secrets(&mut findings);
+        findings.sort_by_key(|finding| finding.span);
+        Err(anyhow!(Faults { name, findings }))
     }
 }
 

@@ -65,11 +65,11 @@ impl ConfigFile {
     pub fn passes(&self, table: &Table, cx: &mut Context<'_>) -> bool {
         let repeated_field = if table.repeated_field == Basis::Refused { self.basis } else { table.repeated_field };
         let table = Table { basis: self.basis, repeated_field, ..*table };
-        let before = cx.findings.len();
-        if !self.root.is_null() {
-            cx.in_file(&self.source, |cx| table.check(&self.root, cx));
+        if self.root.is_null() {
+            return true;
         }
-        cx.findings[before..].iter().all(|finding| finding.basis != self.basis)
+        let (_, tally) = cx.tally(|cx| cx.in_file(&self.source, |cx| table.check(&self.root, cx)));
+        !tally.has(self.basis)
     }
 
     pub fn refuse(&self, at: impl Into<Span>, message: String, help: impl Into<String>, cx: &mut Context<'_>) {

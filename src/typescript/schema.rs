@@ -6,7 +6,7 @@ use crate::shape::*;
 const fn table(fields: &'static [Field]) -> Table {
     Table {
         tool: "Deno",
-        root: object(Unknown::Free, fields),
+        root: open(Mention::Never, fields),
         basis: Basis::Refused,
         null: Null::Absent,
         repeated_field: Basis::Advice,
@@ -23,7 +23,7 @@ const LOADED_FIELDS: &[Field] = &[
     optional("unstable", STRINGS, "").null(Null::Value),
     optional("vendor", BOOL, ""),
     optional("importMap", STRING, ""),
-    optional("workspace", either(&[STRINGS, object(Unknown::Refused, &[required("members", STRINGS, "")])]), ""),
+    optional("workspace", either(&[STRINGS, closed(&[required("members", STRINGS, "")])]), ""),
     optional("exclude", ANY, ""),
     optional("imports", ANY, ""),
     optional("fmt", ANY, ""),
@@ -38,11 +38,11 @@ pub static ROOT: Table = table(&[
 ]);
 
 pub static FORMAT: Table =
-    table(&[optional("exclude", STRINGS, ""), optional("fmt", object(Unknown::Refused, FORMAT_FIELDS), "")]);
+    table(&[optional("exclude", STRINGS, ""), optional("fmt", closed(FORMAT_FIELDS).extends(&[STYLE]), "")]);
 
 pub static LINT: Table = table(&[
     optional("exclude", STRINGS, ""),
-    optional("lint", object(Unknown::Refused, LINT_FIELDS), ""),
+    optional("lint", closed(LINT_FIELDS), ""),
     optional("compilerOptions", map(&ANY), ""),
 ]);
 
@@ -53,46 +53,41 @@ const JSON_COMMAS: Shape = one_of(&["always", "jsonc", "maintain", "never"]);
 const JSX_PARENTHESES: Shape = one_of(&["never", "prefer", "always"]);
 const SEPARATOR: Shape = one_of(&["semiColon", "comma"]);
 
-/// The options of style, then the fields given. Only the dotted names differ under `options`.
-macro_rules! with_style {
-    ($($field:expr,)*) => {
-        &[
-            optional("useTabs", BOOL, ""),
-            optional("lineWidth", Shape::Integer { least: 0, most: u32::MAX as i128 }, ""),
-            optional("indentWidth", Shape::Integer { least: 0, most: 255 }, ""),
-            optional("singleQuote", BOOL, ""),
-            optional("proseWrap", one_of(&["always", "never", "preserve"]), ""),
-            optional("semiColons", BOOL, ""),
-            optional("quoteProps", one_of(&["asNeeded", "consistent", "preserve"]), ""),
-            optional("newLineKind", one_of(&["auto", "lf", "crlf", "system"]), ""),
-            optional("useBraces", one_of(&["maintain", "whenNotSingleLine", "always", "preferNone"]), ""),
-            optional("bracePosition", one_of(&["maintain", "sameLine", "nextLine", "sameLineUnlessHanging"]), ""),
-            optional("singleBodyPosition", POSITION, ""),
-            optional("nextControlFlowPosition", POSITION, ""),
-            optional("trailingCommas", one_of(&["always", "never", "onlyMultiLine"]), ""),
-            optional("operatorPosition", POSITION, ""),
-            optional("spaceAround", BOOL, ""),
-            optional("spaceSurroundingProperties", BOOL, ""),
-            optional("vueComponentCase", STRING, ""),
-            optional("angularNextControlFlowSameLine", BOOL, ""),
-            $($field,)*
-        ]
-    };
-}
+/// The options that have the same name under `fmt` and under `fmt.options`.
+const STYLE: &[Field] = &[
+    optional("useTabs", BOOL, ""),
+    optional("lineWidth", integer(0, u32::MAX as i128), ""),
+    optional("indentWidth", integer(0, 255), ""),
+    optional("singleQuote", BOOL, ""),
+    optional("proseWrap", one_of(&["always", "never", "preserve"]), ""),
+    optional("semiColons", BOOL, ""),
+    optional("quoteProps", one_of(&["asNeeded", "consistent", "preserve"]), ""),
+    optional("newLineKind", one_of(&["auto", "lf", "crlf", "system"]), ""),
+    optional("useBraces", one_of(&["maintain", "whenNotSingleLine", "always", "preferNone"]), ""),
+    optional("bracePosition", one_of(&["maintain", "sameLine", "nextLine", "sameLineUnlessHanging"]), ""),
+    optional("singleBodyPosition", POSITION, ""),
+    optional("nextControlFlowPosition", POSITION, ""),
+    optional("trailingCommas", one_of(&["always", "never", "onlyMultiLine"]), ""),
+    optional("operatorPosition", POSITION, ""),
+    optional("spaceAround", BOOL, ""),
+    optional("spaceSurroundingProperties", BOOL, ""),
+    optional("vueComponentCase", STRING, ""),
+    optional("angularNextControlFlowSameLine", BOOL, ""),
+];
 
-const FORMAT_FIELDS: &[Field] = with_style![
+const FORMAT_FIELDS: &[Field] = &[
     optional("json.trailingCommas", JSON_COMMAS, ""),
     optional("jsx.bracketPosition", POSITION, ""),
     optional("jsx.forceNewLinesSurroundingContent", BOOL, ""),
     optional("jsx.multiLineParens", JSX_PARENTHESES, ""),
     optional("typeLiteral.separatorKind", SEPARATOR, ""),
-    optional("options", object(Unknown::Refused, NESTED_FORMAT_FIELDS), "").null(Null::Value),
+    optional("options", closed(NESTED_FORMAT_FIELDS).extends(&[STYLE]), "").null(Null::Value),
     optional("include", STRINGS, ""),
     optional("exclude", STRINGS, "").null(Null::Value),
     optional("files", ANY, ""),
 ];
 
-const NESTED_FORMAT_FIELDS: &[Field] = with_style![
+const NESTED_FORMAT_FIELDS: &[Field] = &[
     optional("jsonTrailingCommas", JSON_COMMAS, ""),
     optional("jsxBracketPosition", POSITION, ""),
     optional("jsxForceNewLinesSurroundingContent", BOOL, ""),
@@ -101,7 +96,7 @@ const NESTED_FORMAT_FIELDS: &[Field] = with_style![
 ];
 
 const LINT_FIELDS: &[Field] = &[
-    optional("rules", object(Unknown::Refused, RULE_FIELDS), "").null(Null::Value),
+    optional("rules", closed(RULE_FIELDS), "").null(Null::Value),
     optional("include", STRINGS, ""),
     optional("exclude", STRINGS, "").null(Null::Value),
     optional("files", ANY, ""),

@@ -55,10 +55,10 @@ rule! {
         Plan before you build.";
 }
 
-const PATTERN: Shape = STRING.checked(check_pattern).graded(Refused);
+const PATTERN: Shape = STRING.with_string_rule(check_pattern).with_basis(Refused);
 
-pub const COMPILATION: Shape = object(
-    Unknown::Ignored,
+pub const COMPILATION: Shape = open(
+    Mention::Note,
     &[
         optional("target", targets::OF_COMPILATION, "The target to compile for; the top-level key overrides it."),
         optional("strategy", one_of(&["distributed", "single-file"]), "A file in each folder, or one for everything."),
@@ -70,8 +70,8 @@ pub const COMPILATION: Shape = object(
         optional("exclude", either(&[list(&PATTERN), PATTERN]), "Globs of folders to skip."),
         optional(
             "placement",
-            object(
-                Unknown::Ignored,
+            open(
+                Mention::Note,
                 &[optional(
                     "min_instructions_per_file",
                     INTEGER,
@@ -83,15 +83,16 @@ pub const COMPILATION: Shape = object(
         optional("agents_md", AGENTS_MD, "How the top AGENTS.md is written."),
     ],
 )
-.ruled(check)
-.graded(Suspect);
+.with_rule(check)
+.on_wrong_type_inside(report_wrong_type)
+.with_basis(Suspect);
 
-const AGENTS_MD: Shape = object(
-    Unknown::Ignored,
+const AGENTS_MD: Shape = open(
+    Mention::Note,
     &[
         optional(
             "mode",
-            one_of(&["full", "managed_section"]).graded(Refused),
+            one_of(&["full", "managed_section"]).with_basis(Refused),
             "Rewrite the whole file, or only the part between the markers.",
         )
         .null(Null::Value),
@@ -122,25 +123,23 @@ struct Marker<'a> {
     span: Span,
 }
 
-fn check(block: &Node, cx: &mut Context<'_>) {
+fn strategy(block: &Node) -> Strategy {
     let is_single_file = block["strategy"].is("single-file") || !block["single_file"].is_falsy();
-    let strategy = if is_single_file { Strategy::SingleFile } else { Strategy::Distributed };
-    let is_managed = block["agents_md"]["mode"].is("managed_section");
-    let markers = if is_managed { markers(&block["agents_md"], cx) } else { None };
+    if is_single_file { Strategy::SingleFile } else { Strategy::Distributed }
+}
 
-    if strategy == Strategy::Distributed && block["placement"]["min_instructions_per_file"].as_str().is_some() {
-        refuse_wrong_type(&block["placement"], "min_instructions_per_file", cx);
-    }
+fn is_managed(block: &Node) -> bool {
+    block["agents_md"]["mode"].is("managed_section")
+}
+
+fn check(block: &Node, cx: &mut Context<'_>) {
+    let strategy = strategy(block);
+    let markers = if is_managed(block) { markers(&block["agents_md"], cx) } else { None };
     if !targets::may_write_agents_md(&cx.document.root) {
         return;
     }
     if strategy == Strategy::SingleFile {
-        refuse_wrong_type(block, "output", cx);
         check_chatmode(&block["chatmode"], cx);
-    }
-    if is_managed {
-        refuse_wrong_type(&block["agents_md"], "start_marker", cx);
-        refuse_wrong_type(&block["agents_md"], "end_marker", cx);
     }
     if let Some(markers) = markers
         && let Some(path) = managed_file(block, strategy, cx)
@@ -149,11 +148,18 @@ fn check(block: &Node, cx: &mut Context<'_>) {
     }
 }
 
-/// APM does not check the type of `key`, and `apm compile` fails when it uses the value.
-fn refuse_wrong_type(parent: &Node, key: &str, cx: &mut Context<'_>) {
-    let value = &parent[key];
-    let at = if value.is_list() || value.is_map() { parent.key_span(key) } else { value.span };
-    if let Some(finding) = cx.reported(&WRONG_TYPE, at) {
+/// APM checks no types here, and `apm compile` fails if it comes to use the value.
+fn report_wrong_type(fault: &WrongType<'_>, cx: &mut Context<'_>) {
+    let root = &cx.document.root;
+    let block = &root["compilation"];
+    let is_fatal = match fault.key().map(|key| key.text) {
+        Some("min_instructions_per_file") => strategy(block) == Strategy::Distributed && fault.value.as_str().is_some(),
+        Some("output") => strategy(block) == Strategy::SingleFile && targets::may_write_agents_md(root),
+        Some("start_marker" | "end_marker") => is_managed(block) && targets::may_write_agents_md(root),
+        _ => false,
+    };
+    let finding = fault.report(cx);
+    if is_fatal {
         finding.basis(Refused);
     }
 }

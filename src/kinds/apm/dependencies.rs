@@ -75,64 +75,54 @@ rule! {
 
 pub const ENTRY: Shape = either(&[
     STRING,
-    Shape::Keyed(&[
+    by_key(&[
         ("marketplace", PLUGIN),
         ("id", FROM_REGISTRY),
         ("registry", FROM_REGISTRY),
         ("git", FROM_GIT),
         ("path", LOCAL),
     ])
-    .graded(Basis::Refused),
+    .with_basis(Basis::Refused),
 ]);
 
-const WORD: Shape = TEXT.checked(check_word);
+const WORD: Shape = NON_BLANK.with_string_rule(check_word);
 const ALIAS: Field = optional("alias", WORD, "The name to install it under.");
-const SKILLS: Field = optional("skills", list(&TEXT.checked(no_dots)).filled(), "Install only these skills.");
+const SKILLS: Field =
+    optional("skills", list(&NON_BLANK.with_string_rule(no_dots)).non_empty(), "Install only these skills.");
 const TARGETS: Field = optional("targets", targets::OF_DEPENDENCY, "Install it only for these targets.");
-const INSIDE: Field = optional("path", TEXT.checked(no_dots), "A folder or file inside the repository.");
+const INSIDE: Field = optional("path", NON_BLANK.with_string_rule(no_dots), "A folder or file inside the repository.");
 
-const PLUGIN: Shape = object(
-    Unknown::Refused,
-    &[
-        required("name", WORD, "The plugin's name in the marketplace."),
-        required("marketplace", WORD, "A marketplace that the user has registered."),
-        optional("version", TEXT.checked(check_plugin_version), "A version, a range or a git ref."),
-    ],
-);
+const PLUGIN: Shape = closed(&[
+    required("name", WORD, "The plugin's name in the marketplace."),
+    required("marketplace", WORD, "A marketplace that the user has registered."),
+    optional("version", NON_BLANK.with_string_rule(check_plugin_version), "A version, a range or a git ref."),
+]);
 
-const FROM_REGISTRY: Shape = object(
-    Unknown::Refused,
-    &[
-        required("id", TEXT, "The package in the registry, as owner/name."),
-        required("version", TEXT, "A version, a range, or a label that the registry knows."),
-        optional("registry", TEXT, "The registry; the default one if left out."),
-        INSIDE,
-        ALIAS,
-        SKILLS,
-        TARGETS,
-    ],
-)
-.ruled(entry_fixes::git_beside_registry);
+const FROM_REGISTRY: Shape = closed(&[
+    required("id", NON_BLANK, "The package in the registry, as owner/name."),
+    required("version", NON_BLANK, "A version, a range, or a label that the registry knows."),
+    optional("registry", NON_BLANK, "The registry; the default one if left out."),
+    INSIDE,
+    ALIAS,
+    SKILLS,
+    TARGETS,
+])
+.on_unknown_key(entry_fixes::report_key_of_registry_entry);
 
-const FROM_GIT: Shape = object(
-    Unknown::Refused,
-    &[
-        required("git", TEXT, "The repository, or `parent` for the one that holds this package."),
-        optional("ref", TEXT, "A tag, branch, commit or version range."),
-        INSIDE,
-        ALIAS,
-        SKILLS,
-        TARGETS,
-        optional("type", choices(Matching::TrimmedAnyCase, &["gitlab"]), "Marks a self-hosted GitLab."),
-        optional("allow_insecure", BOOL, "Allows an http:// URL.").null(Null::Value).grants(),
-    ],
-)
-.ruled(entry_fixes::version_for_ref);
+const FROM_GIT: Shape = closed(&[
+    required("git", NON_BLANK, "The repository, or `parent` for the one that holds this package."),
+    optional("ref", NON_BLANK, "A tag, branch, commit or version range."),
+    INSIDE,
+    ALIAS,
+    SKILLS,
+    TARGETS,
+    optional("type", one_of(&["gitlab"]).trimmed().any_case(), "Marks a self-hosted GitLab."),
+    optional("allow_insecure", BOOL, "Allows an http:// URL.").null(Null::Value).grants(),
+])
+.on_unknown_key(entry_fixes::report_key_of_git_entry);
 
-const LOCAL: Shape = object(
-    Unknown::Refused,
-    &[required("path", TEXT, "The package's folder, starting with ./ or ../."), ALIAS, SKILLS, TARGETS],
-);
+const LOCAL: Shape =
+    closed(&[required("path", NON_BLANK, "The package's folder, starting with ./ or ../."), ALIAS, SKILLS, TARGETS]);
 
 /// An entry that APM can read.
 pub struct Declared<'a> {
@@ -172,8 +162,6 @@ pub fn check<'a>(root: &'a Node, cx: &mut Context<'_>) -> Vec<Option<Declared<'a
     };
     let mut all = Vec::new();
     for block in BLOCKS.iter().filter_map(|block| root.entry(block)) {
-        entry_fixes::flat_list(block, cx);
-        entry_fixes::empty_mappings(&block.value, cx);
         for key in block.value.entries().map(|entry| entry.name()).filter(|key| is_package_as_key(key)) {
             cx.report(&PACKAGE_AS_KEY, key, format!("`{key}` is a key here, so APM never installs it"))
                 .help(format!("list it under `apm`, as `- {key}#REF`"));

@@ -3,11 +3,11 @@
 use super::grammar::{is_meant_as_range, is_range, is_word};
 use super::reference::{self, HostType};
 use crate::check::Context;
-use crate::files::Span;
-use crate::finding::{Basis, rule};
-use crate::shape::{UNKNOWN_KEY, WRONG_TYPE};
+use crate::files::{Source, Span};
+use crate::finding::{Basis, Finding, rule};
+use crate::shape::{UNKNOWN_KEY, UnknownKey, WrongType};
 use crate::shell::is_commit_hash;
-use crate::tree::{Entry, Node};
+use crate::tree::Node;
 
 rule! {
     /// In YAML a `#` after a space starts a comment. APM never sees the ref and installs the
@@ -52,43 +52,53 @@ pub fn ref_in_comment(entry: &Node, cx: &mut Context<'_>) -> bool {
 }
 
 /// The key is `ref` for git and `version` for a registry.
-pub fn version_for_ref(entry: &Node, cx: &mut Context<'_>) {
-    if let Some(version) = entry.entry("version")
-        && let Some(finding) = cx.reported(&UNKNOWN_KEY, version.key.span)
-    {
+pub fn report_key_of_git_entry(fault: &UnknownKey<'_>, cx: &mut Context<'_>) {
+    let key = fault.entry.name();
+    let finding = fault.report(cx);
+    if key.text == "version" {
         finding.help("for a git dependency, use `ref`");
-        if !entry.has("ref") && version.value.as_text().is_some_and(|text| !is_meant_as_range(&text) || is_range(&text))
-        {
-            finding.rewrite(version.name(), "ref");
+        let is_valid_ref = fault.entry.value.as_text().is_some_and(|text| !is_meant_as_range(&text) || is_range(&text));
+        if is_valid_ref && !fault.mapping.has("ref") {
+            finding.rewrite(key, "ref");
         }
     }
 }
 
 /// `git` is a key that APM knows, but not for a package from a registry.
-pub fn git_beside_registry(entry: &Node, cx: &mut Context<'_>) {
-    if let Some(git) = entry.entry("git")
-        && let Some(finding) = cx.reported(&UNKNOWN_KEY, git.key.span)
-    {
-        let other = if entry.has("id") { "id" } else { "registry" };
-        finding.message = format!("`git` and `{other}` cannot be used together");
-        finding.help("keep `git` for a repository, or `id` and `version` for a package from a registry");
+pub fn report_key_of_registry_entry(fault: &UnknownKey<'_>, cx: &mut Context<'_>) {
+    let key = fault.entry.name();
+    if key.text != "git" {
+        fault.report(cx);
+        return;
     }
+    let other = if fault.mapping.has("id") { "id" } else { "registry" };
+    cx.report(&UNKNOWN_KEY, key, format!("`git` and `{other}` cannot be used together"))
+        .basis(Basis::Refused)
+        .help("keep `git` for a repository, or `id` and `version` for a package from a registry");
 }
 
 /// `mcp: {}` in place of `mcp: []` loses nothing.
-pub fn empty_mappings(block: &Node, cx: &mut Context<'_>) {
-    for list in block.entries().filter(|list| list.value.is_map() && list.value.is_falsy()) {
-        if let Some(finding) = cx.reported(&WRONG_TYPE, list.key.span) {
-            finding.basis(Basis::Advice).help("an empty list is written `[]`");
-        }
+pub fn report_list_type(fault: &WrongType<'_>, cx: &mut Context<'_>) {
+    let finding = fault.report(cx);
+    if fault.value.is_map() && fault.value.is_falsy() {
+        finding.basis(Basis::Advice).help("an empty list is written `[]`");
     }
 }
 
-/// A list right under `dependencies`, without `apm:`.
-pub fn flat_list(block: &Entry, cx: &mut Context<'_>) {
-    let (list, source) = (&block.value, cx.source.clone());
-    let Some(finding) = cx.reported(&WRONG_TYPE, block.key.span).filter(|_| list.is_list()) else { return };
-    finding.help("put the list under the key `apm`, or under `mcp` for servers");
+/// The usual slip is a list right under `dependencies`, without `apm:`.
+pub fn report_block_type(fault: &WrongType<'_>, cx: &mut Context<'_>) {
+    let source = cx.source.clone();
+    let finding = fault.report(cx);
+    if let Some(key) = fault.key()
+        && fault.value.is_list()
+    {
+        finding.help("put the list under the key `apm`, or under `mcp` for servers");
+        nest_under_apm(fault.value, key.span, &source, finding);
+    }
+}
+
+/// Adds the fix, if the list holds only packages.
+fn nest_under_apm(list: &Node, key: Span, source: &Source, finding: &mut Finding) {
     let is_package = |item: &Node| {
         item.as_str().map_or_else(
             || item.has("git") || item.has("path"),
@@ -99,9 +109,9 @@ pub fn flat_list(block: &Entry, cx: &mut Context<'_>) {
             },
         )
     };
-    let key_line = source.position(block.key.span.start).line;
+    let key_line = source.position(key.start).line;
     let last_line = source.position(list.span.end).line;
-    if !list.items().iter().all(is_package) || list.span.start < block.key.span.end {
+    if !list.items().iter().all(is_package) || list.span.start < key.end {
         return;
     }
     if source.slice(list).starts_with('[') {

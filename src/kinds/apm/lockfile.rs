@@ -28,12 +28,12 @@ rule! {
 
 static TABLE: Table = Table {
     tool: "APM",
-    root: object(
-        Unknown::Free,
+    root: open(
+        Mention::Never,
         &[
             optional("lockfile_version", one_of(&["1", "2", "3"]), "").null(Null::Value),
             optional("dependencies", list(&DEPENDENCY), ""),
-            optional("deployments", list(&DEPLOYMENT.ruled(check_owner)), ""),
+            optional("deployments", list(&DEPLOYMENT.with_rule(check_owner)), ""),
             optional("mcp_servers", list(&ANY), ""),
             optional("lsp_servers", list(&ANY), ""),
             optional("local_deployed_files", list(&ANY), ""),
@@ -44,35 +44,35 @@ static TABLE: Table = Table {
             optional("local_deployed_file_hashes", map(&ANY), ""),
         ],
     )
-    .ruled(check_replacements),
+    .with_rule(check_replacements),
     basis: Basis::Refused,
     null: Null::Absent,
     repeated_field: Basis::Suspect,
     repeated_key: Basis::Suspect,
 };
 
-const DEPENDENCY: Shape = object(
-    Unknown::Free,
+const DEPENDENCY: Shape = open(
+    Mention::Never,
     &[
         required("repo_url", STRING, ""),
         optional("host", STRING, ""),
         // APM makes a list of whatever it can iterate over.
         optional("deployed_files", either(&[STRINGS, STRING, map(&ANY)]), "").null(Null::Value),
-        optional("deployed_file_hashes", map(&ANY).graded(Basis::Suspect), ""),
-        optional("alias", STRING.checked(check_alias), ""),
-        optional("host_type", choices(Matching::TrimmedAnyCase, &["gitlab"]), ""),
+        optional("deployed_file_hashes", map(&ANY).with_basis(Basis::Suspect), ""),
+        optional("alias", STRING.with_string_rule(check_alias), ""),
+        optional("host_type", one_of(&["gitlab"]).trimmed().any_case(), ""),
         optional("exec_status", one_of(&["deployed", "gated_pending_approval", "denied", "absent"]), ""),
     ],
 );
 
-const DEPLOYMENT: Shape = object(
-    Unknown::Free,
+const DEPLOYMENT: Shape = open(
+    Mention::Never,
     &[
         required("kind", one_of(&["project-relative", "target-relative", "uri"]), ""),
-        required("target", STRING.filled(), ""),
-        required("value", STRING.filled(), ""),
-        required("scope", STRING.filled(), ""),
-        required("owners", STRINGS.filled(), ""),
+        required("target", STRING.non_empty(), ""),
+        required("value", STRING.non_empty(), ""),
+        required("scope", STRING.non_empty(), ""),
+        required("owners", STRINGS.non_empty(), ""),
         required("active_owner", STRING, ""),
     ],
 );
@@ -90,10 +90,10 @@ pub fn read(cx: &mut Context<'_>) -> Option<Lock> {
     }
     let source =
         cx.in_file(&Arc::new(Source::empty(path.clone())), |cx| cx.read(&path, LARGE_FILE_LIMIT, Span::FILE))?;
-    let before = cx.findings.len();
-    let document =
-        cx.in_file(&source, |cx| cx.parse(YAML, Basis::Refused).filter(|document| TABLE.check(&document.root, cx)))?;
-    cx.findings[before..].iter().all(|finding| finding.basis != Basis::Refused).then_some(Lock { source, document })
+    let (document, faults) = cx.in_file(&source, |cx| cx.tally(|cx| cx.parse(YAML, Basis::Refused)));
+    let document = document?;
+    let verdict = cx.in_file(&source, |cx| TABLE.check(&document.root, cx));
+    (!faults.is_refused() && !verdict.is_refused).then_some(Lock { source, document })
 }
 
 /// What an entry of `dependencies` is filed under.

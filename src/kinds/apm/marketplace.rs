@@ -93,110 +93,95 @@ rule! {
 }
 
 const FORMATS: &[&str] = &["claude", "codex", "copilot"];
-const FORMAT_NAME: Shape = choices(Matching::Trimmed, FORMATS);
-const INNER_PATH: Shape = TEXT.checked(no_dots);
-const OUTPUT_PATH: Shape = TEXT.checked(check_output_path);
-const TAG_PATTERN: Shape = TEXT.checked(check_tag_pattern);
-const FORMAT: Shape = object(
-    Unknown::Refused,
-    &[optional("output", OUTPUT_PATH, "The file to write for this format.").null(Null::Value)],
-);
-const OUTPUT: Shape = object(Unknown::Refused, &[optional("path", OUTPUT_PATH, "The file to write.")]);
-const OUTPUTS: Shape = object(
-    Unknown::Refused,
-    &[
-        optional("claude", OUTPUT, "For Claude Code."),
-        optional("codex", OUTPUT, "For Codex."),
-        optional("copilot", OUTPUT, "For GitHub Copilot."),
-    ],
-);
+const FORMAT_NAME: Shape = one_of(FORMATS).trimmed();
+const INNER_PATH: Shape = NON_BLANK.with_string_rule(no_dots);
+const OUTPUT_PATH: Shape = NON_BLANK.with_string_rule(check_output_path);
+const TAG_PATTERN: Shape = NON_BLANK.with_string_rule(check_tag_pattern);
+const FORMAT: Shape =
+    closed(&[optional("output", OUTPUT_PATH, "The file to write for this format.").null(Null::Value)]);
+const OUTPUT: Shape = closed(&[optional("path", OUTPUT_PATH, "The file to write.")]);
+const OUTPUTS: Shape = closed(&[
+    optional("claude", OUTPUT, "For Claude Code."),
+    optional("codex", OUTPUT, "For Codex."),
+    optional("copilot", OUTPUT, "For GitHub Copilot."),
+]);
 
-pub const MARKETPLACE: Shape = object(
-    Unknown::Refused,
-    &[
-        optional("name", TEXT, "The marketplace's name; the package's by default."),
-        optional("description", TEXT, "What it offers; the package's description by default."),
-        optional("version", TEXT, "Its version; the package's by default."),
-        required("owner", OWNER, "Who publishes the marketplace."),
-        optional("sourceBase", TEXT.checked(check_source_base), "The https:// URL that relative sources start from."),
-        optional("output", OUTPUT_PATH, "The file to write."),
-        optional("outputs", either(&[OUTPUTS, list(&FORMAT_NAME), FORMAT_NAME]).filled(), "The formats to write."),
-        optional("claude", FORMAT, "Settings for Claude Code's format."),
-        optional("codex", FORMAT, "Settings for Codex's format."),
-        optional("copilot", FORMAT, "Settings for GitHub Copilot's format."),
-        optional(
-            "metadata",
-            object(
-                Unknown::Free,
-                &[optional("pluginRoot", ANY.checked(no_climbing), "The folder that holds local plugins.")],
-            ),
-            "Copied to the output as it is.",
+pub const MARKETPLACE: Shape = closed(&[
+    optional("name", NON_BLANK, "The marketplace's name; the package's by default."),
+    optional("description", NON_BLANK, "What it offers; the package's description by default."),
+    optional("version", NON_BLANK, "Its version; the package's by default."),
+    required("owner", OWNER, "Who publishes the marketplace."),
+    optional(
+        "sourceBase",
+        NON_BLANK.with_string_rule(check_source_base),
+        "The https:// URL that relative sources start from.",
+    ),
+    optional("output", OUTPUT_PATH, "The file to write."),
+    optional("outputs", either(&[OUTPUTS, list(&FORMAT_NAME), FORMAT_NAME]).non_empty(), "The formats to write."),
+    optional("claude", FORMAT, "Settings for Claude Code's format."),
+    optional("codex", FORMAT, "Settings for Codex's format."),
+    optional("copilot", FORMAT, "Settings for GitHub Copilot's format."),
+    optional(
+        "metadata",
+        open(
+            Mention::Never,
+            &[optional("pluginRoot", ANY.with_string_rule(no_climbing), "The folder that holds local plugins.")],
         ),
-        optional(
-            "build",
-            object(
-                Unknown::Refused,
-                &[optional("tagPattern", TAG_PATTERN, "How a version is tagged; v{version} by default.")
-                    .null(Null::Value)],
-            ),
-            "How packages' versions are found.",
-        ),
-        optional(
-            "versioning",
-            object(
-                Unknown::Refused,
-                &[optional(
-                    "strategy",
-                    choices(Matching::Trimmed, &["lockstep", "tag_pattern", "per_package"]),
-                    "How versions relate.",
-                )
-                .null(Null::Value)],
-            ),
-            "How the versions of local packages are kept in step.",
-        ),
-        optional("packages", list(&PACKAGE), "What the marketplace offers."),
-    ],
-)
-.ruled(check);
+        "Copied to the output as it is.",
+    ),
+    optional(
+        "build",
+        closed(&[
+            optional("tagPattern", TAG_PATTERN, "How a version is tagged; v{version} by default.").null(Null::Value)
+        ]),
+        "How packages' versions are found.",
+    ),
+    optional(
+        "versioning",
+        closed(&[optional(
+            "strategy",
+            one_of(&["lockstep", "tag_pattern", "per_package"]).trimmed(),
+            "How versions relate.",
+        )
+        .null(Null::Value)]),
+        "How the versions of local packages are kept in step.",
+    ),
+    optional("packages", list(&PACKAGE), "What the marketplace offers."),
+])
+.with_rule(check);
 
-const OWNER: Shape = object(
-    Unknown::Tolerated,
+const OWNER: Shape = open(
+    Mention::Typos,
     &[
-        required("name", TEXT, "The publisher's name."),
-        optional("email", STRING.graded(Basis::Spec), "The publisher's address."),
-        optional("url", STRING.graded(Basis::Spec), "The publisher's home page."),
+        required("name", NON_BLANK, "The publisher's name."),
+        optional("email", STRING.with_basis(Basis::Spec), "The publisher's address."),
+        optional("url", STRING.with_basis(Basis::Spec), "The publisher's home page."),
     ],
 );
 
-const PACKAGE: Shape = object(
-    Unknown::Refused,
-    &[
-        required("name", TEXT, "The package's name in the marketplace."),
-        required("source", TEXT, "Its repository, or a local path that starts with ./."),
-        optional("version", either(&[TEXT, ANY]), "A version range, resolved against tags."),
-        optional("ref", either(&[TEXT, ANY]), "A tag or a commit; it overrides `version`."),
-        optional("subdir", INNER_PATH, "A folder inside the repository."),
-        optional("tag_pattern", TAG_PATTERN, "Overrides `build.tagPattern`."),
-        optional("include_prerelease", BOOL, "Whether a range may pick a pre-release.").null(Null::Value),
-        optional("description", TEXT, "What the package is for."),
-        optional("homepage", TEXT, "Its home page."),
-        optional("license", TEXT, "Its licence."),
-        optional("repository", TEXT, "Where its source is."),
-        optional("category", TEXT, "Its category; the Codex output needs one."),
-        optional("tags", STRINGS, "Words to find it by."),
-        optional("keywords", STRINGS, "More tags."),
-        optional("author", either(&[TEXT, AUTHOR]), "Who wrote it."),
-    ],
-);
+const PACKAGE: Shape = closed(&[
+    required("name", NON_BLANK, "The package's name in the marketplace."),
+    required("source", NON_BLANK, "Its repository, or a local path that starts with ./."),
+    optional("version", NON_BLANK.or_any_type(), "A version range, resolved against tags."),
+    optional("ref", NON_BLANK.or_any_type(), "A tag or a commit; it overrides `version`."),
+    optional("subdir", INNER_PATH, "A folder inside the repository."),
+    optional("tag_pattern", TAG_PATTERN, "Overrides `build.tagPattern`."),
+    optional("include_prerelease", BOOL, "Whether a range may pick a pre-release.").null(Null::Value),
+    optional("description", NON_BLANK, "What the package is for."),
+    optional("homepage", NON_BLANK, "Its home page."),
+    optional("license", NON_BLANK, "Its licence."),
+    optional("repository", NON_BLANK, "Where its source is."),
+    optional("category", NON_BLANK, "Its category; the Codex output needs one."),
+    optional("tags", STRINGS, "Words to find it by."),
+    optional("keywords", STRINGS, "More tags."),
+    optional("author", either(&[NON_BLANK, AUTHOR]), "Who wrote it."),
+]);
 
-const AUTHOR: Shape = object(
-    Unknown::Refused,
-    &[
-        required("name", TEXT, "The author's name."),
-        optional("email", TEXT, "The author's address."),
-        optional("url", TEXT, "The author's home page."),
-    ],
-);
+const AUTHOR: Shape = closed(&[
+    required("name", NON_BLANK, "The author's name."),
+    optional("email", NON_BLANK, "The author's address."),
+    optional("url", NON_BLANK, "The author's home page."),
+]);
 
 fn check(block: &Node, cx: &mut Context<'_>) {
     let document = cx.document.clone();

@@ -43,7 +43,6 @@ fn check_package(cx: &mut Context<'_>) {
     let document = cx.document.clone();
     let root = &document.root;
     targets::check_one_key(root, cx);
-    settings::explain_unquoted_version(root, cx);
     servers::check_duplicates(root, cx);
     let declared = dependencies::check(root, cx);
     let lock = lockfile::read(cx);

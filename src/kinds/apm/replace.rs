@@ -23,26 +23,23 @@ rule! {
             with: {path: ../kit}";
 }
 
-const GIT: Field = required("git", TEXT.checked(check_repository), "The repository's full URL.");
-const INSIDE: Field = optional("path", TEXT.checked(check_folder), "A folder inside the repository.");
+const GIT: Field = required("git", NON_BLANK.with_string_rule(check_repository), "The repository's full URL.");
+const INSIDE: Field = optional("path", NON_BLANK.with_string_rule(check_folder), "A folder inside the repository.");
 
-const WITH: Shape = Shape::Keyed(&[
+const WITH: Shape = by_key(&[
     (
         "git",
-        object(Unknown::Refused, &[GIT, required("ref", TEXT, "The tag, branch or commit to use."), INSIDE])
-            .ruled(check_transport),
+        closed(&[GIT, required("ref", NON_BLANK, "The tag, branch or commit to use."), INSIDE])
+            .with_rule(check_transport),
     ),
-    ("path", object(Unknown::Refused, &[required("path", TEXT.checked(check_local), "A local folder to use.")])),
+    ("path", closed(&[required("path", NON_BLANK.with_string_rule(check_local), "A local folder to use.")])),
 ]);
 
-pub const RULES: Shape = list(&object(
-    Unknown::Refused,
-    &[
-        required("for", object(Unknown::Refused, &[GIT, INSIDE]), "The source to replace."),
-        required("with", WITH, "The source to use."),
-    ],
-))
-.ruled(check_schema);
+pub const RULES: Shape = list(&closed(&[
+    required("for", closed(&[GIT, INSIDE]), "The source to replace."),
+    required("with", WITH, "The source to use."),
+]))
+.with_rule(check_schema);
 
 fn check_schema(_: &Node, cx: &mut Context<'_>) {
     if !cx.document.root["$schema"].is(REPLACEMENTS_SCHEMA) {

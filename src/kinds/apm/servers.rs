@@ -90,20 +90,21 @@ const TRANSPORTS: &[&str] = &["stdio", "sse", "http", "streamable-http"];
 /// Other tools' names for fields that APM has.
 const DROPPED: [&str; 5] = ["bearer_token_env_var", "env_http_headers", "environment", "http_headers", "id"];
 
-const NAME: Shape = STRING.checked(check_name);
-const TRANSPORT: Shape = choices(Matching::Open, TRANSPORTS).graded(Spec);
-const PATH: Shape = STRING.checked(no_climbing);
-const VALUES: Shape = map(&STRING.checked(check_variables).graded(Spec));
+const NAME: Shape = STRING.with_string_rule(check_name);
+const TRANSPORT: Shape = suggesting(TRANSPORTS).with_basis(Spec);
+const PATH: Shape = STRING.with_string_rule(no_climbing);
+const VALUES: Shape = map(&STRING.with_string_rule(check_variables).with_basis(Spec));
 
-const IN_REGISTRY: Shape = NAME.checked(|name, cx| needs_from_registry(name, None, cx));
+const IN_REGISTRY: Shape = NAME.with_string_rule(|name, cx| needs_from_registry(name, None, cx));
 
-pub const MCP: Shape = either(&[IN_REGISTRY, object(Unknown::Free, MCP_FIELDS).ruled(check_mcp).graded(Refused)]);
+pub const MCP: Shape =
+    either(&[IN_REGISTRY, open(Mention::Never, MCP_FIELDS).with_rule(check_mcp).with_basis(Refused)]);
 
 const MCP_FIELDS: &[Field] = &[
     required("name", NAME, "The server's name in the registry, or your own for a self-defined one."),
     optional(
         "registry",
-        either(&[BOOL, STRING.checked(check_registry)]).graded(Spec),
+        either(&[BOOL, STRING.with_string_rule(check_registry)]).with_basis(Spec),
         "`false` for a self-defined server, or the URL of another registry.",
     )
     .grants(),
@@ -112,53 +113,57 @@ const MCP_FIELDS: &[Field] = &[
     optional("command", PATH, "The program of a stdio server, without its arguments."),
     optional(
         "args",
-        either(&[list(&ANY), map(&ANY)]).graded(Spec),
+        either(&[list(&ANY), map(&ANY)]).with_basis(Spec),
         "The program's arguments, or values for those of a registry server.",
     ),
     optional("cwd", PATH, "The folder to start the program in."),
-    optional("env", VALUES.graded(Spec), "Environment variables; `${VAR}` takes one from the user's."),
-    optional("url", STRING.checked(check_url), "The address of a remote server."),
-    optional("headers", either(&[VALUES, ANY]).ruled(check_headers), "HTTP headers for a remote server."),
-    optional("tools", STRINGS.graded(Spec), "Offer only these tools."),
-    optional("package", one_of(&["npm", "pypi", "oci"]).graded(Spec), "Which of a registry server's packages to use."),
-    optional("version", STRING.graded(Spec), "The version of a registry server."),
+    optional("env", VALUES.with_basis(Spec), "Environment variables; `${VAR}` takes one from the user's."),
+    optional("url", STRING.with_string_rule(check_url), "The address of a remote server."),
+    optional("headers", VALUES.or_any_type().with_rule(check_headers), "HTTP headers for a remote server."),
+    optional("tools", STRINGS.with_basis(Spec), "Offer only these tools."),
+    optional(
+        "package",
+        one_of(&["npm", "pypi", "oci"]).with_basis(Spec),
+        "Which of a registry server's packages to use.",
+    ),
+    optional("version", STRING.with_basis(Spec), "The version of a registry server."),
     optional("enabled", ANY, "Whether the server starts switched on."),
     optional("extra", ANY, "Keys to copy as they are into every target's settings."),
     optional("resolved_by", ANY, "The package that brought the server; APM writes this."),
 ];
 
-const LANGUAGES: Shape = map(&STRING).filled().ruled(check_string_keys);
-const MILLISECONDS: Shape = INTEGER.graded(Spec);
+const LANGUAGES: Shape = map(&STRING).non_empty().with_rule(check_string_keys);
+const MILLISECONDS: Shape = INTEGER.with_basis(Spec);
 
 pub const LSP: Shape = either(&[
     NAME,
-    object(
-        Unknown::Ignored,
+    open(
+        Mention::Note,
         &[
             required("name", NAME, "The server's name."),
-            required("command", PATH.filled(), "The program to start."),
+            required("command", PATH.non_empty(), "The program to start."),
             optional("extensionToLanguage", LANGUAGES, "File extensions, with their dot, to language ids. Required."),
-            optional("args", STRINGS.graded(Spec), "The program's arguments."),
+            optional("args", STRINGS.with_basis(Spec), "The program's arguments."),
             optional("transport", one_of(&["stdio", "socket"]), "How the server is reached; stdio by default."),
-            optional("env", map(&STRING).graded(Spec), "Environment variables."),
+            optional("env", map(&STRING).with_basis(Spec), "Environment variables."),
             optional("initializationOptions", ANY, "Sent to the server when it starts."),
             optional("settings", ANY, "Sent to the server as its configuration."),
             optional("workspaceFolder", PATH, "The folder that the server works in."),
             optional("startupTimeout", MILLISECONDS, "Milliseconds to wait for it to start."),
             optional("shutdownTimeout", MILLISECONDS, "Milliseconds to wait for it to stop."),
-            optional("restartOnCrash", BOOL.graded(Spec), "Whether to start it again after a crash."),
-            optional("maxRestarts", INTEGER.graded(Spec), "How often to start it again."),
+            optional("restartOnCrash", BOOL.with_basis(Spec), "Whether to start it again after a crash."),
+            optional("maxRestarts", INTEGER.with_basis(Spec), "How often to start it again."),
             optional("extension_to_language", LANGUAGES, "Another name for `extensionToLanguage`."),
             optional("initialization_options", ANY, "Another name for `initializationOptions`."),
             optional("workspace_folder", PATH, "Another name for `workspaceFolder`."),
             optional("startup_timeout", MILLISECONDS, "Another name for `startupTimeout`."),
             optional("shutdown_timeout", MILLISECONDS, "Another name for `shutdownTimeout`."),
-            optional("restart_on_crash", BOOL.graded(Spec), "Another name for `restartOnCrash`."),
-            optional("max_restarts", INTEGER.graded(Spec), "Another name for `maxRestarts`."),
+            optional("restart_on_crash", BOOL.with_basis(Spec), "Another name for `restartOnCrash`."),
+            optional("max_restarts", INTEGER.with_basis(Spec), "Another name for `maxRestarts`."),
         ],
     )
-    .ruled(check_lsp)
-    .graded(Refused),
+    .with_rule(check_lsp)
+    .with_basis(Refused),
 ]);
 
 /// The fields of an MCP server as the lockfile records them.

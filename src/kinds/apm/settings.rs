@@ -7,7 +7,7 @@ use crate::check::paths::{self, Want};
 use crate::check::{Context, declare};
 use crate::files::{Found, RepoPath};
 use crate::finding::{Basis, rule};
-use crate::shape::{UNKNOWN_KEY, WRONG_TYPE};
+use crate::shape::{UNKNOWN_KEY, WRONG_TYPE, WrongType};
 use crate::tree::{Entry, Node, Str};
 
 rule! {
@@ -111,8 +111,9 @@ fn starts_with_three_numbers(version: &str) -> bool {
 }
 
 /// The usual advice for a number or a date, to quote it, would only lead to another finding.
-pub fn explain_unquoted_version(root: &Node, cx: &mut Context<'_>) {
-    if let Some(finding) = cx.reported(&WRONG_TYPE, root["version"].span) {
+pub fn report_version_type(fault: &WrongType<'_>, cx: &mut Context<'_>) {
+    let finding = fault.report(cx);
+    if !fault.value.is_list() && !fault.value.is_map() {
         finding.help("write MAJOR.MINOR.PATCH, as in `1.0.0`; quotes alone do not make it a valid version");
     }
 }

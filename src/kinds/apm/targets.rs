@@ -56,12 +56,12 @@ const EXPERIMENTAL: &[&str] = &["copilot-app", "copilot-cowork", "grok-cloud", "
 /// `all` does not cover these, so they may stand beside it.
 const BEYOND_ALL: &[&str] = &["agent-skills", "antigravity", "grok-bot", "hermes"];
 
-const NAME: Shape = choices(Matching::Ruled(&["all", "agents", "agy"]), STABLE);
-pub const TARGET: Shape = either(&[NAME, list(&NAME)]).filled().ruled(check_singular);
-pub const TARGETS: Shape = either(&[list(&NAME), NAME]).filled().ruled(check_plural);
+const NAME: Shape = word_list(STABLE, &["all", "agents", "agy"]);
+pub const TARGET: Shape = either(&[NAME, list(&NAME)]).non_empty().with_rule(check_singular);
+pub const TARGETS: Shape = either(&[list(&NAME), NAME]).non_empty().with_rule(check_plural);
 pub const OF_DEPENDENCY: Shape =
-    list(&choices(Matching::Ruled(EXPERIMENTAL), STABLE).checked(check_of_dependency)).filled();
-pub const OF_COMPILATION: Shape = either(&[NAME, list(&NAME)]).ruled(check_of_compilation);
+    list(&word_list(STABLE, EXPERIMENTAL).with_string_rule(check_of_dependency)).non_empty();
+pub const OF_COMPILATION: Shape = either(&[NAME, list(&NAME)]).with_rule(check_of_compilation);
 
 /// Each name of a string with commas, or of a list.
 fn names(value: &Node) -> Vec<Str<'_>> {

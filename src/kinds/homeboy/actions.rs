@@ -56,25 +56,31 @@ pub const TYPES: [&str; 3] = ["command", "api", "builtin"];
 pub const EVENTS: [&str; 4] = ["pre:version:bump", "post:version:bump", "post:release", "post:deploy"];
 const RELEASE_IDS: [&str; 4] = ["release.prepare", "release.package", "release.publish", "release.update_dependency"];
 
-pub const ACTION: Shape = open(&[
-    required("id", STRING, "The name by which the action is run."),
-    required("label", STRING, "The name that people see."),
-    required("type", one_of(&TYPES), "One of command, api and builtin."),
-    nullable("command", templates::COMMAND.checked(command), "The shell command of a command action."),
-    nullable("endpoint", STRING.checked(endpoint), "The path that an api action calls."),
-    nullable("method", one_of(&["GET", "POST", "PUT", "PATCH", "DELETE"]), "The HTTP method; POST by default."),
-    nullable("payload", map(&ANY).ruled(templates::payload), "The data that the action is given."),
-    nullable("builtin", one_of(&["copy-column", "export-csv", "copy-json"]), "What a builtin action does."),
-    nullable("requires_auth", BOOL, "Whether the API call needs the project's credentials."),
-    nullable("column", STRING, "The column that copy-column copies."),
-]);
+pub const ACTION: Shape = open(
+    Mention::Note,
+    &[
+        required("id", STRING, "The name by which the action is run."),
+        required("label", STRING, "The name that people see."),
+        required("type", one_of(&TYPES), "One of command, api and builtin."),
+        nullable("command", templates::COMMAND.with_string_rule(command), "The shell command of a command action."),
+        nullable("endpoint", STRING.with_string_rule(endpoint), "The path that an api action calls."),
+        nullable("method", one_of(&["GET", "POST", "PUT", "PATCH", "DELETE"]), "The HTTP method; POST by default."),
+        nullable("payload", map(&ANY).with_rule(templates::payload), "The data that the action is given."),
+        nullable("builtin", one_of(&["copy-column", "export-csv", "copy-json"]), "What a builtin action does."),
+        nullable("requires_auth", BOOL, "Whether the API call needs the project's credentials."),
+        nullable("column", STRING, "The column that copy-column copies."),
+    ],
+);
 
-pub const PREFLIGHT: Shape = open(&[
-    required("id", STRING, "The step's name."),
-    required("label", STRING, "The name that people see."),
-    required("action", STRING, "The id of the action to run."),
-    optional("needs", STRINGS, "The steps that must come first."),
-]);
+pub const PREFLIGHT: Shape = open(
+    Mention::Note,
+    &[
+        required("id", STRING, "The step's name."),
+        required("label", STRING, "The name that people see."),
+        required("action", STRING, "The id of the action to run."),
+        optional("needs", STRINGS, "The steps that must come first."),
+    ],
+);
 
 pub fn check(root: &Node, cx: &mut Context<'_>) {
     let preflights = root["release_preflights"].items().iter().filter_map(|step| step["action"].as_str());

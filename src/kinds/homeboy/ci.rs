@@ -6,34 +6,43 @@ use crate::check::Context;
 use crate::shape::*;
 use crate::tree::Node;
 
-pub const CI: Shape = open(&[
-    optional(
-        "profiles",
-        map(&open(&[
-            nullable("label", STRING, "The name that people see."),
-            optional("jobs", STRINGS, "The ids of its jobs."),
-        ])),
-        "Sets of jobs, by id.",
-    ),
-    optional("jobs", map(&JOB), "The jobs, by id."),
-])
-.ruled(declared_jobs);
+pub const CI: Shape = open(
+    Mention::Note,
+    &[
+        optional(
+            "profiles",
+            map(&open(
+                Mention::Note,
+                &[
+                    nullable("label", STRING, "The name that people see."),
+                    optional("jobs", STRINGS, "The ids of its jobs."),
+                ],
+            )),
+            "Sets of jobs, by id.",
+        ),
+        optional("jobs", map(&JOB), "The jobs, by id."),
+    ],
+)
+.with_rule(declared_jobs);
 
-const JOB: Shape = open(&[
-    required("command", STRING, "The command that reproduces the job."),
-    optional("args", STRINGS, "Its arguments."),
-    optional("env", map(&STRING), "Its environment variables."),
-    optional("check_names", STRINGS, "The checks in CI that it stands for."),
-    nullable("provider", STRING, "The CI service that runs those checks."),
-    nullable("workflow", STRING, "The workflow that holds them."),
-    optional(
-        "fidelity",
-        one_of(&["local-equivalent", "local-partial", "remote-only", "unknown"]),
-        "How closely a local run matches CI.",
-    ),
-    optional("limitations", STRINGS, "How a local run differs."),
-])
-.ruled(|job, cx| runners::program(job, "command", cx));
+const JOB: Shape = open(
+    Mention::Note,
+    &[
+        required("command", STRING, "The command that reproduces the job."),
+        optional("args", STRINGS, "Its arguments."),
+        optional("env", map(&STRING), "Its environment variables."),
+        optional("check_names", STRINGS, "The checks in CI that it stands for."),
+        nullable("provider", STRING, "The CI service that runs those checks."),
+        nullable("workflow", STRING, "The workflow that holds them."),
+        optional(
+            "fidelity",
+            one_of(&["local-equivalent", "local-partial", "remote-only", "unknown"]),
+            "How closely a local run matches CI.",
+        ),
+        optional("limitations", STRINGS, "How a local run differs."),
+    ],
+)
+.with_rule(|job, cx| runners::program(job, "command", cx));
 
 fn declared_jobs(ci: &Node, cx: &mut Context<'_>) {
     let jobs = &ci["jobs"];

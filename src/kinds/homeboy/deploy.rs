@@ -32,12 +32,15 @@ rule! {
 /// Each pattern is compared with the earlier ones, so only this many are.
 const MOST_COMPARED: usize = 100;
 
-const PATH_PATTERN: Field =
-    required("path_pattern", STRING.checked(path_pattern), "A substring of the remote paths that this applies to.");
+const PATH_PATTERN: Field = required(
+    "path_pattern",
+    STRING.with_string_rule(path_pattern),
+    "A substring of the remote paths that this applies to.",
+);
 const STAGING_PATH: Field = optional("staging_path", STRING, "The remote folder for the uploaded artifact.");
 const SKIP_PERMISSIONS_FIX: Field =
     optional("skip_permissions_fix", BOOL, "Whether file permissions are left as installed.");
-const COMMAND: Shape = templates::COMMAND.checked(placeholders);
+const COMMAND: Shape = templates::COMMAND.with_string_rule(placeholders);
 
 pub const DEPLOY: Shape = closed(&[
     optional("archive_install", list(&ARCHIVE_INSTALL), "How archives are unpacked, by target path."),
@@ -47,7 +50,12 @@ pub const DEPLOY: Shape = closed(&[
         "version_patterns",
         list(&closed(&[
             required("extension", STRING, "The ending of the files that hold a version."),
-            required("pattern", STRING.checked(patterns::capturing), "A regex whose first group is the version."),
+            required(
+                "pattern",
+                STRING.with_string_rule(patterns::capturing),
+                "A regex whose first group is the version.",
+            ),
+            moved("file", "name the files by their ending, with `extension`"),
         ])),
         "How a component's version is found.",
     ),
@@ -66,12 +74,16 @@ pub const DEPLOY: Shape = closed(&[
         "since_tag",
         closed(&[
             required("extensions", STRINGS, "The endings of the files to rewrite."),
-            nullable("placeholder_pattern", STRING.checked(patterns::regex), "A regex for the placeholder version."),
+            nullable(
+                "placeholder_pattern",
+                STRING.with_string_rule(patterns::regex),
+                "A regex for the placeholder version.",
+            ),
         ]),
         "How @since placeholders are filled in at a version bump.",
     ),
 ])
-.ruled(shadowed);
+.with_rule(shadowed);
 
 const ARCHIVE_INSTALL: Shape = closed(&[
     PATH_PATTERN,
@@ -81,10 +93,10 @@ const ARCHIVE_INSTALL: Shape = closed(&[
         "required_header",
         closed(&[
             required("contains", STRING, "The text that the installed file must hold."),
-            nullable("file", STRING.checked(header_file), "The file's path in the archive."),
-            nullable("file_glob", STRING.checked(header_glob), "A glob for the file's name, as in *.php."),
+            nullable("file", STRING.with_string_rule(header_file), "The file's path in the archive."),
+            nullable("file_glob", STRING.with_string_rule(header_glob), "A glob for the file's name, as in *.php."),
         ])
-        .ruled(header_selector),
+        .with_rule(header_selector),
         "The text that proves the install worked.",
     ),
     SKIP_PERMISSIONS_FIX,

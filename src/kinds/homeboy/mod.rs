@@ -44,7 +44,6 @@ pub static KIND: Kind = Kind {
 fn check_extension(cx: &mut Context<'_>) {
     let document = Arc::clone(&cx.document);
     let root = &document.root;
-    stale::explain(root, cx);
     cx.refuse_bom(Basis::Refused);
     identity::check(root, cx);
     actions::check(root, cx);

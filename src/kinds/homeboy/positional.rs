@@ -3,7 +3,19 @@
 
 use Slot::*;
 
+use crate::check::Context;
+use crate::finding::Basis;
+use crate::shape::WrongType;
 use crate::tree::Node;
+
+/// A list that loads in place of an object is a mistake, but not one that Homeboy refuses.
+pub fn report_wrong_type(fault: &WrongType<'_>, cx: &mut Context<'_>) {
+    let path = fault.path();
+    let finding = fault.report(cx);
+    if LAYOUTS.iter().any(|layout| layout.is_at(&path) && layout.loads(fault.value)) {
+        finding.basis(Basis::Suspect).help("write an object; Homeboy loads this list only by accident");
+    }
+}
 
 /// What a position takes. What is nested deeper is not judged, so a doubt ends as a warning.
 #[derive(Clone, Copy)]
@@ -33,16 +45,21 @@ impl Slot {
 }
 
 /// The fields of one object, in order.
-pub struct Layout {
+struct Layout {
     /// Keys joined by dots, where `*` is each entry or item.
-    pub path: &'static str,
+    path: &'static str,
     required: &'static [Slot],
     /// The last fields, which have defaults. A field that is only optional has none in a list.
     defaulted: &'static [Slot],
 }
 
 impl Layout {
-    pub fn loads(&self, list: &Node) -> bool {
+    fn is_at(&self, path: &[Option<&str>]) -> bool {
+        let steps = self.path.split('.');
+        steps.clone().count() == path.len() && steps.zip(path).all(|(step, key)| step == "*" || Some(step) == *key)
+    }
+
+    fn loads(&self, list: &Node) -> bool {
         let items = list.items();
         let lengths = self.required.len()..=self.required.len() + self.defaulted.len();
         let slots = self.required.iter().chain(self.defaulted);
@@ -56,7 +73,7 @@ const fn layout(path: &'static str, required: &'static [Slot], defaulted: &'stat
 
 /// An object that is not here, such as `executable`, is never read from a list.
 #[rustfmt::skip]
-pub const LAYOUTS: &[Layout] = &[
+const LAYOUTS: &[Layout] = &[
     layout("actions.*", &[Text, Text, Text, MaybeText, MaybeText, Any, Any, MaybeText, MaybeText, MaybeText], &[]),
     layout("agent_task", &[], &[MaybeText]),
     layout("artifact_cleanup", &[], &[List]),

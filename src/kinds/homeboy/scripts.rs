@@ -11,7 +11,7 @@ use crate::tree::{Node, Str};
 const ENTRYPOINT: &str = "{{entrypoint}}";
 
 /// The path of a script, which Homeboy joins to the extension's folder as one file name.
-pub const SCRIPT: Shape = STRING.checked(script);
+pub const SCRIPT: Shape = STRING.with_string_rule(script);
 pub const EXTENSION_SCRIPT: Field = nullable("extension_script", SCRIPT, "The extension's script that does the work.");
 
 fn script(written: Str<'_>, cx: &mut Context<'_>) {

@@ -18,12 +18,12 @@ rule! {
 
 const COMMAND: Field = required(
     "command",
-    list(&STRING.filled().checked(word)).filled().ruled(command),
+    list(&STRING.non_empty().with_string_rule(word)).non_empty().with_rule(command),
     "The program and its arguments, as a list.",
 );
 
 pub const TRANSPORTS: Shape = list(&closed(&[
-    required("id", STRING.checked(transport_id), "The transport's name."),
+    required("id", STRING.with_string_rule(transport_id), "The transport's name."),
     COMMAND,
     optional("schema", one_of(&["homeboy/notification-transport/v1"]), "The version of this declaration."),
     nullable(
@@ -35,7 +35,7 @@ pub const TRANSPORTS: Shape = list(&closed(&[
         "The command that works out where a notification goes.",
     ),
 ]))
-.ruled(unique_ids);
+.with_rule(unique_ids);
 
 pub const PRODUCER: Shape = closed(&[
     required("id", STRING, "The producer's name."),
@@ -74,24 +74,34 @@ const PRODUCT: Shape = closed(&[
     nullable("schema", STRING, "The contract's schema."),
 ]);
 
-pub const MATERIALIZATION: Shape = open(&[
-    required("source_kind", one_of(&["git", "archive", "local_path", "generated"]), "The sort of source."),
-    optional("schema", STRING, "The version of this declaration."),
-    nullable("revision", STRING, "The revision of the source."),
-    nullable("runner_ref", STRING, "The git ref that a runner checks out."),
-    nullable("runner_archive_url", STRING.checked(declare::endpoint), "The archive that a runner downloads."),
-    nullable("runner_archive_sha256", STRING, "The SHA-256 hash of that archive."),
-    optional(
-        "helper_manifest_refs",
-        list(&open(&[
-            required("id", STRING, "The manifest's name."),
-            required("path", STRING, "Its file."),
-            nullable("schema", STRING, "Its schema."),
-            nullable("purpose", STRING, "What it is needed for."),
-        ])),
-        "Further manifests that a runner needs.",
-    ),
-]);
+pub const MATERIALIZATION: Shape = open(
+    Mention::Note,
+    &[
+        required("source_kind", one_of(&["git", "archive", "local_path", "generated"]), "The sort of source."),
+        optional("schema", STRING, "The version of this declaration."),
+        nullable("revision", STRING, "The revision of the source."),
+        nullable("runner_ref", STRING, "The git ref that a runner checks out."),
+        nullable(
+            "runner_archive_url",
+            STRING.with_string_rule(declare::endpoint),
+            "The archive that a runner downloads.",
+        ),
+        nullable("runner_archive_sha256", STRING, "The SHA-256 hash of that archive."),
+        optional(
+            "helper_manifest_refs",
+            list(&open(
+                Mention::Note,
+                &[
+                    required("id", STRING, "The manifest's name."),
+                    required("path", STRING, "Its file."),
+                    nullable("schema", STRING, "Its schema."),
+                    nullable("purpose", STRING, "What it is needed for."),
+                ],
+            )),
+            "Further manifests that a runner needs.",
+        ),
+    ],
+);
 
 pub const SOURCE_SNAPSHOT: Shape = closed(&[optional("sync_excludes", STRINGS, "The paths that are not synced.")]);
 
@@ -121,8 +131,8 @@ const PRODUCT_TO_CLEAN: Shape = closed(&[
 ]);
 
 /// Other keys are passed on to the runtime.
-pub const AGENT_RUNTIME: Shape = object(
-    Unknown::Free,
+pub const AGENT_RUNTIME: Shape = open(
+    Mention::Never,
     &[
         required("id", STRING, "The runtime's name."),
         nullable("label", STRING, "The name that people see."),

@@ -18,7 +18,7 @@ rule! {
 }
 
 /// A shell command.
-pub const COMMAND: Shape = STRING.checked(declare::command_field);
+pub const COMMAND: Shape = STRING.with_string_rule(declare::command_field);
 
 const EXTENSION_PATH: &str = "extension_path";
 

@@ -30,52 +30,62 @@ const SOURCE_DIRS: Field = required("source_dirs", STRINGS, "The component's fol
 const TEST_DIRS: Field = required("test_dirs", STRINGS, "The component's folders of tests.");
 const INLINE_TESTS: Field = optional("inline_tests", BOOL, "Whether source files can hold their own tests.");
 const FILE_EXTENSIONS: Field = required("file_extensions", STRINGS, "The extensions of the files that it applies to.");
-const PORTABLE_NAMES: Shape = list(&STRING.checked(portable_name));
-const SETTINGS_PATH: Shape = STRINGS.ruled(settings_path);
+const PORTABLE_NAMES: Shape = list(&STRING.with_string_rule(portable_name));
+const SETTINGS_PATH: Shape = STRINGS.with_rule(settings_path);
 
-pub const TEST: Shape = open(&[
-    EXTENSION_SCRIPT,
-    nullable(
-        "drift",
-        open(&[
-            SOURCE_DIRS,
-            TEST_DIRS,
-            optional("file_extensions", STRINGS, "The extensions of source and test files."),
-            INLINE_TESTS,
-        ]),
-        "How tests are found for changed sources.",
-    ),
-    optional(
-        "portable_env",
-        closed(&[
-            optional("keys", PORTABLE_NAMES, "Whole names."),
-            optional("prefixes", PORTABLE_NAMES, "The starts of names."),
-        ])
-        .ruled(portable_count),
-        "The variables that are copied to remote runners.",
-    )
-    .grants(),
-    optional("secret_env", map(&STRING).ruled(secret_env), "The secret variables, each mapped to its own name.")
+pub const TEST: Shape = open(
+    Mention::Note,
+    &[
+        EXTENSION_SCRIPT,
+        nullable(
+            "drift",
+            open(
+                Mention::Note,
+                &[
+                    SOURCE_DIRS,
+                    TEST_DIRS,
+                    optional("file_extensions", STRINGS, "The extensions of source and test files."),
+                    INLINE_TESTS,
+                ],
+            ),
+            "How tests are found for changed sources.",
+        ),
+        optional(
+            "portable_env",
+            closed(&[
+                optional("keys", PORTABLE_NAMES, "Whole names."),
+                optional("prefixes", PORTABLE_NAMES, "The starts of names."),
+            ])
+            .with_rule(portable_count),
+            "The variables that are copied to remote runners.",
+        )
         .grants(),
-    optional(
-        "secret_env_projections",
-        list(&PROJECTION).ruled(projection_count),
-        "Secret variables named in settings.",
-    )
-    .grants(),
-    nullable("result_parse", harness::RESULT_PARSE, "How counts are read from the tests' output."),
-    nullable("inventory", harness::INVENTORY, "How the list of tests is made."),
-    nullable("changed_file_routing", harness::ROUTING, "How changed files reach the test runner."),
-    nullable("passthrough_filter", harness::FILTER, "How a user's filter reaches the test runner."),
-    nullable("no_tests_applicable", closed(&[]), "Lets the runner say that no test applies."),
-]);
+        optional(
+            "secret_env",
+            map(&STRING).with_rule(secret_env),
+            "The secret variables, each mapped to its own name.",
+        )
+        .grants(),
+        optional(
+            "secret_env_projections",
+            list(&PROJECTION).with_rule(projection_count),
+            "Secret variables named in settings.",
+        )
+        .grants(),
+        nullable("result_parse", harness::RESULT_PARSE, "How counts are read from the tests' output."),
+        nullable("inventory", harness::INVENTORY, "How the list of tests is made."),
+        nullable("changed_file_routing", harness::ROUTING, "How changed files reach the test runner."),
+        nullable("passthrough_filter", harness::FILTER, "How a user's filter reaches the test runner."),
+        nullable("no_tests_applicable", closed(&[]), "Lets the runner say that no test applies."),
+    ],
+);
 
 const PROJECTION: Shape = closed(&[
     required(
         "when",
         closed(&[
             required("path", SETTINGS_PATH, "The keys that lead to a setting."),
-            required("equals", STRING.checked(expected_value), "The value that the setting must have."),
+            required("equals", STRING.with_string_rule(expected_value), "The value that the setting must have."),
         ]),
         "The condition on the settings.",
     ),
@@ -83,53 +93,68 @@ const PROJECTION: Shape = closed(&[
     optional("optional", BOOL, "Whether the names may be absent."),
 ]);
 
-pub const TEST_MAPPING: Shape = open(&[
-    SOURCE_DIRS,
-    TEST_DIRS,
-    required(
-        "test_file_pattern",
-        STRING.checked(templates::test_file),
-        "The path of a source file's test, with {dir}, {name} and {ext}.",
-    ),
-    optional("method_prefix", STRING, "The start of a test's name; test_ by default."),
-    INLINE_TESTS,
-    optional("critical_patterns", STRINGS, "The folders where a missing test is a warning."),
-    optional("skip_test_patterns", STRINGS, "The paths that need no test."),
-    optional("test_method_patterns", map(&STRING), "How tests are found, by file extension."),
-    nullable("default_test_method_pattern", STRING, "How tests are found in other files."),
-    optional("trivial_method_names", STRINGS, "The methods that need no test."),
-    optional("trivial_method_prefixes", STRINGS, "The starts of methods that need no test."),
-    optional(
-        "behavior_scenario_names",
-        open(&[
-            optional("prefixes", STRINGS, "The starts of their names."),
-            optional("suffixes", STRINGS, "The endings of their names."),
-        ]),
-        "How tests of behaviour are named.",
-    ),
-    nullable(
-        "include_wrapper",
-        open(&[FILE_EXTENSIONS, required("include_template", STRING, "The line that includes a test.")]),
-        "How a wrapper file includes tests.",
-    ),
-    nullable("vacuity", VACUITY, "How tests that check nothing are found."),
-]);
+pub const TEST_MAPPING: Shape = open(
+    Mention::Note,
+    &[
+        SOURCE_DIRS,
+        TEST_DIRS,
+        required(
+            "test_file_pattern",
+            STRING.with_string_rule(templates::test_file),
+            "The path of a source file's test, with {dir}, {name} and {ext}.",
+        ),
+        optional("method_prefix", STRING, "The start of a test's name; test_ by default."),
+        INLINE_TESTS,
+        optional("critical_patterns", STRINGS, "The folders where a missing test is a warning."),
+        optional("skip_test_patterns", STRINGS, "The paths that need no test."),
+        optional("test_method_patterns", map(&STRING), "How tests are found, by file extension."),
+        nullable("default_test_method_pattern", STRING, "How tests are found in other files."),
+        optional("trivial_method_names", STRINGS, "The methods that need no test."),
+        optional("trivial_method_prefixes", STRINGS, "The starts of methods that need no test."),
+        optional(
+            "behavior_scenario_names",
+            open(
+                Mention::Note,
+                &[
+                    optional("prefixes", STRINGS, "The starts of their names."),
+                    optional("suffixes", STRINGS, "The endings of their names."),
+                ],
+            ),
+            "How tests of behaviour are named.",
+        ),
+        nullable(
+            "include_wrapper",
+            open(
+                Mention::Note,
+                &[FILE_EXTENSIONS, required("include_template", STRING, "The line that includes a test.")],
+            ),
+            "How a wrapper file includes tests.",
+        ),
+        nullable("vacuity", VACUITY, "How tests that check nothing are found."),
+    ],
+);
 
-const VACUITY: Shape = open(&[
-    FILE_EXTENSIONS,
-    optional("allowed_body_markers", STRINGS, "The text that excuses a test."),
-    optional("product_reference_markers", STRINGS, "The text that shows a test uses the product."),
-    nullable(
-        "package_name",
-        open(&[
-            required("manifest_file", STRING, "The component's file that holds it."),
-            nullable("section", STRING, "The section of that file."),
-            required("key", STRING, "The key in that section."),
-            optional("normalize_dashes_to_underscores", BOOL, "Whether code spells it with underscores."),
-        ]),
-        "Where the product's name is found.",
-    ),
-]);
+const VACUITY: Shape = open(
+    Mention::Note,
+    &[
+        FILE_EXTENSIONS,
+        optional("allowed_body_markers", STRINGS, "The text that excuses a test."),
+        optional("product_reference_markers", STRINGS, "The text that shows a test uses the product."),
+        nullable(
+            "package_name",
+            open(
+                Mention::Note,
+                &[
+                    required("manifest_file", STRING, "The component's file that holds it."),
+                    nullable("section", STRING, "The section of that file."),
+                    required("key", STRING, "The key in that section."),
+                    optional("normalize_dashes_to_underscores", BOOL, "Whether code spells it with underscores."),
+                ],
+            ),
+            "Where the product's name is found.",
+        ),
+    ],
+);
 
 fn is_env_name(name: &str) -> bool {
     (1..=MOST_BYTES).contains(&name.len())

@@ -74,154 +74,197 @@ const CAPABILITIES: Field = optional("capabilities", TEXTS, "What it can do.");
 const REQUIRES_NETWORK: Field = optional("requires_network", BOOL, "Whether it uses the network.");
 const REQUIRES_DAEMON: Field = optional("requires_daemon", BOOL, "Whether it needs Seraph's desktop daemon.");
 
-const KEY: Field = required("key", TEXT, "The name under which the setting is stored.");
-const LABEL: Field = required("label", TEXT, "The name that people see.");
+const KEY: Field = required("key", NON_BLANK, "The name under which the setting is stored.");
+const LABEL: Field = required("label", NON_BLANK, "The name that people see.");
 const REQUIRED: Field = optional("required", BOOL, "Whether it must be filled in; true by default.");
-const INPUT: Field = optional("input", word(&["text", "password", "url", "select", ""]), "The sort of input box.");
+const INPUT: Field =
+    optional("input", word(&["text", "password", "url", "select"]).or_blank(), "The sort of input box.");
 const CONFIG_FIELDS: Field = optional(
     "config_fields",
-    list(&tolerant(&[KEY, LABEL, REQUIRED, INPUT])).ruled(unique_config_keys),
+    list(&open(Mention::Typos, &[KEY, LABEL, REQUIRED, INPUT])).with_rule(unique_config_keys),
     "The settings that the operator fills in.",
 );
 
 pub const FREE_FORM: Shape = either(&[map(&ANY), list(&ANY)]);
 
-pub const MCP_SERVER: Shape = tolerant(&[
-    NAME,
-    ANY_DESCRIPTION,
-    ENABLED,
-    required("url", TEXT, "The server's address."),
-    optional("transport", word(&["streamable-http", ""]), "How to reach it; only streamable-http."),
-    optional("headers", map(&STRING).ruled(text_keys), "HTTP headers to send."),
-    optional("auth_hint", STRING, "How the operator gets credentials."),
-]);
+pub const MCP_SERVER: Shape = open(
+    Mention::Typos,
+    &[
+        NAME,
+        ANY_DESCRIPTION,
+        ENABLED,
+        required("url", NON_BLANK, "The server's address."),
+        optional("transport", word(&["streamable-http"]).or_blank(), "How to reach it; only streamable-http."),
+        optional("headers", map(&STRING).with_rule(text_keys), "HTTP headers to send."),
+        optional("auth_hint", STRING, "How the operator gets credentials."),
+    ],
+);
 
-pub const CHANNEL: Shape = tolerant(&[
-    NAME,
-    ANY_DESCRIPTION,
-    ENABLED,
-    required("transport", word(&["websocket", "native_notification"]), "Either websocket or native_notification."),
-]);
+pub const CHANNEL: Shape = open(
+    Mention::Typos,
+    &[
+        NAME,
+        ANY_DESCRIPTION,
+        ENABLED,
+        required("transport", word(&["websocket", "native_notification"]), "Either websocket or native_notification."),
+    ],
+);
 
-pub const TRIGGER: Shape = tolerant(&[
-    NAME,
-    DESCRIPTION,
-    ENABLED,
-    required("trigger_type", word(&["cron", "webhook", "poll", "pubsub"]), "One of cron, webhook, poll and pubsub."),
-    optional("schedule", STRING, "When a cron or poll trigger fires."),
-    optional("endpoint", STRING, "Where a webhook is served, which its name decides."),
-    optional("topic", STRING, "What a pubsub trigger listens to."),
-    CAPABILITIES,
-    CONFIG_FIELDS,
-    REQUIRES_NETWORK,
-])
-.ruled(webhook_endpoint);
+pub const TRIGGER: Shape = open(
+    Mention::Typos,
+    &[
+        NAME,
+        DESCRIPTION,
+        ENABLED,
+        required(
+            "trigger_type",
+            word(&["cron", "webhook", "poll", "pubsub"]),
+            "One of cron, webhook, poll and pubsub.",
+        ),
+        optional("schedule", STRING, "When a cron or poll trigger fires."),
+        optional("endpoint", STRING, "Where a webhook is served, which its name decides."),
+        optional("topic", STRING, "What a pubsub trigger listens to."),
+        CAPABILITIES,
+        CONFIG_FIELDS,
+        REQUIRES_NETWORK,
+    ],
+)
+.with_rule(webhook_endpoint);
 
-pub const BROWSER: Shape = tolerant(&[
-    NAME,
-    DESCRIPTION,
-    ENABLED,
-    required(
-        "provider_kind",
-        word(&["browserbase", "local", "remote_cdp", "extension_relay"]),
-        "One of browserbase, local, remote_cdp and extension_relay.",
-    ),
-    CAPABILITIES,
-    CONFIG_FIELDS,
-    REQUIRES_NETWORK,
-    REQUIRES_DAEMON,
-]);
+pub const BROWSER: Shape = open(
+    Mention::Typos,
+    &[
+        NAME,
+        DESCRIPTION,
+        ENABLED,
+        required(
+            "provider_kind",
+            word(&["browserbase", "local", "remote_cdp", "extension_relay"]),
+            "One of browserbase, local, remote_cdp and extension_relay.",
+        ),
+        CAPABILITIES,
+        CONFIG_FIELDS,
+        REQUIRES_NETWORK,
+        REQUIRES_DAEMON,
+    ],
+);
 
-pub const MESSAGING: Shape = tolerant(&[
-    NAME,
-    DESCRIPTION,
-    ENABLED,
-    required(
-        "platform",
-        word(&["telegram", "discord", "slack", "email", "matrix", "sms", "webhook"]),
-        "The messaging service, such as slack or email.",
-    ),
-    optional("delivery_modes", TEXTS, "How messages are delivered."),
-    CONFIG_FIELDS,
-    REQUIRES_NETWORK,
-]);
+pub const MESSAGING: Shape = open(
+    Mention::Typos,
+    &[
+        NAME,
+        DESCRIPTION,
+        ENABLED,
+        required(
+            "platform",
+            word(&["telegram", "discord", "slack", "email", "matrix", "sms", "webhook"]),
+            "The messaging service, such as slack or email.",
+        ),
+        optional("delivery_modes", TEXTS, "How messages are delivered."),
+        CONFIG_FIELDS,
+        REQUIRES_NETWORK,
+    ],
+);
 
-pub const NODE: Shape = tolerant(&[
-    NAME,
-    DESCRIPTION,
-    ENABLED,
-    required(
-        "adapter_kind",
-        word(&["companion", "canvas", "device", "camera", "notification"]),
-        "One of companion, canvas, device, camera and notification.",
-    ),
-    CAPABILITIES,
-    CONFIG_FIELDS,
-    REQUIRES_NETWORK,
-    REQUIRES_DAEMON,
-]);
+pub const NODE: Shape = open(
+    Mention::Typos,
+    &[
+        NAME,
+        DESCRIPTION,
+        ENABLED,
+        required(
+            "adapter_kind",
+            word(&["companion", "canvas", "device", "camera", "notification"]),
+            "One of companion, canvas, device, camera and notification.",
+        ),
+        CAPABILITIES,
+        CONFIG_FIELDS,
+        REQUIRES_NETWORK,
+        REQUIRES_DAEMON,
+    ],
+);
 
-pub const MEMORY: Shape = tolerant(&[
-    NAME,
-    DESCRIPTION,
-    ENABLED,
-    required("provider_kind", TEXT.checked(memory_provider_kind), "The sort of store, in lower case."),
-    Field { shape: list(&word(&["retrieval", "user_model", "consolidation"])), ..CAPABILITIES },
-    optional("canonical_memory_owner", word(&["seraph"]), "Who owns the memory; always seraph."),
-    optional("canonical_write_mode", word(&["additive_only"]), "How the store may write; always additive_only."),
-    optional(
-        "quality_declaration",
-        object(Unknown::Free, &[optional("suppression_rules", TEXTS, "When its results are held back.")]),
-        "How far its results can be trusted.",
-    ),
-    CONFIG_FIELDS,
-    REQUIRES_NETWORK,
-]);
+pub const MEMORY: Shape = open(
+    Mention::Typos,
+    &[
+        NAME,
+        DESCRIPTION,
+        ENABLED,
+        required(
+            "provider_kind",
+            NON_BLANK.with_string_rule(memory_provider_kind),
+            "The sort of store, in lower case.",
+        ),
+        Field { shape: list(&word(&["retrieval", "user_model", "consolidation"])), ..CAPABILITIES },
+        optional("canonical_memory_owner", word(&["seraph"]), "Who owns the memory; always seraph."),
+        optional("canonical_write_mode", word(&["additive_only"]), "How the store may write; always additive_only."),
+        optional(
+            "quality_declaration",
+            open(Mention::Never, &[optional("suppression_rules", TEXTS, "When its results are held back.")]),
+            "How far its results can be trusted.",
+        ),
+        CONFIG_FIELDS,
+        REQUIRES_NETWORK,
+    ],
+);
 
-pub const MANAGED: Shape = tolerant(&[
-    NAME,
-    ANY_DESCRIPTION,
-    ENABLED,
-    required("provider", TEXT, "The service that it connects to."),
-    optional("auth_kind", word(&["none", "api_key", "oauth", "basic", "webhook", ""]), "How it signs in."),
-    CAPABILITIES,
-    optional("setup_steps", TEXTS, "What the operator does to set it up."),
-    Field {
-        shape: list(&tolerant(&[
-            KEY,
-            LABEL,
-            REQUIRED,
-            INPUT,
-            optional("secret", BOOL.ruled(not_secret), "Always false."),
-        ])),
-        ..CONFIG_FIELDS
-    },
-    optional("runtime_adapter", RUNTIME_ADAPTER, "The MCP tools that carry out its requests."),
-]);
+pub const MANAGED: Shape = open(
+    Mention::Typos,
+    &[
+        NAME,
+        ANY_DESCRIPTION,
+        ENABLED,
+        required("provider", NON_BLANK, "The service that it connects to."),
+        optional("auth_kind", word(&["none", "api_key", "oauth", "basic", "webhook"]).or_blank(), "How it signs in."),
+        CAPABILITIES,
+        optional("setup_steps", TEXTS, "What the operator does to set it up."),
+        Field {
+            shape: list(&open(
+                Mention::Typos,
+                &[KEY, LABEL, REQUIRED, INPUT, optional("secret", BOOL.with_rule(not_secret), "Always false.")],
+            )),
+            ..CONFIG_FIELDS
+        },
+        optional("runtime_adapter", RUNTIME_ADAPTER, "The MCP tools that carry out its requests."),
+    ],
+);
 
-const RUNTIME_ADAPTER: Shape = tolerant(&[
-    required("kind", word(&["mcp_server"]), "Always mcp_server."),
-    required("server_names", TEXTS.filled(), "The MCP servers that can serve it."),
-    required("routes", map(&ROUTE).filled().ruled(routes), "The tools for each contract."),
-]);
+const RUNTIME_ADAPTER: Shape = open(
+    Mention::Typos,
+    &[
+        required("kind", word(&["mcp_server"]), "Always mcp_server."),
+        required("server_names", TEXTS.non_empty(), "The MCP servers that can serve it."),
+        required("routes", map(&ROUTE).non_empty().with_rule(routes), "The tools for each contract."),
+    ],
+);
 
-const ROUTE: Shape = tolerant(&[
-    optional("tool_names", TEXTS, "The tools that can serve the contract."),
-    optional("actions", map(&ACTION).filled().ruled(text_keys), "The changes that it can make."),
-    optional("result_kind", TEXT, "The sort of result."),
-    optional("query_param", TEXT, "The argument that takes the query."),
-    optional("per_page_param", TEXT, "The argument that takes the page size."),
-]);
+const ROUTE: Shape = open(
+    Mention::Typos,
+    &[
+        optional("tool_names", TEXTS, "The tools that can serve the contract."),
+        optional("actions", map(&ACTION).non_empty().with_rule(text_keys), "The changes that it can make."),
+        optional("result_kind", NON_BLANK, "The sort of result."),
+        optional("query_param", NON_BLANK, "The argument that takes the query."),
+        optional("per_page_param", NON_BLANK, "The argument that takes the page size."),
+    ],
+);
 
-const ACTION: Shape = tolerant(&[
-    required("tool_names", TEXTS.filled(), "The tools that can carry out the action."),
-    optional("target_reference_mode", TEXT, "How its target is named."),
-    optional("target_argument_name", TEXT, "The argument that takes the target."),
-    optional("number_argument_name", TEXT, "The argument that takes the target's number."),
-    optional("required_payload_fields", TEXTS, "The fields that a request must have."),
-    optional("payload_argument_map", map(&TEXT).ruled(text_keys), "The argument for each field of a request."),
-    optional("fixed_arguments", map(&ANY).ruled(text_keys), "Arguments that are always sent."),
-]);
+const ACTION: Shape = open(
+    Mention::Typos,
+    &[
+        required("tool_names", TEXTS.non_empty(), "The tools that can carry out the action."),
+        optional("target_reference_mode", NON_BLANK, "How its target is named."),
+        optional("target_argument_name", NON_BLANK, "The argument that takes the target."),
+        optional("number_argument_name", NON_BLANK, "The argument that takes the target's number."),
+        optional("required_payload_fields", TEXTS, "The fields that a request must have."),
+        optional(
+            "payload_argument_map",
+            map(&NON_BLANK).with_rule(text_keys),
+            "The argument for each field of a request.",
+        ),
+        optional("fixed_arguments", map(&ANY).with_rule(text_keys), "Arguments that are always sent."),
+    ],
+);
 
 fn routes(routes: &Node, cx: &mut Context<'_>) {
     text_keys(routes, cx);

@@ -260,15 +260,13 @@ impl Pack<'_> {
 fn read(shape: &Shape, syntax: Syntax, cx: &mut Context<'_>) -> Option<Node> {
     let parsed = tree::parse(&cx.source.text, syntax);
     let root = parsed.map_err(|error| cx.report_unparsed(error, Basis::Refused)).ok()?.root;
-    definitions::table(*shape).check(&root, cx).then_some(root)
+    definitions::table(*shape).check(&root, cx).is_sound.then_some(root)
 }
 
 /// The same where a fault only gets the file dropped: one note stands for all of them.
 fn read_unvalidated(shape: &Shape, syntax: Syntax, cx: &mut Context<'_>) -> Option<Node> {
-    let before = cx.findings.len();
-    let root = read(shape, syntax, cx);
-    let faults: Vec<_> = cx.findings.extract_if(before.., |finding| finding.basis == Basis::Refused).collect();
-    let Some(first) = faults.into_iter().next() else { return root };
+    let (root, refusal) = cx.first_refusal(|cx| read(shape, syntax, cx));
+    let Some(first) = refusal else { return root };
     cx.report(&DROPPED, first.span, format!("Seraph will drop this file when it runs: {}", first.message)).help =
         first.help;
     None

@@ -7,7 +7,7 @@ use regex::Regex;
 use super::types::TYPES;
 use crate::check::Context;
 use crate::finding::{Basis, any_of, rule};
-use crate::shape::{Field, TEXT, UNKNOWN_VALUE, required};
+use crate::shape::{Field, NON_BLANK, UNKNOWN_VALUE, required};
 use crate::tree::{Node, Str, Value};
 
 rule! {
@@ -61,9 +61,9 @@ rule! {
     good: "kind: capability-pack";
 }
 
-pub const ID: Field = required("id", TEXT.checked(id), "The pack's unique id, as in acme.research-pack.");
+pub const ID: Field = required("id", NON_BLANK.with_string_rule(id), "The pack's unique id, as in acme.research-pack.");
 pub const VERSION: Field =
-    required("version", TEXT.checked(version), "The pack's version, by PEP 440, as in 2026.3.21.");
+    required("version", NON_BLANK.with_string_rule(version), "The pack's version, by PEP 440, as in 2026.3.21.");
 
 const RELEASE: &str = r"v?([0-9]+!)?[0-9]+(\.[0-9]+)*";
 const SUFFIXES: &str = concat!(

@@ -69,48 +69,63 @@ rule! {
 
 const READER: Reader = Reader { dialect: Dialect::PyYaml, fences: Fences::Anywhere, basis: Basis::Refused };
 
-const NAME: Field = required("name", STRING.filled(), "The name by which it is invoked.");
-const DESCRIPTION: Field = required("description", STRING.filled(), "What it does and when to use it.");
+const NAME: Field = required("name", STRING.non_empty(), "The name by which it is invoked.");
+const DESCRIPTION: Field = required("description", STRING.non_empty(), "What it does and when to use it.");
 const USER_INVOCABLE: Field = optional("user_invocable", TRUTHY, "Whether the user can start it by name.");
 const ENABLED: Field = Field { shape: TRUTHY, ..definitions::ENABLED };
 const TOOLS: Field = optional("tools", STRINGS, "The tools that it needs.").null(Null::Value);
 const SKILLS: Field = optional("skills", STRINGS, "The skills that it needs.").null(Null::Value);
-const NOT_A_MAPPING: Shape = ANY.ruled(skipped_requires);
+const NOT_A_MAPPING: Shape = ANY.with_rule(skipped_requires);
 
-static SKILL: Table = definitions::table(tolerant(&[
-    NAME,
-    DESCRIPTION,
-    optional("requires", either(&[tolerant(&[TOOLS]), NOT_A_MAPPING]), "What the skill needs.").grants(),
-    USER_INVOCABLE,
-    ENABLED,
-]));
+static SKILL: Table = definitions::table(open(
+    Mention::Typos,
+    &[
+        NAME,
+        DESCRIPTION,
+        optional("requires", either(&[open(Mention::Typos, &[TOOLS]), NOT_A_MAPPING]), "What the skill needs.")
+            .grants(),
+        USER_INVOCABLE,
+        ENABLED,
+    ],
+));
 
-static WORKFLOW: Table = definitions::table(tolerant(&[
-    NAME,
-    DESCRIPTION,
-    optional("requires", either(&[tolerant(&[TOOLS, SKILLS]), NOT_A_MAPPING]), "What the workflow needs.").grants(),
-    required("steps", list(&STEP).filled().ruled(unique_step_ids), "The tool calls, in order."),
-    optional("inputs", map(&INPUT).ruled(string_keys), "The workflow's arguments, by name.").null(Null::Value),
-    optional("result", STRING_OR_NOTHING, "A template for the workflow's answer."),
-    optional("runtime_profile", STRING_OR_NOTHING, "The workflow runtime that runs it."),
-    optional("output_surface", STRING_OR_NOTHING, "The canvas output that shows its result."),
-    USER_INVOCABLE,
-    ENABLED,
-]));
+static WORKFLOW: Table = definitions::table(open(
+    Mention::Typos,
+    &[
+        NAME,
+        DESCRIPTION,
+        optional(
+            "requires",
+            either(&[open(Mention::Typos, &[TOOLS, SKILLS]), NOT_A_MAPPING]),
+            "What the workflow needs.",
+        )
+        .grants(),
+        required("steps", list(&STEP).non_empty().with_rule(unique_step_ids), "The tool calls, in order."),
+        optional("inputs", map(&INPUT).with_rule(string_keys), "The workflow's arguments, by name.").null(Null::Value),
+        optional("result", STRING_OR_NOTHING, "A template for the workflow's answer."),
+        optional("runtime_profile", STRING_OR_NOTHING, "The workflow runtime that runs it."),
+        optional("output_surface", STRING_OR_NOTHING, "The canvas output that shows its result."),
+        USER_INVOCABLE,
+        ENABLED,
+    ],
+));
 
-const STEP: Shape = tolerant(&[
-    required("tool", STRING.filled(), "The tool to call."),
-    optional("id", STRING_OR_NOTHING, "The name by which later steps refer to this one."),
-    optional("arguments", map(&ANY), "The tool's arguments.").null(Null::Value),
-    optional("continue_on_error", TRUTHY, "Whether the workflow goes on if this step fails."),
-]);
+const STEP: Shape = open(
+    Mention::Typos,
+    &[
+        required("tool", STRING.non_empty(), "The tool to call."),
+        optional("id", STRING_OR_NOTHING, "The name by which later steps refer to this one."),
+        optional("arguments", map(&ANY), "The tool's arguments.").null(Null::Value),
+        optional("continue_on_error", TRUTHY, "Whether the workflow goes on if this step fails."),
+    ],
+);
 
-const INPUT: Shape = object(
-    Unknown::Free,
+const INPUT: Shape = open(
+    Mention::Never,
     &[optional("artifact_types", STRINGS, "The sorts of artifact that it takes.").null(Null::Value)],
 );
 
-const STRING_OR_NOTHING: Shape = ANY.ruled(|node, cx| {
+const STRING_OR_NOTHING: Shape = ANY.with_rule(|node, cx| {
     if !node.is_falsy() && node.as_str().is_none() {
         cx.report(&WRONG_TYPE, node, format!("this must be a string, not {}", node.type_name()))
             .help("put it in quotes");
@@ -120,7 +135,7 @@ const STRING_OR_NOTHING: Shape = ANY.ruled(|node, cx| {
 /// A flag that Python takes by its truth value.
 const TRUTHY: Shape = either(&[
     BOOL,
-    ANY.ruled(|node, cx| {
+    ANY.with_rule(|node, cx| {
         if let Some(word) = node.as_str().filter(|_| fields::as_flag(node) == Some(false)) {
             cx.report(&WRONG_TYPE, node, format!("Seraph takes the string `{word}` for true"))
                 .basis(Basis::Suspect)

@@ -12,7 +12,7 @@ pub const KINDS: [&str; 2] = ["capability-pack", "connector-pack"];
 
 pub static MANIFEST: Table = Table {
     tool: "Seraph",
-    root: Shape::Keyed(&[("authority", governed::MANIFEST), ("schema_version", VERSIONED), ("", PACK)]),
+    root: by_key(&[("authority", governed::MANIFEST), ("schema_version", VERSIONED)]).otherwise(&PACK),
     basis: Basis::Refused,
     null: Null::Value,
     repeated_field: Basis::Suspect,
@@ -21,7 +21,7 @@ pub static MANIFEST: Table = Table {
 
 /// A manifest that has both `schema_version` and the first schema's `trust` is wrong in either schema.
 /// The value of `schema_version` decides which one says what is wrong.
-const VERSIONED: Shape = Shape::Keyed(&[("trust", ANY.ruled(check_mixed)), ("", governed::MANIFEST)]);
+const VERSIONED: Shape = by_key(&[("trust", ANY.with_rule(check_mixed))]).otherwise(&governed::MANIFEST);
 
 /// Seraph uses schema 2 if `schema_version` is 2, and refuses that key in the first schema. Where the
 /// key is missing or wrong, the other keys show which schema was meant, so that this is one fault.
@@ -39,7 +39,7 @@ fn check_mixed(root: &Node, cx: &mut Context<'_>) {
 const PACK: Shape = closed(&[
     ID,
     VERSION,
-    required("display_name", TEXT, "The name that people see."),
+    required("display_name", NON_BLANK, "The name that people see."),
     required("kind", one_of(&KINDS), "Whether this is a capability-pack or a connector-pack."),
     required("compatibility", COMPATIBILITY, "The versions of Seraph that the pack runs on."),
     required("publisher", PUBLISHER, "Who publishes the pack."),
@@ -56,11 +56,14 @@ const PACK: Shape = closed(&[
     nullable("governance", GOVERNANCE, "The pack's origin and signature, which a verified pack needs."),
 ]);
 
-const COMPATIBILITY: Shape =
-    closed(&[required("seraph", TEXT.checked(fields::specifiers), "PEP 440 specifiers, as in >=2026.3.19.")]);
+const COMPATIBILITY: Shape = closed(&[required(
+    "seraph",
+    NON_BLANK.with_string_rule(fields::specifiers),
+    "PEP 440 specifiers, as in >=2026.3.19.",
+)]);
 
 const PUBLISHER: Shape = closed(&[
-    required("name", TEXT, "The publisher's name."),
+    required("name", NON_BLANK, "The publisher's name."),
     nullable("homepage", STRING, "The publisher's web site."),
     nullable("support", STRING, "Where to ask for help."),
 ]);
@@ -70,7 +73,7 @@ const PERMISSIONS: Shape = closed(&[
     optional("execution_boundaries", TEXTS, "Every execution boundary of those tools, such as workspace_read."),
     optional(
         "network",
-        either(&[BOOL, NUMBER, STRING]).ruled(fields::network),
+        either(&[BOOL, NUMBER, STRING]).with_rule(fields::network),
         "Whether the pack may use the network; false by default.",
     ),
     optional("secrets", TEXTS, "The secrets that the pack needs, by name."),
@@ -84,20 +87,24 @@ const GOVERNANCE: Shape = closed(&[
     required(
         "provenance",
         closed(&[
-            required("source", TEXT, "Where the pack was obtained."),
-            nullable("publisher_id", TEXT, "The publisher's id at that source."),
-            nullable("url", TEXT, "The pack's address at that source."),
-            nullable("catalog_entry", TEXT, "The pack's entry in the source's catalogue."),
+            required("source", NON_BLANK, "Where the pack was obtained."),
+            nullable("publisher_id", NON_BLANK, "The publisher's id at that source."),
+            nullable("url", NON_BLANK, "The pack's address at that source."),
+            nullable("catalog_entry", NON_BLANK, "The pack's entry in the source's catalogue."),
         ]),
         "Where the pack comes from.",
     ),
     nullable(
         "signature",
         closed(&[
-            required("key_id", TEXT, "The key that signed the pack."),
-            required("digest", TEXT.checked(fields::digest), "The SHA-256 digest of the pack, in hexadecimal."),
-            required("signature", TEXT, "The signature of the digest."),
-            optional("algorithm", TEXT, "The signing scheme; seraph-sha256-v1 by default."),
+            required("key_id", NON_BLANK, "The key that signed the pack."),
+            required(
+                "digest",
+                NON_BLANK.with_string_rule(fields::digest),
+                "The SHA-256 digest of the pack, in hexadecimal.",
+            ),
+            required("signature", NON_BLANK, "The signature of the digest."),
+            optional("algorithm", NON_BLANK, "The signing scheme; seraph-sha256-v1 by default."),
         ]),
         "The publisher's signature.",
     ),

@@ -8,7 +8,7 @@ use crate::check::Context;
 use crate::check::reading::UNREADABLE;
 use crate::files::{Encoding, Found, MANIFEST_LIMIT, Repo, RepoPath, Span, climbs, is_absolute};
 use crate::finding::{Basis, rule};
-use crate::shape::{Table, Unknown, object};
+use crate::shape::{Mention, Table, open};
 use crate::tree::{Document, Node, Str};
 
 pub const MARKER: &str = ".swamp.yaml";
@@ -25,7 +25,7 @@ pub const SKILL_FOLDERS: [(&str, &str); 6] = [
 /// The fields whose folder the marker can set, as `modelsDir` and so on.
 const TYPED: [&str; 7] = ["models", "workflows", "vaults", "drivers", "datastores", "reports", "webhooks"];
 
-static MARKER_TABLE: Table = table::yaml_file(object(Unknown::Free, &[]), Basis::Refused);
+static MARKER_TABLE: Table = table::yaml_file(open(Mention::Never, &[]), Basis::Refused);
 
 rule! {
     /// swamp no longer has default drivers, and refuses to run in a repository whose `.swamp.yaml`
@@ -130,7 +130,7 @@ fn read_marker(root: &RepoPath, cx: &mut Context<'_>) -> Option<Document> {
     let manifest = Arc::clone(&cx.document);
     let source = cx.read(&root.child(MARKER), MANIFEST_LIMIT, Span::FILE)?;
     cx.in_file(&source, |cx| {
-        let marker = parse(Basis::Refused, cx).filter(|marker| MARKER_TABLE.check(&marker.root, cx))?;
+        let marker = parse(Basis::Refused, cx).filter(|marker| MARKER_TABLE.check(&marker.root, cx).is_sound)?;
         for entry in ["defaultDriver", "defaultDriverConfig"].iter().filter_map(|key| marker.root.entry(key)) {
             cx.report(&REMOVED_SETTING, entry.name(), format!("swamp no longer supports `{}`", entry.name()))
                 .help("delete it");

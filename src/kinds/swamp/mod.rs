@@ -26,8 +26,8 @@ mod workflows;
 use rayon::prelude::*;
 
 use super::{Candidate, Kind, Naming, Packaging};
-use crate::check::{self, Context, reading};
-use crate::files::{Encoding, RepoPath};
+use crate::check::{self, Context};
+use crate::files::RepoPath;
 use crate::finding::Basis;
 use crate::package::{Delivery, InstalledBy, Updates};
 use crate::tree::{Dialect, Syntax};
@@ -47,6 +47,8 @@ pub static KIND: Kind = Kind {
     table: &table::MANIFEST,
     packaging: Packaging {
         delivery: Delivery { updates: Updates::ByVersion, installed_by: InstalledBy::RegistryName, ..Delivery::PLAIN },
+        // swamp reads a byte that is not UTF-8 as U+FFFD, and publishes the damaged text.
+        legacy_code_page: Basis::Suspect,
         ..Packaging::PLAIN
     },
     check,
@@ -89,7 +91,6 @@ fn recognise(file: &Candidate<'_>) -> bool {
 fn check(manifests: &mut [Context<'_>]) {
     let Some(resources) = manifests.first().map(|cx| cx.resources) else { return };
     let packages = check::each(manifests, |cx| {
-        tolerate_code_page(cx);
         values::check_whole(cx);
         Package::collect(cx)
     });
@@ -100,13 +101,4 @@ fn check(manifests: &mut [Context<'_>]) {
         cx.guarded(|cx| package.flatten().map(|package| package.check_typescript(&analyser, cx)));
     });
     dependencies::check(manifests);
-}
-
-/// swamp reads a byte that is not UTF-8 as U+FFFD, and publishes the damaged text.
-fn tolerate_code_page(cx: &mut Context<'_>) {
-    if matches!(cx.manifest.encoding, Encoding::Unknown(_)) {
-        for finding in cx.findings.iter_mut().filter(|finding| finding.rule.id == reading::WRONG_ENCODING.id) {
-            finding.basis(Basis::Suspect);
-        }
-    }
 }

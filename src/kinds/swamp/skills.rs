@@ -11,7 +11,7 @@ use crate::check::front_matter::{Fences, Reader};
 use crate::check::{Context, paths};
 use crate::files::{Found, MANIFEST_LIMIT, Span};
 use crate::finding::Basis;
-use crate::shape::{TEXT, Table, Unknown, object, required};
+use crate::shape::{Mention, NON_BLANK, Table, open, required};
 use crate::tree::{Dialect, Node};
 
 const LARGEST_FILE: u64 = 512_000;
@@ -20,11 +20,11 @@ const LARGEST_TOTAL: u64 = 2_097_152;
 const READER: Reader = Reader { dialect: Dialect::DenoStd, fences: Fences::TrimmedLines, basis: Basis::Refused };
 
 static FRONT_MATTER: Table = table::yaml_file(
-    object(
-        Unknown::Free,
+    open(
+        Mention::Never,
         &[
-            required("name", TEXT, "The skill's name."),
-            required("description", TEXT, "What the skill is for, and when to use it."),
+            required("name", NON_BLANK, "The skill's name."),
+            required("description", NON_BLANK, "What the skill is for, and when to use it."),
         ],
     ),
     Basis::Refused,

@@ -7,13 +7,12 @@ use crate::check::{Context, declare, paths};
 use crate::files::Span;
 use crate::finding::{Basis, any_of, rule};
 use crate::package::Dependency;
-use crate::shape::WRONG_TYPE;
 use crate::tree::{Node, Str, is_date};
 
 /// An extension needs an entry in one of these lists, or in one that only its release of swamp knows.
 const SHARED_CONTENT: [&str; 6] = ["models", "workflows", "vaults", "datastores", "reports", "skills"];
 const NEWER_CONTENT: [&str; 3] = ["webhooks", "behaviors", "apps"];
-const VERSION_FORM: &str = "swamp versions are YYYY.MM.DD.MICRO, as in `2026.04.07.1`";
+pub const VERSION_FORM: &str = "swamp versions are YYYY.MM.DD.MICRO, as in `2026.04.07.1`";
 const MOST_LABELS: usize = 20;
 const LONGEST_RELEASE_NOTES: usize = 5000;
 const MONTHS: [&str; 12] = [
@@ -91,10 +90,6 @@ pub fn check_whole(cx: &mut Context<'_>) {
     let document = Arc::clone(&cx.document);
     let root = &document.root;
     check_content(root, cx);
-    // No number or date is a valid version, so the usual advice to quote it would not help.
-    if let Some(finding) = cx.reported(&WRONG_TYPE, root["version"].span) {
-        finding.help(VERSION_FORM).fix = None;
-    }
     if !root.has("repository") {
         cx.report(&MISSING_REPOSITORY, Span::FILE, "the manifest names no `repository`")
             .help("add the URL of the source; swamp warns at upload without it");

@@ -9,10 +9,10 @@ use super::{exports, table, values};
 use crate::check::Context;
 use crate::files::{Found, RepoPath, Span};
 use crate::finding::Basis;
-use crate::shape::{Table, Unknown, object};
+use crate::shape::{Mention, Table, open};
 use crate::tree::Node;
 
-static WORKFLOW: Table = table::yaml_file(object(Unknown::Free, &[]), Basis::Suspect);
+static WORKFLOW: Table = table::yaml_file(open(Mention::Never, &[]), Basis::Suspect);
 
 pub fn check(manifest: &Node, layout: &Layout, shipment: &mut Shipment, cx: &mut Context<'_>) {
     let mut seen = HashSet::new();
@@ -56,9 +56,8 @@ fn archive_name(written: &str, real: &RepoPath) -> String {
 
 fn check_file(collective: Option<&str>, cx: &mut Context<'_>) -> Option<()> {
     let workflow = layout::parse(Basis::Suspect, cx)?;
-    let before = cx.findings.len();
-    WORKFLOW.check(&workflow.root, cx);
+    let (_, faults) = cx.tally(|cx| WORKFLOW.check(&workflow.root, cx));
     // With a repeated key it does not parse for swamp, which then sees no name.
-    let name = workflow.root["name"].as_str().filter(|name| !name.is_empty() && cx.findings.len() == before)?;
+    let name = workflow.root["name"].as_str().filter(|name| !name.is_empty() && faults.is_empty())?;
     exports::require_collective(&name, name.span, "workflow name", collective?, cx).map(drop)
 }

@@ -127,7 +127,7 @@ impl Artifacts {
 
     fn check_agent(&mut self, origin: Origin, package: &mut Package<'_>, cx: &mut Context<'_>) -> Option<RepoPath> {
         let agent = cx.parse(YAML, Basis::Refused)?.root;
-        if !formats::AGENT.check(&agent, cx) {
+        if !formats::AGENT.check(&agent, cx).is_sound {
             return None;
         }
         self.define(ArtifactType::Agent, origin, &agent, cx);

@@ -138,7 +138,7 @@ fn check_settings(key: &str, default: &str, table: &Table, package: &mut Package
     let Some(source) = package.read_once(&path, cx) else { return };
     cx.in_file(&source, |cx| {
         let Some(file) = cx.parse(Syntax::Json, Basis::Refused) else { return };
-        if table.check(&file.root, cx) {
+        if table.check(&file.root, cx).is_sound {
             for program in own_programs(&file.root) {
                 package.require_program(program, cx);
             }

@@ -1,6 +1,6 @@
 //! `hooks/hooks.json`.
 
-use super::table::{open_enum, table};
+use super::table::table;
 use crate::check::{Context, declare};
 use crate::finding::{Basis, rule};
 use crate::shape::*;
@@ -18,15 +18,17 @@ rule! {
         { "version": 1, "hooks": { "pre-tool-use": [{ "matcher": "Write|Edit", "hooks": [] }] } }"#;
 }
 
-pub static HOOKS: Table = table(tolerant(&[
-    required("version", Shape::Whole { least: 1, most: 1 }, "The version of this file's format, which is 1."),
-    required(
-        "hooks",
-        Shape::Object(Object { fields: EVENTS, unknown: Unknown::Ignored, passes: Some(is_vendor_event) })
-            .ruled(vendor_events),
-        "The hooks of each event.",
-    ),
-]));
+pub static HOOKS: Table = table(open(
+    Mention::Typos,
+    &[
+        required("version", js_integer(1, 1), "The version of this file's format, which is 1."),
+        required(
+            "hooks",
+            open(Mention::Note, EVENTS).also_allows(is_vendor_event).with_rule(vendor_events),
+            "The hooks of each event.",
+        ),
+    ],
+));
 
 const EVENTS: &[Field] = &[
     optional("pre-tool-use", GROUPS, "Before a tool runs."),
@@ -52,18 +54,24 @@ const VENDOR_EVENTS: [(&str, &str); 7] = [
     ("afterFileEdit", "post-tool-use"),
 ];
 
-const GROUPS: Shape = list(&tolerant(&[
-    optional("matcher", STRING.checked(matcher), "A regex for the names of the tools that it applies to."),
-    required("hooks", list(&HOOK), "What to run."),
-]));
+const GROUPS: Shape = list(&open(
+    Mention::Typos,
+    &[
+        optional("matcher", STRING.with_string_rule(matcher), "A regex for the names of the tools that it applies to."),
+        required("hooks", list(&HOOK), "What to run."),
+    ],
+));
 
-const HOOK: Shape = tolerant(&[
-    required("type", open_enum!("command", "prompt"), "Either command or prompt."),
-    optional("command", STRING.checked(declare::command_field), "The shell command to run."),
-    optional("prompt", STRING, "The prompt to evaluate."),
-    optional("timeout", NUMBER.ruled(timeout), "How long it may take, in seconds."),
-])
-.ruled(hook);
+const HOOK: Shape = open(
+    Mention::Typos,
+    &[
+        required("type", one_of(&["command", "prompt"]).with_value_basis(Basis::Spec), "Either command or prompt."),
+        optional("command", STRING.with_string_rule(declare::command_field), "The shell command to run."),
+        optional("prompt", STRING, "The prompt to evaluate."),
+        optional("timeout", NUMBER.with_rule(timeout), "How long it may take, in seconds."),
+    ],
+)
+.with_rule(hook);
 
 fn hook(hook: &Node, cx: &mut Context<'_>) {
     for sort in ["command", "prompt"].into_iter().filter(|sort| hook["type"].is(sort) && !hook.has(sort)) {

@@ -75,7 +75,11 @@ pub static KIND: Kind = Kind {
     syntax,
     recognise,
     table: &table::MANIFEST,
-    packaging: Packaging { placeholders: &["PACKAGE_ROOT", "CLAUDE_PROJECT_DIR"], ..Packaging::PLAIN },
+    packaging: Packaging {
+        placeholders: &["PACKAGE_ROOT", "CLAUDE_PROJECT_DIR"],
+        yaml_table: Some(&table::MANIFEST_AS_YAML),
+        ..Packaging::PLAIN
+    },
     check: |manifests| drop(check::each(manifests, check_package)),
 };
 

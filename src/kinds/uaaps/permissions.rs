@@ -1,7 +1,6 @@
 //! Permissions: their form, and the audit that the specification demands of a validator.
 
 use super::names;
-use super::table::open_enum;
 use crate::check::Context;
 use crate::files::{RepoPath, Span, is_absolute};
 use crate::finding::{Basis, rule};
@@ -36,43 +35,63 @@ rule! {
     good: r#"{ "dependencies": { "code-review": "^1.0.0" }, "permissionGrants": { "code-review": {} } }"#;
 }
 
-const PATTERN: Shape = STRING.checked(pattern);
+const PATTERN: Shape = STRING.with_string_rule(pattern);
 
-pub const PERMISSIONS: Shape = open(&[
-    optional(
-        "fs",
-        open(&[
-            optional("read", list(&PATTERN), "Globs of the project's files that it may read."),
-            optional(
-                "write",
-                list(&PATTERN.checked(write)),
-                "Globs of the project's files that it may write or delete.",
+pub const PERMISSIONS: Shape = open(
+    Mention::Note,
+    &[
+        optional(
+            "fs",
+            open(
+                Mention::Note,
+                &[
+                    optional("read", list(&PATTERN), "Globs of the project's files that it may read."),
+                    optional(
+                        "write",
+                        list(&PATTERN.with_string_rule(write)),
+                        "Globs of the project's files that it may write or delete.",
+                    ),
+                ],
             ),
-        ]),
-        "Access to files.",
-    ),
-    optional(
-        "network",
-        open(&[
-            optional("hosts", list(&STRING.checked(host)), "The hosts that it may reach, exact or as *.example.com."),
-            optional(
-                "schemes",
-                list(&open_enum!("https", "http", "wss", "ws").checked(scheme)),
-                "The URL schemes that it may use; https by default.",
+            "Access to files.",
+        ),
+        optional(
+            "network",
+            open(
+                Mention::Note,
+                &[
+                    optional(
+                        "hosts",
+                        list(&STRING.with_string_rule(host)),
+                        "The hosts that it may reach, exact or as *.example.com.",
+                    ),
+                    optional(
+                        "schemes",
+                        list(
+                            &one_of(&["https", "http", "wss", "ws"])
+                                .with_value_basis(Basis::Spec)
+                                .with_string_rule(scheme),
+                        ),
+                        "The URL schemes that it may use; https by default.",
+                    ),
+                ],
             ),
-        ]),
-        "Access to the network.",
-    ),
-    optional(
-        "shell",
-        open(&[
-            optional("allow", BOOL, "Whether it may run programs."),
-            optional("binaries", list(&STRING.checked(binary)), "The only programs that it may run."),
-        ])
-        .ruled(shell),
-        "Access to a shell.",
-    ),
-]);
+            "Access to the network.",
+        ),
+        optional(
+            "shell",
+            open(
+                Mention::Note,
+                &[
+                    optional("allow", BOOL, "Whether it may run programs."),
+                    optional("binaries", list(&STRING.with_string_rule(binary)), "The only programs that it may run."),
+                ],
+            )
+            .with_rule(shell),
+            "Access to a shell.",
+        ),
+    ],
+);
 
 pub fn check(root: &Node, cx: &mut Context<'_>) {
     if !root.has("permissions") {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::names;
-use super::table::{open_enum, table};
+use super::table::table;
 use crate::check::{Context, declare};
 use crate::finding::{Basis, rule};
 use crate::shape::*;
@@ -51,24 +51,34 @@ const ALWAYS_SET: [&str; 14] = [
     "LOCALAPPDATA",
 ];
 
-pub static SERVERS: Table = table(tolerant(&[
-    required("servers", map(&SERVER).ruled(servers), "The MCP servers, by name."),
-    optional("inputs", ANY, "The values that the user is asked for."),
-]));
+pub static SERVERS: Table = table(open(
+    Mention::Typos,
+    &[
+        required("servers", map(&SERVER).with_rule(servers), "The MCP servers, by name."),
+        optional("inputs", ANY, "The values that the user is asked for."),
+    ],
+));
 
-const SERVER: Shape = tolerant(&[
-    optional("type", open_enum!("stdio", "http", "sse"), "The transport; stdio by default."),
-    optional("command", STRING, "The program that starts the server."),
-    optional("args", STRINGS, "Its arguments."),
-    optional("env", VARIABLES, "Its environment variables."),
-    optional("envFile", STRING, "A file of further variables."),
-    optional("cwd", STRING, "The folder to start it in."),
-    optional("url", STRING.checked(declare::endpoint), "The address of a remote server."),
-    optional("headers", VARIABLES, "The HTTP headers to send."),
-])
-.ruled(check_root_variable);
+const SERVER: Shape = open(
+    Mention::Typos,
+    &[
+        optional(
+            "type",
+            one_of(&["stdio", "http", "sse"]).with_value_basis(Basis::Spec),
+            "The transport; stdio by default.",
+        ),
+        optional("command", STRING, "The program that starts the server."),
+        optional("args", STRINGS, "Its arguments."),
+        optional("env", VARIABLES, "Its environment variables."),
+        optional("envFile", STRING, "A file of further variables."),
+        optional("cwd", STRING, "The folder to start it in."),
+        optional("url", STRING.with_string_rule(declare::endpoint), "The address of a remote server."),
+        optional("headers", VARIABLES, "The HTTP headers to send."),
+    ],
+)
+.with_rule(check_root_variable);
 
-const VARIABLES: Shape = map(&STRING.checked(check_declared)).ruled(declare::variables);
+const VARIABLES: Shape = map(&STRING.with_string_rule(check_declared)).with_rule(declare::variables);
 
 fn servers(servers: &Node, cx: &mut Context<'_>) {
     for entry in servers.entries() {

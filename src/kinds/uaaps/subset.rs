@@ -3,8 +3,7 @@
 use super::{JSON_MANIFEST, YAML, YAML_MANIFEST, syntax};
 use crate::check::Context;
 use crate::files::Span;
-use crate::finding::{Basis, rule};
-use crate::shape::DUPLICATE_KEY;
+use crate::finding::rule;
 use crate::tree::{Construct, Document, Value};
 
 rule! {
@@ -31,10 +30,6 @@ pub fn check(document: &Document, cx: &mut Context<'_>) {
             .help("keep one of the two");
         }
         return;
-    }
-    // A repeated key is only unwise in JSON, but forbidden in YAML.
-    for finding in cx.findings.iter_mut().filter(|finding| finding.rule.id == DUPLICATE_KEY.id) {
-        finding.basis(Basis::Refused).help("keep one of them");
     }
     for &(construct, at) in &document.constructs {
         let (what, help) = match construct {

@@ -126,7 +126,7 @@ pub(super) fn reported_value(finding: &Finding) -> Option<Span> {
 }
 
 /// The scan of a file's text and that of its tree often find the same value. The first finding stays.
-pub(super) fn drop_repeats(findings: &mut Vec<Finding>) {
+pub fn drop_repeats(findings: &mut Vec<Finding>) {
     /// A secret that has been reported: where it ends, and the index of its finding.
     struct Seen {
         end: usize,

@@ -91,19 +91,23 @@ const fn strict_json(root: Shape) -> Table {
 }
 
 const fn exactly(number: i128) -> Shape {
-    Shape::Integer { least: number, most: number }
+    integer(number, number)
 }
 
 static DESCRIPTOR: Table = strict_json(closed(&[
     required("schema_version", exactly(1), "Always 1."),
-    required("adapter_id", STRING.checked(adapter_id), "The adapter's name within the pack."),
+    required("adapter_id", STRING.with_string_rule(adapter_id), "The adapter's name within the pack."),
     required("capability_id", STRING, "Always pack.PACK_ID.ADAPTER_ID.v1."),
     required(
         "display_name",
-        STRING.filled().checked(|text, cx| limit_length(text, 128, cx)),
+        STRING.non_empty().with_string_rule(|text, cx| limit_length(text, 128, cx)),
         "The name that people see.",
     ),
-    required("summary", STRING.filled().checked(|text, cx| limit_length(text, 512, cx)), "What the adapter does."),
+    required(
+        "summary",
+        STRING.non_empty().with_string_rule(|text, cx| limit_length(text, 512, cx)),
+        "What the adapter does.",
+    ),
     required("capability_version", one_of(&["1"]), "Always the string 1."),
     required("executor", one_of(&["isolated-json-v1"]), "Always isolated-json-v1."),
     required("profile", one_of(&["json-python-bwrap-v1"]), "Always json-python-bwrap-v1."),
@@ -117,7 +121,7 @@ static DESCRIPTOR: Table = strict_json(closed(&[
     required("resources", RESOURCES, "The limits of the sandbox, which are fixed."),
     required("output_content_type", one_of(&["application/json"]), "Always application/json."),
     required("data_class", one_of(&["internal"]), "Always internal."),
-    required("no_learning", BOOL.ruled(no_learning), "Always true."),
+    required("no_learning", BOOL.with_rule(no_learning), "Always true."),
 ]));
 
 const RESOURCES: Shape = closed(&[
@@ -223,7 +227,7 @@ fn read_json(listed: Str<'_>, largest: u64, table: &Table, cx: &mut Context<'_>)
     let root = cx.in_file(&source, |cx| {
         cx.refuse_bom(Basis::Refused);
         let root = cx.parse(Syntax::Json, Basis::Refused)?.root;
-        table.check(&root, cx).then_some(root)
+        table.check(&root, cx).is_sound.then_some(root)
     })?;
     Some((source, root))
 }

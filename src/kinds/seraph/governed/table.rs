@@ -6,13 +6,13 @@ use crate::kinds::seraph::fields::{self, VERSION};
 use crate::shape::*;
 use crate::tree::{Node, Str};
 
-const ID: Field = Field { shape: TEXT.checked(id), ..fields::ID };
-const REFERENCES: Shape = list(&TEXT.checked(references::name));
+const ID: Field = Field { shape: NON_BLANK.with_string_rule(id), ..fields::ID };
+const REFERENCES: Shape = list(&NON_BLANK.with_string_rule(references::name));
 /// `files` checks these, since the order of its checks decides which fault is reported.
-const PATHS: Shape = list(&TEXT);
+const PATHS: Shape = list(&NON_BLANK);
 
 pub const MANIFEST: Shape = closed(&[
-    required("schema_version", Shape::Whole { least: 2, most: 2 }, "The version of this format, which is 2."),
+    required("schema_version", js_integer(2, 2), "The version of this format, which is 2."),
     ID,
     VERSION,
     optional("kind", one_of(&["capability-pack"]), "Always capability-pack."),
@@ -21,10 +21,13 @@ pub const MANIFEST: Shape = closed(&[
     nullable("description", STRING, "What the pack does, at length."),
     required(
         "publisher",
-        closed(&[required("name", TEXT, "The publisher's name."), optional("provenance", TEXT, "How it was vetted.")]),
+        closed(&[
+            required("name", NON_BLANK, "The publisher's name."),
+            optional("provenance", NON_BLANK, "How it was vetted."),
+        ]),
         "Who publishes the pack.",
     ),
-    optional("signature", SIGNATURE.ruled(integrity), "How the pack's integrity is shown."),
+    optional("signature", SIGNATURE.with_rule(integrity), "How the pack's integrity is shown."),
     required("compatibility", COMPATIBILITY, "The versions of Seraph that the pack runs on."),
     optional("dependencies", list(&DEPENDENCY), "The packs that it needs."),
     required("contributes", CONTRIBUTES, "The pack's capabilities and files."),
@@ -36,7 +39,7 @@ pub const MANIFEST: Shape = closed(&[
             optional("classes", REFERENCES, "The classes of data that it handles; public by default."),
             optional(
                 "egress",
-                list(&TEXT.checked(references::destination)),
+                list(&NON_BLANK.with_string_rule(references::destination)),
                 "The named destinations that data may go to.",
             ),
         ]),
@@ -47,24 +50,31 @@ pub const MANIFEST: Shape = closed(&[
     optional("lifecycle", LIFECYCLE, "What happens when the pack changes state."),
 ]);
 
-const COMPATIBILITY: Shape =
-    closed(&[required("seraph", TEXT.checked(dependencies::specifiers), "PEP 440 specifiers, as in >=2026.3.19.")]);
+const COMPATIBILITY: Shape = closed(&[required(
+    "seraph",
+    NON_BLANK.with_string_rule(dependencies::specifiers),
+    "PEP 440 specifiers, as in >=2026.3.19.",
+)]);
 
 const SIGNATURE: Shape = closed(&[
     optional(
         "state",
-        choices(Matching::Trimmed, &["unsigned-local", "integrity-checked", "cryptographic-unavailable"]),
+        one_of(&["unsigned-local", "integrity-checked", "cryptographic-unavailable"]).trimmed(),
         "How far the pack has been checked.",
     ),
     nullable("signer", STRING, "Who signed it."),
-    nullable("algorithm", choices(Matching::Trimmed, &["seraph-sha256-v1", ""]), "The signing scheme."),
-    nullable("digest", STRING.checked(optional_digest), "The SHA-256 digest of the pack, in hexadecimal."),
+    nullable("algorithm", one_of(&["seraph-sha256-v1"]).trimmed().or_blank(), "The signing scheme."),
+    nullable("digest", STRING.with_string_rule(optional_digest), "The SHA-256 digest of the pack, in hexadecimal."),
 ]);
 
 const DEPENDENCY: Shape = closed(&[
     ID,
-    optional("version", STRING.checked(dependencies::constraint), "PEP 440 specifiers, or * for any version."),
-    required("digest", TEXT.checked(dependencies::digest), "The SHA-256 digest of that pack, in hexadecimal."),
+    optional("version", STRING.with_string_rule(dependencies::constraint), "PEP 440 specifiers, or * for any version."),
+    required(
+        "digest",
+        NON_BLANK.with_string_rule(dependencies::digest),
+        "The SHA-256 digest of that pack, in hexadecimal.",
+    ),
 ]);
 
 /// Each type of file has a folder of its name.
@@ -81,17 +91,17 @@ const CONTRIBUTES: Shape = closed(&[
 ]);
 
 const AUTHORITY: Shape = closed(&[
-    optional("tools", list(&TEXT.checked(authority::tool)), "The tools that it may call."),
+    optional("tools", list(&NON_BLANK.with_string_rule(authority::tool)), "The tools that it may call."),
     optional(
         "filesystem",
-        list(&TEXT.checked(references::filesystem_scope)),
+        list(&NON_BLANK.with_string_rule(references::filesystem_scope)),
         "The files that it may reach, such as workspace_read.",
     ),
     optional("network", BOOL, "Whether it may use the network."),
-    optional("secrets", list(&TEXT.checked(references::secret)), "The secrets that it needs, by name."),
+    optional("secrets", list(&NON_BLANK.with_string_rule(references::secret)), "The secrets that it needs, by name."),
     optional(
         "approval",
-        choices(Matching::Trimmed, &["never", "on_authority_expansion", "always"]),
+        one_of(&["never", "on_authority_expansion", "always"]).trimmed(),
         "When the operator is asked.",
     ),
 ]);
@@ -99,16 +109,16 @@ const AUTHORITY: Shape = closed(&[
 const RESOURCES: Shape = closed(&[
     required(
         "inference_priority",
-        choices(Matching::Open, &authority::PRIORITIES).checked(authority::priority),
+        suggesting(&authority::PRIORITIES).with_string_rule(authority::priority),
         "Its place in the queue, such as interactive or background.",
     ),
     required(
         "max_inference_cost_microusd",
-        Shape::Integer { least: 0, most: 1_000_000_000 },
+        integer(0, 1_000_000_000),
         "The most that inference may cost, in millionths of a dollar.",
     ),
-    optional("max_runtime_seconds", Shape::Integer { least: 1, most: 86_400 }, "How long a run may take."),
-    optional("max_artifact_bytes", Shape::Integer { least: 1, most: 100 << 20 }, "How large an artifact may be."),
+    optional("max_runtime_seconds", integer(1, 86_400), "How long a run may take."),
+    optional("max_artifact_bytes", integer(1, 100 << 20), "How large an artifact may be."),
 ]);
 
 const HOOK: Shape = one_of(&["required", "optional", "none"]);
