@@ -14,8 +14,8 @@ rule! {
     /// Tag characters spell out text that only a model reads, direction controls make a line look
     /// other than it runs, zero-width characters hide inside names, and a raw escape character makes
     /// a terminal hide or overwrite text. Emoji sequences and the joiners of Persian and Indic
-    /// writing are ordinary text. Where the format's tool has a scan of its own, its verdict is
-    /// given, and what it refuses is an error.
+    /// writing are ordinary text, and a stray zero-width character between words is a note. Where
+    /// the format's tool has a scan of its own, its verdict is given, and what it refuses is an error.
     HIDDEN_CHARACTER = "safety/hidden-character", Security, "Text holds invisible or direction-changing characters",
     bad: r#"description: "Reviews code.\U000E0068\U000E0069""#,
     good: "description: Reviews code.";
@@ -77,13 +77,19 @@ impl HiddenText {
     /// The characters that are raw in the current file.
     pub fn check_file(self, cx: &mut Context<'_>) {
         let source = cx.source.clone();
-        let mut reported = None;
-        for run in self.runs(&source.text) {
-            // One finding for a line, unless a later run is worse.
-            let rank = Some((source.position(run.start).line, weight(&source.text, &run)));
-            if rank > reported {
-                reported = rank;
-                self.report(&source.text, run.clone(), run.into(), cx);
+        let runs = self.runs(&source.text);
+        for line in runs.chunk_by(|a, b| !source.text[a.end..b.start].contains('\n')) {
+            // One finding for a line, unless a later run is worse. Strays count only if there is nothing else.
+            let has_only_strays = line.iter().all(|run| is_stray(&source.text, run));
+            let mut reported = None;
+            for run in
+                line.iter().filter(|run| self == Self::Audited || has_only_strays || !is_stray(&source.text, run))
+            {
+                let rank = Some(weight(&source.text, run));
+                if rank > reported {
+                    reported = rank;
+                    self.report(&source.text, run.clone(), run.clone().into(), cx);
+                }
             }
         }
         check_terminal_escapes(cx);
@@ -91,7 +97,8 @@ impl HiddenText {
 
     /// A string of the current file's tree, raw or escaped.
     pub fn check_value(self, value: Str<'_>, cx: &mut Context<'_>) {
-        if let Some(run) = self.runs(&value).into_iter().max_by_key(|run| weight(&value, run)) {
+        if let Some(run) = self.runs(&value).into_iter().max_by_key(|run| (weight(&value, run), !is_stray(&value, run)))
+        {
             self.report(&value, run.clone(), value.slice(run).span, cx);
         }
     }
@@ -155,6 +162,7 @@ impl HiddenText {
     /// `run` is a range of `text`, and is written at `at` in the current file.
     fn report(self, text: &str, run: Range<usize>, at: Span, cx: &mut Context<'_>) {
         let is_normal_writing = self == Self::Audited && Self::InContext.is_ordinary(text, &run);
+        let is_stray = self == Self::InContext && is_stray(text, &run);
         let run = &text[run];
         let grave = run.chars().find(|&c| classify(c).is_some_and(Class::is_grave));
         let Some(worst) = grave.or_else(|| run.chars().next()) else { return };
@@ -178,11 +186,30 @@ impl HiddenText {
             Some(Class::Selector) => format!("the variation selector {code} is invisible and can carry hidden data"),
             _ => format!("there is an invisible character here, {code}"),
         };
+        if is_stray {
+            cx.report(&HIDDEN_CHARACTER, at, message).basis(Basis::Advice).help("delete it");
+            return;
+        }
         let basis = if self == Self::Audited && is_grave(run) { Basis::Refused } else { Basis::Security };
         cx.report(&HIDDEN_CHARACTER, at, message)
             .basis(basis)
             .help("delete it; if you did not put it there, find out who did");
     }
+}
+
+/// One or two zero-width characters that touch no word on both sides, as text copied from a web page
+/// has them. They are too few to carry a message, and they split no name.
+fn is_stray(text: &str, run: &Range<usize>) -> bool {
+    let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
+    let characters = || text[run.clone()].chars();
+    let splits_name = text[..run.start].ends_with(is_in_name) && text[run.end..].starts_with(is_in_name);
+    // JavaScript takes these two for a part of the name that they follow.
+    let extends_name =
+        text[..run.start].ends_with(is_in_name) && characters().any(|c| matches!(c, '\u{200C}' | '\u{200D}'));
+    characters().count() <= 2
+        && characters().all(|c| classify(c) == Some(Class::Invisible))
+        && !splits_name
+        && !extends_name
 }
 
 /// Orders runs by how much they deserve the one finding of their line.
@@ -197,7 +224,9 @@ fn check_terminal_escapes(cx: &mut Context<'_>) {
     let allows_colours = !matches!(source.path.extension(), Some("md" | "mdc"));
     let mut reported_to = 0;
     for at in memchr::memchr_iter(ESCAPE, source.text.as_bytes()) {
-        if at < reported_to || (allows_colours && !can_hide_text(&source.text.as_bytes()[at + 1..])) {
+        let sequence = &source.text.as_bytes()[at + 1..];
+        // Before a space it starts no sequence. There it is an arrow of the old PC character set.
+        if at < reported_to || sequence.starts_with(b" ") || (allows_colours && !can_hide_text(sequence)) {
             continue;
         }
         reported_to = source.line_at(at).end;

@@ -1,3 +1,5 @@
+use rayon::prelude::*;
+
 use super::*;
 
 const DOWNLOAD: &str = "safety/download-run-by-shell";
@@ -236,7 +238,7 @@ fn combinations() -> Vec<String> {
 #[test]
 fn the_clues_lose_nothing_that_the_parser_finds() {
     let is_hazard = |line: &String| !parse_and_find(line, Code::verbatim(line, 0..line.len())).is_empty();
-    let hazardous: Vec<String> = combinations().into_iter().filter(is_hazard).collect();
+    let hazardous: Vec<String> = combinations().into_par_iter().filter(is_hazard).collect();
     assert!(hazardous.len() > 1000, "{}", hazardous.len());
     let lost: Vec<_> = hazardous.iter().filter(|line| !clues::may_hold_hazard(line.as_bytes())).take(20).collect();
     assert!(lost.is_empty(), "{lost:#?}");

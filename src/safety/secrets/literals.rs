@@ -3,6 +3,10 @@
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
 
+/// Of a JSON web token: 256 bits in Base64.
+pub const SHORTEST_SIGNATURE: usize = 43;
+/// Of PostHog, Stripe, Supabase and Mapbox.
+const PUBLIC_PREFIXES: [&str; 5] = ["phc_", "pk_live_", "pk_test_", "sb_publishable_", "pk.eyJ"];
 /// How the keys start that Azure's emulators of Cosmos DB and Storage have on every machine.
 const PUBLISHED_KEYS: [&str; 2] = ["C2y6yDjf5/R+ob0N8A7C", "Eby8vdM02xNOcqFlqUwJ"];
 
@@ -30,24 +34,39 @@ pub fn is_secret_literal(name: &str, value: &str) -> bool {
         && !is_published(value)
 }
 
-/// Whether it is random and yet no secret: a blockchain address, or what documentation encodes as an example.
+/// Whether it is random and yet no secret: a blockchain address, a key that is meant for browsers,
+/// or what documentation encodes as an example.
 pub fn is_published(value: &str) -> bool {
     let is_address = |digits: &str| digits.len() == 40 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
-    value.strip_prefix("0x").is_some_and(is_address) || is_example_login(value) || is_example_web_token(value)
+    value.strip_prefix("0x").is_some_and(is_address)
+        || PUBLIC_PREFIXES.iter().any(|prefix| value.starts_with(prefix))
+        || is_encoded_example(value)
+        || is_example_web_token(value)
 }
 
-/// `user:password` and the like, as the `Basic` scheme sends it.
-fn is_example_login(value: &str) -> bool {
-    let decoded = STANDARD.decode(value).ok().and_then(|bytes| String::from_utf8(bytes).ok());
-    let Some((_, password)) = decoded.as_deref().and_then(|login| login.split_once(':')) else { return false };
-    let lower = password.to_ascii_lowercase();
-    !is_random(password) && ["pass", "pwd", "secret", "token", "key", "sesame"].iter().any(|word| lower.contains(word))
+/// Such as `user:password` in a `Basic` header, or `my-secret-key` in a Kubernetes secret.
+fn is_encoded_example(value: &str) -> bool {
+    let Some(decoded) = STANDARD.decode(value).ok().and_then(|bytes| String::from_utf8(bytes).ok()) else {
+        return false;
+    };
+    let secret = decoded.split_once(':').map_or(decoded.as_str(), |(_, password)| password);
+    is_placeholder(secret) || (!is_random(secret) && names_a_secret(secret))
+}
+
+/// Whether it holds a word such as `pass`, also when it is spelt `p4ss` or `s3cret`.
+pub fn names_a_secret(value: &str) -> bool {
+    let plain = value.to_ascii_lowercase().replace('3', "e").replace(['4', '@'], "a");
+    ["pass", "pwd", "secret", "token", "key", "sesame"].iter().any(|word| plain.contains(word))
 }
 
 fn is_example_web_token(value: &str) -> bool {
     // Supabase's `anon` key is meant for browsers.
     const SIGNS: [&str; 6] = ["1234567890", "john doe", "example", "supabase-demo", "\"anon\"", "localhost"];
-    let claims = value.split('.').nth(1).filter(|_| value.starts_with("eyJ"));
+    let mut parts = value.split('.').skip(1).take_while(|_| value.starts_with("eyJ"));
+    let claims = parts.next();
+    if parts.next().is_some_and(|signature| signature.len() < SHORTEST_SIGNATURE) {
+        return true;
+    }
     let Some(claims) = claims.and_then(|claims| URL_SAFE_NO_PAD.decode(claims).ok()) else { return false };
     let claims = String::from_utf8_lossy(&claims).to_ascii_lowercase();
     SIGNS.iter().any(|sign| claims.contains(sign))
@@ -58,7 +77,7 @@ pub fn is_reference(value: &str) -> bool {
 }
 
 pub fn is_placeholder(value: &str) -> bool {
-    const SIGNS: [&str; 16] = [
+    const SIGNS: [&str; 17] = [
         "example",
         "your",
         "xxxx",
@@ -75,6 +94,7 @@ pub fn is_placeholder(value: &str) -> bool {
         "abcdefg",
         "1234567",
         "abc123",
+        "a1b2c3",
     ];
     let lower = value.to_ascii_lowercase();
     SIGNS.iter().any(|sign| lower.contains(sign))

@@ -132,15 +132,24 @@ fn private_key(after: &str) -> Lead<'_> {
     let mut lines = body.split(|c| !is_base64(c)).take(40);
     let Some(first) = lines.find(|line| line.len() >= 32 && !is_placeholder(line)) else { return Lead::NOTHING };
     let start = Str::verbatim(body, 0).part(first).span.start;
-    Lead::Secret { value: body[start..].trim_end(), verdict: Verdict::PrivateKey }
+    let key = body[start..].trim_end();
+    // Documentation shows how a key starts, and cuts it short.
+    let is_cut_short = key.len() < 300 && key.contains("...");
+    Lead::Secret { value: key, verdict: if is_cut_short { Verdict::MadeUp } else { Verdict::PrivateKey } }
 }
 
-/// Whether the line so far is prose that leads up to an example, as API descriptions do.
+/// Whether the line so far leads up to an example, as API descriptions do, or the lines above say
+/// that this is how not to do it.
 fn is_given_as_example(before: &str) -> bool {
-    const REACH: usize = 200;
-    let near = &before[before.ceil_char_boundary(before.len().saturating_sub(REACH))..];
-    let line = near.rsplit('\n').next().unwrap_or_default().to_ascii_lowercase();
-    ["for example", "example:", "e.g.", "similar to", "such as", "looks like"].iter().any(|cue| line.contains(cue))
+    const REACH: usize = 300;
+    const ON_THE_LINE: [&str; 6] = ["for example", "example:", "e.g.", "similar to", "such as", "looks like"];
+    const ABOVE: [&str; 9] =
+        ["# bad", "// bad", "bad:", "# wrong", "// wrong", "vulnerable", "never do", "don't do", "❌"];
+    let near = before[before.ceil_char_boundary(before.len().saturating_sub(REACH))..].to_ascii_lowercase();
+    let has_cue = |lines: usize, cues: &[&str]| {
+        near.rsplit('\n').take(lines).any(|line| cues.iter().any(|cue| line.contains(cue)))
+    };
+    has_cue(1, &ON_THE_LINE) || has_cue(4, &ABOVE)
 }
 
 /// The token in a Firebase Storage link opens that one file, which is what the link is for.
@@ -163,8 +172,21 @@ pub fn is_secret_name(name: &str) -> bool {
         "master",
         "subscription",
     ];
-    const HARMLESS: [&str; 8] =
-        ["public", "publishable", "cache", "page", "next", "continuation", "idempotency", "gpg"];
+    const HARMLESS: [&str; 13] = [
+        "plaintoken",
+        "encrypted",
+        "share-token",
+        "share_token",
+        "file_token",
+        "public",
+        "publishable",
+        "cache",
+        "page",
+        "next",
+        "continuation",
+        "idempotency",
+        "gpg",
+    ];
     let ends_with = |ending: &&str| {
         let start = name.len().checked_sub(ending.len());
         start.and_then(|start| name.get(start..)).is_some_and(|end| end.eq_ignore_ascii_case(ending))

@@ -113,6 +113,12 @@ fn leaves_what_is_public_alone() {
         "eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiI3In0§§...",
         "docker run -u 1000:1000 a; curl -u \"deploy:$NOTES_PASSWORD_2FA_9X\" a",
         "The cache key: §",
+        "POSTHOG_KEY=phc_§",
+        "jwt-secret: bXktc3VwZXItc2VjcmV0LWtleQ==",
+        "Authorization: Bearer eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiI3In0.signature",
+        "postgresql://admin:s3cret@db.internal/users",
+        "// VULNERABLE: the key is in the source\nconst API_KEY = '§';",
+        "-----BEGIN PRIVATE KEY-----\n§...\n-----END PRIVATE KEY-----",
     ] {
         assert_eq!(reported("a.md", text), [""; 0], "{text}");
     }

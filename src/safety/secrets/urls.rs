@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::literals::{is_placeholder, is_random, is_reference, take};
+use super::literals::{is_placeholder, is_random, is_reference, names_a_secret, take};
 use super::{Lead, Verdict};
 use crate::check::references::{host_of, is_loopback};
 
@@ -51,14 +51,13 @@ fn is_token(word: &str) -> bool {
 
 /// Such as `mypass` or `DB_PWD`.
 fn stands_for_a_password(password: &str) -> bool {
-    let lower = password.to_ascii_lowercase();
-    let is_word = ["pass", "pwd", "secret", "token", "key"].iter().any(|word| lower.contains(word))
-        && !password.contains(char::is_numeric);
+    let is_word = names_a_secret(password) && !password.contains(char::is_numeric);
     is_word || password.len() < 6 || password.chars().all(|c| c.is_ascii_uppercase() || c == '_')
 }
 
 /// `password123` and `p@ssw0rd` are how documentation says "a password".
 fn is_example_password(password: &str) -> bool {
     let lower = password.to_ascii_lowercase();
-    lower.trim_end_matches(|c: char| !c.is_alphabetic()).replace('@', "a").replace('0', "o") == "password"
+    let word = lower.trim_end_matches(|c: char| !c.is_alphabetic());
+    matches!(word.replace('@', "a").replace('0', "o").replace('3', "e").as_str(), "password" | "secret" | "hunter")
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::literals::{is_placeholder, is_published, is_random, take};
+use super::literals::{SHORTEST_SIGNATURE, is_placeholder, is_published, is_random, take};
 use super::{Lead, Verdict};
 
 pub struct Vendor {
@@ -127,7 +127,10 @@ impl Vendor {
             "AKIA" => is_aws_key(),
             "ASIA" => is_aws_key() && body.contains(char::is_numeric),
             // A header, claims and a whole signature.
-            WEB_TOKEN => body.split('.').nth(2).is_some_and(|signature| signature.len() >= 43 && is_random(signature)),
+            WEB_TOKEN => body
+                .split('.')
+                .nth(2)
+                .is_some_and(|signature| signature.len() >= SHORTEST_SIGNATURE && is_random(signature)),
             _ => !self.is_ambiguous || is_random(body),
         }
     }
