@@ -2,6 +2,7 @@
 
 pub mod declare;
 pub mod front_matter;
+pub mod graph;
 pub mod paths;
 pub mod programs;
 pub mod progress;

@@ -24,3 +24,36 @@ pub fn require_semver(rule: &'static Rule, version: Str<'_>, is_valid: fn(&str) 
         };
     }
 }
+
+/// npm's strict grammar. The crates that read it take unknown words as tags, or drop them.
+pub fn is_npm_range(range: &str) -> bool {
+    range.split("||").all(|alternative| {
+        if let [lower, "-", upper] = alternative.split_whitespace().collect::<Vec<_>>()[..] {
+            return is_partial_version(lower) && is_partial_version(upper);
+        }
+        let mut words = alternative.split_whitespace();
+        while let Some(word) = words.next() {
+            let version = match without_operator(word, &[">=", "<=", "~>", ">", "<", "=", "~", "^"]) {
+                Some("") => words.next().unwrap_or_default(),
+                version => version.unwrap_or(word),
+            };
+            if !is_partial_version(version) {
+                return false;
+            }
+        }
+        true
+    })
+}
+
+/// A version, or the start of one with `x` or `*` for any number.
+fn is_partial_version(text: &str) -> bool {
+    let text = text.strip_prefix('v').unwrap_or(text);
+    let is_part =
+        |part: &str| matches!(part, "x" | "X" | "*") || is_semver(&format!("0.0.{part}")) && !part.contains(['-', '+']);
+    is_semver(text) || text.split('.').count() <= 3 && text.split('.').all(is_part)
+}
+
+/// What follows the first of `operators` that `text` starts with.
+pub fn without_operator<'t>(text: &'t str, operators: &[&str]) -> Option<&'t str> {
+    operators.iter().find_map(|operator| text.strip_prefix(operator))
+}

@@ -5,7 +5,7 @@ use super::matcher;
 pub use super::matcher::RegexDialect;
 use crate::check::{Context, declare};
 use crate::finding::{Rule, rule};
-use crate::tree::{Node, Str};
+use crate::tree::{Entry, Node, Str};
 
 rule! {
     /// A `matcher` is a regular expression, not a glob. One that does not compile matches nothing,
@@ -40,11 +40,13 @@ pub struct Hook<'a> {
 
 /// The handlers in `events`, which maps each event to a list of handlers or of groups of them.
 pub fn each(events: &Node) -> impl Iterator<Item = Hook<'_>> {
-    events.entries().flat_map(|entry| {
-        entry.value.items().iter().flat_map(move |item| {
-            let handlers = if item.has("hooks") { item["hooks"].items() } else { std::slice::from_ref(item) };
-            handlers.iter().map(move |handler| Hook { event: entry.name(), matcher: &item["matcher"], handler })
-        })
+    events.entries().flat_map(of_event)
+}
+
+fn of_event(event: &Entry) -> impl Iterator<Item = Hook<'_>> {
+    event.value.items().iter().flat_map(move |item| {
+        let handlers = if item.has("hooks") { item["hooks"].items() } else { std::slice::from_ref(item) };
+        handlers.iter().map(move |handler| Hook { event: event.name(), matcher: &item["matcher"], handler })
     })
 }
 
@@ -58,11 +60,15 @@ impl HookReader {
 
     /// Declares what the hooks in `events` run, reach and read, and checks their matchers and scripts.
     pub fn check(&self, events: &Node, cx: &mut Context<'_>) {
-        let groups = events.entries().flat_map(|entry| entry.value.items());
-        for matcher in groups.filter_map(|group| group["matcher"].as_str()) {
+        events.entries().for_each(|event| self.check_event(event, cx));
+    }
+
+    /// The same for one event.
+    pub fn check_event(&self, event: &Entry, cx: &mut Context<'_>) {
+        for matcher in event.value.items().iter().filter_map(|group| group["matcher"].as_str()) {
             self.check_matcher(matcher, cx);
         }
-        for hook in each(events) {
+        for hook in of_event(event) {
             self.check_handler(hook, cx);
         }
     }

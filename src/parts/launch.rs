@@ -250,7 +250,7 @@ fn check_own_file(relative: Str<'_>, target: Target<'_>, basis: Basis, cx: &mut 
     };
     match cx.repo.find(&path) {
         Found::Missing => report_missing(relative, &path, basis, cx),
-        Found::File if target.is_program && !cx.repo.is_executable(&path) => {
+        Found::File if target.is_program && cx.repo.executable_bit(&path) == Some(false) => {
             cx.report(&NOT_EXECUTABLE, relative, format!("`{relative}` is not executable, so it cannot be started"))
                 .help(format!("run `chmod +x {path}` and commit it; on Windows, `git update-index --chmod=+x {path}`"));
         }

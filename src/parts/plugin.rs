@@ -101,6 +101,11 @@ impl PathReader {
                 .help("move what it names into the package");
             return false;
         }
+        self.check_dot_slash(base, written, cx)
+    }
+
+    /// The part of [`Self::check_form`] that is about how the path starts.
+    pub fn check_dot_slash(&self, base: &RepoPath, written: Str<'_>, cx: &mut Context<'_>) -> bool {
         let lacks_dot_slash = self.dot_slash == DotSlash::Required && !written.starts_with("./");
         if lacks_dot_slash {
             self.report_without_dot_slash(base, written, cx);
@@ -130,11 +135,6 @@ impl PathReader {
 
 /// A plugin is installed by copying its root. The plugins that lie inside it ship their own files.
 pub fn ships_folder(cx: &mut Context<'_>) {
-    ships_folder_at(&cx.folder.clone(), cx);
-}
-
-/// The same for a plugin that has no manifest, which the current package stands in for.
-pub fn ships_folder_at(root: &RepoPath, cx: &mut Context<'_>) {
     let repo = cx.repo;
     let is_other_plugin = |folder: &RepoPath| {
         let is_vendor_folder = |name: &str| name.starts_with('.') && name.ends_with("-plugin");
@@ -142,7 +142,7 @@ pub fn ships_folder_at(root: &RepoPath, cx: &mut Context<'_>) {
         let mut names = listing.entries().map(|(name, _)| name);
         names.any(|name| is_vendor_folder(name) && repo.is_file(&folder.child(name).child("plugin.json")))
     };
-    declare::ships_folder_at(root, is_other_plugin, |_| false, cx);
+    declare::ships_folder_at(&cx.folder.clone(), is_other_plugin, |_| false, cx);
 }
 
 /// Another package's manifest. Its faults are that package's findings, so reading it reports nothing.

@@ -9,6 +9,7 @@ use crate::files::Span;
 use crate::finding::Basis::{Refused, Spec, Suspect};
 use crate::finding::{any_of, rule};
 use crate::package::Dependency;
+use crate::parts::servers::ServerReader;
 use crate::shape::*;
 use crate::tree::{Entry, Node, Str};
 
@@ -85,6 +86,9 @@ rule! {
           mcp:
             - {name: io.github.acme/notes, env: {REGION: '${REGION}'}}";
 }
+
+/// [`check_url`] declares an address, if APM takes it.
+const READER: ServerReader = ServerReader { url_keys: &[], ..ServerReader::PLAIN };
 
 const TRANSPORTS: &[&str] = &["stdio", "sse", "http", "streamable-http"];
 /// Other tools' names for fields that APM has.
@@ -338,11 +342,7 @@ fn check_mcp(server: &Node, cx: &mut Context<'_>) {
         )
         .help("add `registry: false`, without quotes");
     }
-    if let Some(command) = server["command"].as_str() {
-        declare::program(command, &server["args"], format!("MCP server {}", server_name(server)), cx);
-    }
-    declare::variables(&server["env"], cx);
-    declare::variables(&server["headers"], cx);
+    READER.check(server_name(server), server, cx);
     if let Some(name) = name_of(server).filter(|_| !is_self_defined) {
         needs_from_registry(name, server["version"].as_text(), cx);
     }
@@ -411,10 +411,7 @@ fn check_lsp(server: &Node, cx: &mut Context<'_>) {
         cx.report(&MISSING_KEY, server, "this language server lacks the required key `extensionToLanguage`")
             .help("map its file extensions to language ids, as in `.py: python`");
     }
-    if let Some(command) = server["command"].as_str() {
-        declare::program(command, &server["args"], format!("language server {}", server_name(server)), cx);
-    }
-    declare::variables(&server["env"], cx);
+    READER.check_language_server(server_name(server), server, cx);
 }
 
 fn check_string_keys(languages: &Node, cx: &mut Context<'_>) {

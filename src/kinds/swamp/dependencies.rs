@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::values::dependency_name;
 use crate::check::Context;
+use crate::check::graph::{Components, strong_components};
 use crate::files::Span;
 use crate::finding::rule;
 
@@ -37,7 +38,9 @@ struct Edge {
 
 pub fn check(manifests: &mut [Context<'_>]) {
     let graph = graph(manifests);
-    let (order, group) = strong_components(&graph);
+    let targets: Vec<Vec<usize>> =
+        graph.iter().map(|edges| edges.iter().filter_map(|edge| edge.to).collect()).collect();
+    let Components { order, group } = strong_components(&targets);
     let mut depth = vec![0; graph.len()];
     // Dependencies come before what needs them.
     for from in order {
@@ -71,43 +74,4 @@ fn graph(manifests: &[Context<'_>]) -> Vec<Vec<Edge>> {
         cx.document.root["dependencies"].strings().map(edge).collect()
     };
     manifests.iter().zip(names).enumerate().map(edges).collect()
-}
-
-/// Kosaraju's algorithm: the nodes with dependencies first, and for each the loop it belongs to.
-fn strong_components(graph: &[Vec<Edge>]) -> (Vec<usize>, Vec<usize>) {
-    let forward: Vec<Vec<usize>> =
-        graph.iter().map(|edges| edges.iter().filter_map(|edge| edge.to).collect()).collect();
-    let mut backward = vec![Vec::new(); graph.len()];
-    for (from, targets) in forward.iter().enumerate() {
-        targets.iter().for_each(|&to| backward[to].push(from));
-    }
-    let (mut finished, mut seen) = (Vec::new(), vec![false; graph.len()]);
-    (0..graph.len()).for_each(|start| visit(start, &backward, &mut seen, &mut |node| finished.push(node)));
-
-    let (mut order, mut group) = (Vec::new(), vec![0; graph.len()]);
-    seen.fill(false);
-    for start in finished.into_iter().rev() {
-        visit(start, &forward, &mut seen, &mut |node| {
-            group[node] = start;
-            order.push(node);
-        });
-    }
-    (order, group)
-}
-
-/// Depth first, without recursion: a chain can be as long as there are manifests.
-fn visit(start: usize, edges: &[Vec<usize>], seen: &mut [bool], finish: &mut impl FnMut(usize)) {
-    let mut path = Vec::new();
-    if !std::mem::replace(&mut seen[start], true) {
-        path.push((start, edges[start].iter()));
-    }
-    while let Some((node, rest)) = path.last_mut() {
-        match rest.find(|&&next| !std::mem::replace(&mut seen[next], true)) {
-            Some(&next) => path.push((next, edges[next].iter())),
-            None => {
-                finish(*node);
-                path.pop();
-            }
-        }
-    }
 }

@@ -3,7 +3,7 @@
 use super::fields::INVALID_VERSION;
 use super::names::{self, INVALID_NAME, LONGEST_TAG};
 use crate::check::Context;
-use crate::check::versions::is_semver;
+use crate::check::versions::{is_npm_range, is_semver, without_operator};
 use crate::finding::{Basis, rule};
 use crate::tree::{Node, Str};
 
@@ -52,44 +52,12 @@ pub fn may_have_any(manifest: &Node, cx: &Context<'_>) -> bool {
     lists_any(manifest) || selectors.any(|selector| lists_any(&selector.value)) || is_in_workspace
 }
 
-fn without_operator<'t>(text: &'t str, operators: &[&str]) -> Option<&'t str> {
-    operators.iter().find_map(|operator| text.strip_prefix(operator))
-}
-
 fn fits_grammar(range: &str) -> bool {
     let is_bound = |text, operators| without_operator(text, operators).is_some_and(is_semver);
     match range.split_once(' ') {
         Some((lower, upper)) => is_bound(lower, &[">=", ">"]) && is_bound(upper, &["<=", "<"]),
         None => range == "*" || is_bound(range, &["^", "~", ">=", ">", "<=", "<", ""]),
     }
-}
-
-/// npm's strict grammar. The crates that read it take unknown words as tags, or drop them.
-fn is_npm_range(range: &str) -> bool {
-    range.split("||").all(|alternative| {
-        if let [lower, "-", upper] = alternative.split_whitespace().collect::<Vec<_>>()[..] {
-            return is_partial_version(lower) && is_partial_version(upper);
-        }
-        let mut words = alternative.split_whitespace();
-        while let Some(word) = words.next() {
-            let version = match without_operator(word, &[">=", "<=", "~>", ">", "<", "=", "~", "^"]) {
-                Some("") => words.next().unwrap_or_default(),
-                version => version.unwrap_or(word),
-            };
-            if !is_partial_version(version) {
-                return false;
-            }
-        }
-        true
-    })
-}
-
-/// A version, or the start of one with `x` or `*` for any number.
-fn is_partial_version(text: &str) -> bool {
-    let text = text.strip_prefix('v').unwrap_or(text);
-    let is_part =
-        |part: &str| matches!(part, "x" | "X" | "*") || is_semver(&format!("0.0.{part}")) && !part.contains(['-', '+']);
-    is_semver(text) || text.split('.').count() <= 3 && text.split('.').all(is_part)
 }
 
 pub fn range(range: Str<'_>, cx: &mut Context<'_>) {

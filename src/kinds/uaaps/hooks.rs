@@ -1,10 +1,11 @@
 //! `hooks/hooks.json`.
 
 use super::table::table;
-use crate::check::{Context, declare};
+use crate::check::Context;
 use crate::finding::{Basis, rule};
+use crate::parts::hooks::HookReader;
 use crate::shape::*;
-use crate::tree::{Node, Str, Value};
+use crate::tree::{Node, Value};
 
 rule! {
     /// A `matcher` is a regular expression. The specification names no dialect, so only what no
@@ -18,13 +19,15 @@ rule! {
         { "version": 1, "hooks": { "pre-tool-use": [{ "matcher": "Write|Edit", "hooks": [] }] } }"#;
 }
 
+const READER: HookReader = HookReader { invalid_matcher: Some(&INVALID_MATCHER), ..HookReader::PLAIN };
+
 pub static HOOKS: Table = table(open(
     Mention::Typos,
     &[
         required("version", js_integer(1, 1), "The version of this file's format, which is 1."),
         required(
             "hooks",
-            open(Mention::Note, EVENTS).also_allows(is_vendor_event).with_rule(vendor_events),
+            open(Mention::Note, EVENTS).also_allows(is_vendor_event).with_rule(check_events),
             "The hooks of each event.",
         ),
     ],
@@ -57,7 +60,7 @@ const VENDOR_EVENTS: [(&str, &str); 7] = [
 const GROUPS: Shape = list(&open(
     Mention::Typos,
     &[
-        optional("matcher", STRING.with_string_rule(matcher), "A regex for the names of the tools that it applies to."),
+        optional("matcher", STRING, "A regex for the names of the tools that it applies to."),
         required("hooks", list(&HOOK), "What to run."),
     ],
 ));
@@ -66,7 +69,7 @@ const HOOK: Shape = open(
     Mention::Typos,
     &[
         required("type", one_of(&["command", "prompt"]).with_value_basis(Basis::Spec), "Either command or prompt."),
-        optional("command", STRING.with_string_rule(declare::command_field), "The shell command to run."),
+        optional("command", STRING, "The shell command to run."),
         optional("prompt", STRING, "The prompt to evaluate."),
         optional("timeout", NUMBER.with_rule(timeout), "How long it may take, in seconds."),
     ],
@@ -95,41 +98,12 @@ fn is_vendor_event(key: &str) -> bool {
     VENDOR_EVENTS.iter().any(|(name, _)| *name == key)
 }
 
-fn vendor_events(events: &Node, cx: &mut Context<'_>) {
+fn check_events(events: &Node, cx: &mut Context<'_>) {
+    for event in EVENTS.iter().filter_map(|field| field.entry_in(events)) {
+        READER.check_event(event, cx);
+    }
     for (name, universal) in VENDOR_EVENTS.into_iter().filter(|(name, _)| events.has(name)) {
         cx.report(&UNKNOWN_KEY, events.key_span(name), format!("UAAPS ignores the key `{name}`"))
             .help(format!("the key is named `{universal}` here"));
     }
-}
-
-fn matcher(matcher: Str<'_>, cx: &mut Context<'_>) {
-    if let Some(fault) = regex_fault(&matcher) {
-        cx.report(&INVALID_MATCHER, matcher, format!("`{matcher}` is not a regular expression")).help(fault);
-    }
-}
-
-/// A fault that every dialect refuses. The `regex` crate would also refuse look-arounds and more.
-fn regex_fault(pattern: &str) -> Option<&'static str> {
-    if pattern.starts_with('*') && pattern != "*" {
-        return Some("`*` repeats what comes before it; write `.*` for any text");
-    }
-    let mut open_groups = 0_usize;
-    let mut is_in_class = false;
-    let mut characters = pattern.chars();
-    while let Some(character) = characters.next() {
-        match character {
-            '\\' if characters.next().is_none() => return Some("the last `\\` escapes nothing"),
-            ']' => is_in_class = false,
-            _ if is_in_class => {}
-            '[' => is_in_class = true,
-            '(' => open_groups += 1,
-            ')' if open_groups == 0 => return Some("a `)` closes no group; write `\\)` for the character"),
-            ')' => open_groups -= 1,
-            _ => {}
-        }
-    }
-    if is_in_class {
-        return Some("a `[` is never closed");
-    }
-    (open_groups > 0).then_some("a `(` is never closed")
 }

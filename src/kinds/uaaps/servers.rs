@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::names;
 use super::table::table;
-use crate::check::{Context, declare};
+use crate::check::Context;
 use crate::finding::{Basis, rule};
+use crate::parts::servers::ServerReader;
 use crate::shape::*;
 use crate::tree::{Node, Str};
 
@@ -72,22 +73,21 @@ const SERVER: Shape = open(
         optional("env", VARIABLES, "Its environment variables."),
         optional("envFile", STRING, "A file of further variables."),
         optional("cwd", STRING, "The folder to start it in."),
-        optional("url", STRING.with_string_rule(declare::endpoint), "The address of a remote server."),
+        optional("url", STRING, "The address of a remote server."),
         optional("headers", VARIABLES, "The HTTP headers to send."),
     ],
 )
 .with_rule(check_root_variable);
 
-const VARIABLES: Shape = map(&STRING.with_string_rule(check_declared)).with_rule(declare::variables);
+const VARIABLES: Shape = map(&STRING.with_string_rule(check_declared));
 
 fn servers(servers: &Node, cx: &mut Context<'_>) {
+    ServerReader::PLAIN.check_each(servers, cx);
     for entry in servers.entries() {
         let (name, server) = (entry.name(), &entry.value);
         names::report(name, names::slug_fault(&name, usize::MAX), cx);
         let is_remote = server["type"].is("http") || server["type"].is("sse");
-        if let Some(program) = server["command"].as_str() {
-            declare::program(program, &server["args"], format!("MCP server {name}"), cx);
-        } else if server.is_map() && !server.has("command") && !(is_remote && server.has("url")) {
+        if server.is_map() && !server.has("command") && !(is_remote && server.has("url")) {
             let key = if is_remote { "url" } else { "command" };
             cx.report(&MISSING_KEY, name, format!("the server `{name}` lacks the key `{key}`"))
                 .help("a server needs `command`, or else `url` with the `type` `http` or `sse`");

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::names::{self, LONGEST_TAG};
 use crate::check::Context;
-use crate::files::MANIFEST_LIMIT;
 use crate::finding::{any_of, rule, spelling};
+use crate::parts::plugin::PluginManifest;
 use crate::shape::{UNKNOWN_KEY, WRONG_TYPE};
-use crate::tree::{self, Node, Str, Syntax};
+use crate::tree::{Node, Str};
 
 rule! {
     /// After `x-` comes a vendor's id of up to 32 lower-case letters, digits and hyphens.
@@ -109,8 +109,7 @@ fn check_platform_keys(map: &Node, known: &[&str], cx: &mut Context<'_>) {
 
 /// A plugin manifest that does not parse is its platform's business.
 fn check_plugin(file: &str, root: &Node, cx: &mut Context<'_>) {
-    let Ok(source) = cx.repo.read(&cx.folder.child(file), MANIFEST_LIMIT) else { return };
-    let Ok(plugin) = tree::parse(&source.text, Syntax::Json) else { return };
+    let Some(plugin) = PluginManifest::read(&cx.folder, &[file], cx.repo) else { return };
     let manifest = Arc::clone(&cx.manifest);
     for key in ["name", "version"] {
         let (Some(ours), Some(theirs)) = (root[key].as_str(), plugin.root[key].as_str()) else { continue };
@@ -119,7 +118,7 @@ fn check_plugin(file: &str, root: &Node, cx: &mut Context<'_>) {
             theirs.text == name || [format!("{scope}-{name}"), format!("{scope}--{name}")].contains(&theirs.to_string())
         });
         if ours.text != theirs.text && !is_unscoped {
-            cx.in_file(&source, |cx| {
+            cx.in_file(&plugin.source, |cx| {
                 cx.report(
                     &MISMATCHED_PLUGIN,
                     theirs,
