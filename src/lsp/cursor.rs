@@ -141,3 +141,41 @@ fn outline(text: &str) -> String {
     kept.reverse();
     kept.join("\n")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::files::RepoPath;
+    use crate::finding::Basis;
+    use crate::shape::{Null, STRING, closed, moved, one_of, optional, required, variant};
+
+    static SERVER: Table = Table {
+        tool: "Acme",
+        root: closed(&[optional("type", one_of(&["stdio", "http"]), ""), moved("tags", "")]).tagged(
+            "type",
+            &[
+                variant(&["stdio"], &[required("command", STRING, "")]).by_default(),
+                variant(&["http"], &[required("url", STRING, ""), optional("method", one_of(&["GET"]), "")]),
+            ],
+        ),
+        basis: Basis::Refused,
+        null: Null::Value,
+        repeated_field: Basis::Refused,
+        repeated_key: Basis::Refused,
+    };
+
+    /// The keys and values that are allowed at the `|` in `json`.
+    fn offered(json: &str) -> Vec<&'static str> {
+        let source = Source::decode(RepoPath::root().child("a.json"), json.replace('|', "").into());
+        let spot = locate(&source, json.find('|').unwrap(), Format { table: &SERVER, syntax: Syntax::Json }).unwrap();
+        spot.fields.iter().map(|field| field.name).chain(spot.strings).collect()
+    }
+
+    #[test]
+    fn the_tag_of_a_union_decides_what_is_offered() {
+        assert_eq!(offered(r#"{"|"}"#), ["type", "command"]);
+        assert_eq!(offered(r#"{"type": "|"}"#), ["stdio", "http"]);
+        assert_eq!(offered(r#"{"type": "http", "|"}"#), ["url", "method"]);
+        assert_eq!(offered(r#"{"method": "|", "type": "http"}"#), ["GET"]);
+    }
+}

@@ -153,6 +153,14 @@ pub fn check_old_database_commands(cli: &Node, cx: &mut Context<'_>) {
     }
 }
 
+pub fn report_top_level_key(fault: &UnknownKey<'_>, cx: &mut Context<'_>) {
+    let finding = fault.report(cx);
+    if fault.entry.name().text == "runtimes" {
+        // It is no misspelling of `runtime`, so renaming it would be wrong.
+        finding.help("`runtimes` belongs under `runtime`").fix = None;
+    }
+}
+
 const UNDER_EXECUTABLE: &str = "this key now belongs under `executable.runtime`";
 const AS_RUNTIMES: &str = r#"declare a runtime as `"runtimes": { "NAME": { "version": "1.2" } }`"#;
 

@@ -98,13 +98,13 @@ pub static MANIFEST: Table = Table {
                 open(Mention::Note, &[nullable("default_backend", STRING, "The back end that runs them.")]),
                 "Its defaults for agent tasks.",
             ),
-            moved("runtimes", "`runtimes` belongs under `runtime`"),
             stale::COMMANDS,
             stale::DOCS,
             stale::CAPABILITIES,
             stale::STORAGE_BACKEND,
         ],
     )
+    .on_unknown_key(stale::report_top_level_key)
     .on_wrong_type_inside(positional::report_wrong_type),
     basis: Basis::Refused,
     null: Null::Value,
