@@ -17,6 +17,7 @@ mod scan;
 mod shape;
 mod shell;
 #[allow(dead_code)]
+mod text;
 mod tools;
 mod tree;
 mod triage;

@@ -33,7 +33,7 @@ pub struct Change {
 pub struct Plan {
     pub changes: BTreeMap<RepoPath, Change>,
     /// Each manifest's faults once the changes are made.
-    faults: BTreeMap<RepoPath, Faults>,
+    faults: BTreeMap<RepoPath, FaultCounts>,
 }
 
 impl Plan {
@@ -66,7 +66,7 @@ impl Plan {
 
 /// Suppressed ones count too: the format's own tool knows nothing of our config.
 #[derive(Clone, Copy)]
-struct Faults {
+struct FaultCounts {
     errors: usize,
     unparsable: usize,
 }
@@ -93,26 +93,36 @@ pub fn plan(job: &mut ScanJob, picks: &[DiscoveredFile], checked: &[CheckedPacka
         _ => true,
     };
 
+    let harmed_by = |plan: &Plan| picks.iter().filter(|pick| is_harmed(plan, &pick.path)).collect::<Vec<_>>();
+
     let mut banned: HashSet<FixId> = HashSet::new();
-    for is_last_try in [false, true] {
-        let plan = settle(job, &picks, &banned, progress);
-        let harmed: Vec<&DiscoveredFile> = picks.iter().filter(|pick| is_harmed(&plan, &pick.path)).collect();
-        if harmed.is_empty() {
-            return plan;
-        }
-        for pick in harmed {
-            let fixes = &offered[&pick.path];
-            for fix in fixes {
-                let others = || fixes.iter().filter(|other| *other != fix).cloned().collect();
-                if is_last_try
-                    || fixes.len() > MOST_TRIALS
-                    || is_harmed(&settle(job, std::slice::from_ref(pick), &others(), progress), &pick.path)
-                {
-                    banned.insert(fix.clone());
-                }
+    let with_all_fixes = settle(job, &picks, &banned, progress);
+    let harmed = harmed_by(&with_all_fixes);
+    if harmed.is_empty() {
+        return with_all_fixes;
+    }
+
+    // Try each fix of a harmed manifest alone, to find those that do the harm.
+    for pick in harmed {
+        let fixes = &offered[&pick.path];
+        for fix in fixes {
+            let others = || fixes.iter().filter(|other| *other != fix).cloned().collect();
+            let is_too_costly_to_try = fixes.len() > MOST_TRIALS;
+            if is_too_costly_to_try
+                || is_harmed(&settle(job, std::slice::from_ref(pick), &others(), progress), &pick.path)
+            {
+                banned.insert(fix.clone());
             }
         }
     }
+    let with_harmless_fixes = settle(job, &picks, &banned, progress);
+    let still_harmed = harmed_by(&with_harmless_fixes);
+    if still_harmed.is_empty() {
+        return with_harmless_fixes;
+    }
+
+    // These fixes do harm only together, so their manifests get none.
+    banned.extend(still_harmed.into_iter().flat_map(|pick| offered[&pick.path].iter().cloned()));
     settle(job, &picks, &banned, progress)
 }
 
@@ -146,11 +156,11 @@ fn settle(job: &mut ScanJob, picks: &[DiscoveredFile], banned: &HashSet<FixId>, 
     plan
 }
 
-fn count_faults(checked: &[CheckedPackage]) -> BTreeMap<RepoPath, Faults> {
+fn count_faults(checked: &[CheckedPackage]) -> BTreeMap<RepoPath, FaultCounts> {
     let count = |CheckedPackage { package, findings, .. }: &CheckedPackage| {
         let errors = findings.iter().filter(|finding| finding.basis.severity(false) == Severity::Error).count();
         let unparsable = findings.iter().filter(|finding| finding.rule.id == INVALID_SYNTAX.id).count();
-        (package.manifest.clone(), Faults { errors, unparsable })
+        (package.manifest.clone(), FaultCounts { errors, unparsable })
     };
     checked.iter().map(count).collect()
 }

@@ -5,6 +5,7 @@
 
 use crate::files::{Source, Span};
 use crate::shape::{Field, Shape, Table};
+use crate::text::indentation;
 use crate::tree::{self, Node, Syntax};
 
 const MARKER: &str = "manifest-lint-cursor";
@@ -129,8 +130,7 @@ fn closers(text: &str) -> String {
 /// The last line of some YAML, under only the lines that it is nested in. A fault elsewhere is left out.
 fn outline(text: &str) -> String {
     // An item may stand at the indentation of its key, and is deeper all the same.
-    let depth =
-        |line: &str| 2 * (line.len() - line.trim_start().len()) + usize::from(line.trim_start().starts_with('-'));
+    let depth = |line: &str| 2 * indentation(line).len() + usize::from(line.trim_start().starts_with('-'));
     let mut lines = text.rsplit('\n');
     let mut kept: Vec<&str> = lines.next().into_iter().collect();
     for line in lines.filter(|line| !line.trim().is_empty() && !line.trim_start().starts_with('#')) {

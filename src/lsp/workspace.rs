@@ -17,6 +17,7 @@ use crate::files::{LARGE_FILE_LIMIT, MANIFEST_LIMIT, Repo, RepoPath, Source, Tar
 use crate::kinds::{self, Kind, Naming};
 use crate::scan::discover::{DiscoveredFile, discover};
 use crate::scan::job::{Flags, ScanJob};
+use crate::text::indentation;
 use crate::triage::config::{self, Faults};
 use crate::triage::{Reported, Triaged};
 
@@ -179,9 +180,9 @@ fn is_near(manifest: &RepoPath, open: &[RepoPath], repo: &Repo) -> bool {
 /// key that the kind lacks.
 fn begun_as(source: &Source, job: &ScanJob) -> Option<&'static Kind> {
     let top = source.text.lines().filter(|line| line.contains(':') && !line.trim_start().starts_with('#'));
-    let indentation = |line: &str| line.len() - line.trim_start().len();
-    let least = top.clone().map(indentation).min();
-    let keys = top.filter(|line| Some(indentation(line)) == least).filter_map(|line| line.split(':').next());
+    let depth = |line: &str| indentation(line).len();
+    let least = top.clone().map(depth).min();
+    let keys = top.filter(|line| Some(depth(line)) == least).filter_map(|line| line.split(':').next());
     let mut kinds = job.selection.kinds().filter(|kind| {
         (kind.candidate)(&source.path) == Some(Naming::Usual)
             && keys.clone().all(|key| kind.table.knows(key.trim_matches([' ', '\t', '{', '"'])))

@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::{View, escape, full_message};
 use crate::finding::{Basis, Severity};
+use crate::text::to_hex;
 use crate::triage::{Reported, Triaged, context_of};
 
 #[derive(Serialize)]
@@ -56,7 +57,7 @@ pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Resu
 /// depends on a line number.
 fn fingerprint((rule, path, context): (&str, &str, String), occurrence: usize) -> String {
     let digest = Sha256::digest(format!("{rule}\0{path}\0{context}\0{occurrence}"));
-    digest[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+    to_hex(&digest[..16])
 }
 
 fn severity(reported: &Reported) -> &'static str {

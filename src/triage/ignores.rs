@@ -8,7 +8,8 @@ use crate::check::{IGNORE_MARKER, front_matter};
 use crate::files::{Source, Span};
 use crate::finding::{Edit, Finding, Rule, rule};
 use crate::safety;
-use crate::tree::{self, Dialect};
+use crate::text::indentation;
+use crate::tree::{self, Dialect, Str};
 
 rule! {
     /// The finding is gone, or was never on this line. Left in place, the comment would hide the
@@ -74,8 +75,7 @@ impl Ignores {
         // It opens the comment, or follows another comment's text on the same line.
         let is_opening =
             |&(at, _): &(usize, &str)| ["#", "//", "<!--"].iter().any(|opener| text[..at].trim_end().ends_with(opener));
-        let span_of =
-            |part: &str| Span::at(comment.start + (part.as_ptr() as usize - text.as_ptr() as usize), part.len());
+        let span_of = |part: &str| Str::verbatim(text, comment.start).part(part).span;
         let after_markers: Vec<&str> = text
             .match_indices(IGNORE_MARKER)
             .filter(is_opening)
@@ -175,28 +175,46 @@ fn first_filled_line(source: &Source, number: usize) -> usize {
     if source.slice(source.line(number)).trim().is_empty() { number + 1 } else { number }
 }
 
-/// Line `number` or, if a YAML value goes on from it, where no comment can stand, the end of that.
+/// The last line of the YAML value that starts on line `number`. No comment can stand inside such a
+/// value, so one on its first line covers it all.
+///
+/// This goes by indentation and not by the tree, because comments must also work in a file that does
+/// not parse, and in front matter.
 fn last_line_of_value(source: &Source, number: usize) -> usize {
     let text_of = |number: usize| source.slice(source.line(number));
-    let indentation = |line: &str| line.len() - line.trim_start().len();
-    let code = text_of(number)
-        .split(" #")
-        .next()
-        .unwrap_or_default()
-        .trim_end()
-        .trim_end_matches(|c: char| c.is_ascii_digit() || c == '-' || c == '+');
-    let has_value = Language::of(source) == Language::Yaml
-        && !text_of(number).split(" #").next().unwrap_or_default().trim_end().ends_with([':', '-']);
-    if !(code.ends_with(" |") || code.ends_with(" >") || has_value) || Language::of(source) == Language::Slashes {
+    let code = text_of(number).split(" #").next().unwrap_or_default().trim_end();
+    let may_continue = match Language::of(source) {
+        Language::Slashes => false,
+        // After a bare key or dash come entries, and each can have a comment of its own.
+        Language::Yaml => opens_block_scalar(code) || !code.ends_with([':', '-']),
+        _ => opens_block_scalar(code),
+    };
+    if !may_continue {
         return number;
     }
-    let is_key_in_item = code.contains(": ") && code.trim_start().starts_with("- ");
-    let own = if is_key_in_item { code.len() - code.trim_start_matches([' ', '-']).len() } else { indentation(code) };
+    let column = column_of_key(code);
     let is_inside = |&next: &usize| {
-        source.line(next).start < source.text.len()
-            && (text_of(next).trim().is_empty() || indentation(text_of(next)) > own)
+        let is_in_file = source.line(next).start < source.text.len();
+        is_in_file && (text_of(next).trim().is_empty() || indentation(text_of(next)).len() > column)
     };
     (number + 1..).take_while(is_inside).last().unwrap_or(number)
+}
+
+/// Whether the line ends in `|` or `>`, with any indicators such as `|2-`.
+fn opens_block_scalar(code: &str) -> bool {
+    let header = without_block_indicators(code);
+    header.ends_with(" |") || header.ends_with(" >")
+}
+
+fn without_block_indicators(code: &str) -> &str {
+    code.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-' || c == '+')
+}
+
+/// In `- key: value` the key stands after the dash, and so do the keys below it.
+fn column_of_key(code: &str) -> usize {
+    let code = without_block_indicators(code);
+    let is_key_in_item = code.contains(": ") && code.trim_start().starts_with("- ");
+    if is_key_in_item { code.len() - code.trim_start_matches([' ', '-']).len() } else { indentation(code).len() }
 }
 
 /// A comment that silences `finding`, if its file can have one there.
@@ -233,8 +251,7 @@ pub fn comment_for(finding: &Finding) -> Option<Edit> {
             }
         });
     }
-    let text = source.slice(line);
-    let indentation = &text[..text.len() - text.trim_start().len()];
+    let indentation = indentation(source.slice(line));
     Some(Edit {
         span: Span::at(line.start, 0),
         text: format!("{indentation}{open} {IGNORE_MARKER}: {verb}[{}]{close}{}", finding.rule.id, source.newline()),

@@ -88,7 +88,9 @@ impl<'a> Analyser<'a> {
     }
 }
 
-/// The language, and the one folder name that a lint rule asks about.
+/// The name under which a file is analysed, so that files with the same text share one result. It keeps
+/// only what can change that result: the language, and whether the file is under `routes/`, which a
+/// lint rule looks at.
 fn stand_in(path: &RepoPath) -> String {
     let folder = if path.segments().any(|segment| segment == "routes") { "routes/" } else { "" };
     format!("{folder}module{}", MediaType::from_path(Path::new(path.name())).as_ts_extension())

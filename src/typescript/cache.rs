@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::protocol::Request;
 use crate::files::Repo;
+use crate::text::to_hex;
 
 /// Entries are spread over 256 folders and each is bounded by itself, so that a write never has to
 /// look at the whole cache. Together they hold 64 MiB.
@@ -76,7 +77,7 @@ impl Cache {
     }
 
     fn path(&self, key: &Key) -> PathBuf {
-        let name: String = self.seal(key, &[]).iter().map(|byte| format!("{byte:02x}")).collect();
+        let name = to_hex(&self.seal(key, &[]));
         let (shard, name) = name.split_at(2);
         self.folder.join(shard).join(name)
     }

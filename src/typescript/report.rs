@@ -11,6 +11,7 @@ use crate::check::Context;
 use crate::check::reading::{PAST_LIMIT, UNREADABLE};
 use crate::files::{LARGE_FILE_LIMIT, Span};
 use crate::finding::{Basis, Finding, counted, rule};
+use crate::text::indentation;
 
 rule! {
     /// Published TypeScript must pass `deno fmt --check`. Deno's own formatter is built in, with the
@@ -180,7 +181,7 @@ fn report_unformatted<'c>(
     let at = source.text.floor_char_boundary(unformatted.at);
     let line = source.line_at(at);
     let (written, wanted) = (source.slice(line), unformatted.line.trim_end_matches(['\r', '\n']));
-    let indent = |text: &str| text.len() - text.trim_start().len();
+    let indent = |text: &str| indentation(text).len();
     let label = match (written.trim(), wanted.trim()) {
         ("", _) if at == source.text.len() || unformatted.line.is_empty() => "the file should end before this".into(),
         _ if written == wanted && line.end == source.text.len() => "the file should end with a line break".into(),

@@ -9,6 +9,7 @@ use super::lockfile::key_of;
 use crate::check::Context;
 use crate::files::{Found, LARGE_FILE_LIMIT, climbs};
 use crate::finding::rule;
+use crate::text::to_hex;
 use crate::tree::{Node, Str};
 
 rule! {
@@ -124,5 +125,5 @@ fn digest_of(written: &str, cx: &Context<'_>) -> Option<String> {
         Ok(text) if !text.contains('\0') => Sha256::digest(text.replace("\r\n", "\n")),
         _ => Sha256::digest(&bytes),
     };
-    Some(digest.iter().map(|byte| format!("{byte:02x}")).collect())
+    Some(to_hex(&digest))
 }

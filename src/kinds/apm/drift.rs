@@ -5,12 +5,13 @@ use std::collections::{HashMap, HashSet};
 
 use super::BLOCKS;
 use super::dependencies::{Declared, Origin};
-use super::grammar::{is_hex, is_range};
+use super::grammar::is_range;
 use super::lockfile::{Lock, key_of};
 use super::servers::{name_of, recorded_form};
 use crate::check::Context;
 use crate::files::Span;
 use crate::finding::{Rule, rule};
+use crate::text::is_hex;
 use crate::tree::Node;
 
 rule! {

@@ -6,6 +6,7 @@ use percent_encoding::percent_decode_str;
 
 use crate::check::Context;
 use crate::check::paths::ESCAPES;
+use crate::text::is_digits;
 use crate::tree::Str;
 
 /// Endings that make a path a single primitive and not a folder.
@@ -23,14 +24,6 @@ pub fn is_word(text: &str) -> bool {
 /// A word that is safe as the name of a folder.
 pub fn is_plain_name(text: &str) -> bool {
     is_word(text) && !matches!(text, "." | "..")
-}
-
-pub fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-pub fn is_hex(text: &str, length: usize) -> bool {
-    text.len() == length && text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
 pub fn is_primitive(path: &str) -> bool {

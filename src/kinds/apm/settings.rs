@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::grammar::{consists_of, is_digits, is_hex};
+use super::grammar::consists_of;
 use crate::check::paths::{self, Want};
 use crate::check::{Context, declare};
 use crate::files::{Found, RepoPath};
 use crate::finding::{Basis, rule};
 use crate::shape::{UNKNOWN_KEY, WRONG_TYPE, WrongType};
+use crate::text::{is_digits, is_hex};
 use crate::tree::{Entry, Node, Str};
 
 rule! {

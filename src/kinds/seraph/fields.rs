@@ -8,6 +8,7 @@ use super::types::TYPES;
 use crate::check::Context;
 use crate::finding::{Basis, any_of, rule};
 use crate::shape::{Field, NON_BLANK, UNKNOWN_VALUE, required};
+use crate::text::is_hex;
 use crate::tree::{Node, Str, Value};
 
 rule! {
@@ -162,7 +163,7 @@ pub fn specifiers(list: Str<'_>, cx: &mut Context<'_>) {
 
 pub fn digest(digest: Str<'_>, cx: &mut Context<'_>) {
     let digits = digest.trim();
-    if digits.len() != 64 || !digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+    if !is_hex(digits, 64) {
         cx.report(&INVALID_DIGEST, digest, "`digest` is not 64 hexadecimal digits")
             .help("write the pack's SHA-256 hash in full, with no prefix");
     }

@@ -30,6 +30,7 @@ use crate::check::{self, Context};
 use crate::files::RepoPath;
 use crate::finding::Basis;
 use crate::package::{Delivery, InstalledBy, Updates};
+use crate::text::is_digits;
 use crate::tree::{Dialect, Syntax};
 use crate::typescript::Analyser;
 use package::Package;
@@ -71,7 +72,7 @@ fn recognise(file: &Candidate<'_>) -> bool {
     };
     let is_dated = |version: &str| {
         let parts: Vec<_> = version.split('.').collect();
-        parts.len() == 4 && parts[0].len() == 4 && parts.iter().all(|part| values::is_digits(part))
+        parts.len() == 4 && parts[0].len() == 4 && parts.iter().all(|part| is_digits(part))
     };
     let strong =
         [file.has_key("manifestVersion"), value("name").is_some_and(|n| n.starts_with('@') && n.contains('/'))];

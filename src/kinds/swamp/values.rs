@@ -7,6 +7,7 @@ use crate::check::{Context, declare, paths};
 use crate::files::Span;
 use crate::finding::{Basis, any_of, rule};
 use crate::package::Dependency;
+use crate::text::is_digits;
 use crate::tree::{Node, Str, is_date};
 
 /// An extension needs an entry in one of these lists, or in one that only its release of swamp knows.
@@ -167,10 +168,6 @@ fn name_fault(name: &str) -> Option<(std::ops::Range<usize>, &'static str)> {
         mut segments => segments.find(|segment| segment.is_empty()).map(|_| "a segment is empty")?,
     };
     Some((0..name.len(), fault))
-}
-
-pub fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 pub fn check_version(version: Str<'_>, cx: &mut Context<'_>) {

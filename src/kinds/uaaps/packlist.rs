@@ -49,14 +49,14 @@ const LARGEST_ARCHIVE: u64 = 50_000_000;
 pub struct Packlist<'m> {
     root: RepoPath,
     /// `None` without `files`, and where `files` is at fault, so that nothing is reported as left out.
-    selection: Option<Selection<'m>>,
+    selection: Option<FilePatterns<'m>>,
     /// Each path through a link that has been reported, and the folders above it.
     escaped: HashSet<RepoPath>,
     /// The verdict on each path so far, since many entries can name one large folder.
     left_out: HashMap<RepoPath, bool>,
 }
 
-struct Selection<'m> {
+struct FilePatterns<'m> {
     at: Span,
     entries: Vec<Str<'m>>,
     /// Two for each entry: the pattern, and its literal text, for a name such as `[draft].md`.
@@ -69,7 +69,7 @@ impl<'m> Packlist<'m> {
         let entries: Vec<_> = files.strings().filter(|entry| check_entry(*entry, cx)).collect();
         let is_readable = files.is_list()
             && files.items().iter().all(|entry| entry.as_str().is_some_and(|text| !text.contains('\\')));
-        let selection = is_readable.then(|| Selection::new(manifest.key_span("files"), entries, cx)).flatten();
+        let selection = is_readable.then(|| FilePatterns::new(manifest.key_span("files"), entries, cx)).flatten();
         Self { root: cx.folder.clone(), selection, escaped: HashSet::new(), left_out: HashMap::new() }
     }
 
@@ -134,7 +134,7 @@ impl<'m> Packlist<'m> {
 
     pub fn contains(&self, path: &RepoPath) -> bool {
         let name = self.relative(path);
-        let is_selected = |selection: &Selection<'_>| with_folders(name).any(|part| selection.globs.is_match(part));
+        let is_selected = |selection: &FilePatterns<'_>| with_folders(name).any(|part| selection.globs.is_match(part));
         !is_never_packed(name) && (ALWAYS_PACKED.contains(&name) || self.selection.as_ref().is_none_or(is_selected))
     }
 
@@ -166,7 +166,7 @@ impl<'m> Packlist<'m> {
     }
 }
 
-impl<'m> Selection<'m> {
+impl<'m> FilePatterns<'m> {
     fn new(at: Span, entries: Vec<Str<'m>>, cx: &mut Context<'_>) -> Option<Self> {
         let globs = GlobSet::new(entries.iter().filter_map(|entry| globs(entry)).flatten()).ok();
         if globs.is_none() {

@@ -18,6 +18,7 @@ use sha2::{Digest, Sha256};
 use crate::check::Context;
 use crate::files::{RepoPath, Source, Span};
 use crate::finding::{Finding, rule};
+use crate::text::to_hex;
 use crate::tree::Str;
 use literals::{is_secret_literal, without_scheme};
 use named::{Quoting, is_secret_name};
@@ -151,7 +152,7 @@ fn report<'c>(span: Span, what: &str, cx: &'c mut Context<'_>) -> &'c mut Findin
     // Enough for a baseline to tell a new value from the masked one that it knows, and too little to guess either.
     let digest = Sha256::digest(cx.source.slice(span));
     cx.report(&HARDCODED_SECRET, span, format!("{what} is written here in full"))
-        .subject(format!("{:02x}{:02x}", digest[0], digest[1]))
+        .subject(to_hex(&digest[..2]))
         .help("revoke it, and read it from an environment variable or a secret store")
 }
 

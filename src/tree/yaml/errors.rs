@@ -3,6 +3,7 @@
 use granit_parser::{ErrorKind, ScanError};
 
 use crate::files::Span;
+use crate::text::{self};
 use crate::tree::{DEPTH_LIMIT, ParseError, hints};
 
 const CHECK_INDENTATION: &str = "check that this line is indented like its neighbours";
@@ -162,7 +163,7 @@ fn likely_slip(place: &Place<'_>) -> Option<&'static str> {
 }
 
 fn bad_whitespace(error: &ScanError, place: &Place<'_>) -> Option<ParseError> {
-    let indentation = &place.line[..place.line.len() - place.line.trim_start().len()];
+    let indentation = text::indentation(place.line);
     let suspect = if error.info().contains("tab") { place.line } else { indentation };
     if let Some(offset) = suspect.find('\t') {
         return Some(hints::tab(place.line_start + offset));

@@ -3,7 +3,8 @@
 use percent_encoding::percent_decode_str;
 
 use super::{PRIMITIVE_FOLDERS, Parsed, Route, fault};
-use crate::kinds::apm::grammar::{is_digits, is_primitive};
+use crate::kinds::apm::grammar::is_primitive;
+use crate::text::is_digits;
 
 const TOOL_FOLDERS: [&str; 8] = [".agents", ".claude", ".codex", ".cursor", ".gemini", ".github", ".kiro", ".windsurf"];
 

@@ -3,8 +3,9 @@
 use super::hosts::{self, is_azure};
 use super::segments::{self, Escapes};
 use super::{Fault, Form, Parsed, Remote, Route, USE_OBJECT, fault, split_ref};
-use crate::kinds::apm::grammar::{is_digits, is_host, is_range, is_word};
+use crate::kinds::apm::grammar::{is_host, is_range, is_word};
 use crate::shell::is_commit_hash;
+use crate::text::is_digits;
 
 pub fn parse(text: &str) -> Parsed<'_, Remote<'_>> {
     refuse_at_sign(text)?;

@@ -10,6 +10,7 @@ use crate::check::Context;
 use crate::files::{MANIFEST_LIMIT, Source, Span};
 use crate::finding::{Basis, rule};
 use crate::shape::*;
+use crate::text::to_hex;
 use crate::tree::{Node, Str, Syntax};
 
 rule! {
@@ -277,7 +278,7 @@ fn check_schema(descriptor: &Node, key: &str, cx: &mut Context<'_>) -> bool {
 
 /// There is no fix: the digest records that somebody has reviewed this content.
 fn check_digest(descriptor: &Node, key: &str, content: &[u8], content_name: &str, cx: &mut Context<'_>) {
-    let actual: String = Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect();
+    let actual = to_hex(&Sha256::digest(content));
     if let Some(recorded) = descriptor[key].as_str().filter(|recorded| recorded.text != actual) {
         cx.report(&INVALID_ADAPTER, recorded, format!("`{key}` is not the digest of {content_name}"))
             .help(format!("if the change is intended, write `{actual}`"));
