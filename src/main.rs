@@ -12,6 +12,7 @@ mod package;
 #[allow(dead_code)]
 mod parts;
 mod report;
+mod review;
 mod safety;
 mod scan;
 mod shape;

@@ -64,6 +64,9 @@ pub struct Lint {
     /// List what each package runs, reaches, reads, may use and needs
     #[arg(long, help_heading = "Reports")]
     pub inventory: bool,
+    /// Review the change since this commit or branch: hide old findings, and say what is gained
+    #[arg(long, value_name = "REV", conflicts_with_all = ["fixing", "write_baseline"], help_heading = "Reports")]
+    pub since: Option<String>,
     /// When to colour text
     #[arg(long, value_name = "WHEN", value_enum, default_value_t = ColorChoice::Auto, help_heading = "Reports")]
     pub color: ColorChoice,

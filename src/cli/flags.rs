@@ -10,7 +10,7 @@ use crate::files::{RepoPath, Targets};
 use crate::scan::job::{BaselineFlag, Flags, ScanJob};
 
 /// `current` is the canonical current folder.
-pub fn job(args: &Lint, current: &Path) -> Result<ScanJob> {
+pub fn job(args: &Lint, current: &Path) -> Result<(ScanJob, Flags)> {
     hints::refuse_unknown_command(&args.paths)?;
     let targets = locate(args, current)?;
     let root = targets.repo.root();
@@ -30,7 +30,7 @@ pub fn job(args: &Lint, current: &Path) -> Result<ScanJob> {
         no_ignore: args.no_ignore,
         no_cache: args.no_cache,
     };
-    ScanJob::new(targets, &flags)
+    Ok((ScanJob::new(targets, &flags)?, flags))
 }
 
 fn locate(args: &Lint, current: &Path) -> Result<Targets> {

@@ -16,6 +16,7 @@ use crate::files::RepoPath;
 use crate::finding::counted;
 use crate::fix::{self, Plan};
 use crate::report::{self, Format, View, escape};
+use crate::review::Reviewer;
 use crate::scan::ScanResult;
 use crate::scan::discover::{DiscoveredFile, discover};
 use crate::scan::job::{ScanJob, files_checked};
@@ -39,7 +40,10 @@ struct Scanned {
 pub fn run(args: &Lint) -> Result<ExitCode> {
     start_threads(args)?;
     let current = Path::new(".").canonicalize().context("cannot find the current folder")?;
-    let mut job = flags::job(args, &current)?;
+    let (mut job, flags) = flags::job(args, &current)?;
+    let cannot_review = || format!("cannot review the change since {}", args.since.as_deref().unwrap_or_default());
+    let reviewer = args.since.as_deref().map(|revision| Reviewer::new(&job, &flags, revision));
+    let reviewer = reviewer.transpose().with_context(cannot_review)?;
     let baseline_file = args.write_baseline.as_deref().map(|path| BaselineFile::open(path, &job.targets.repo));
     let baseline_file = baseline_file.transpose()?;
 
@@ -47,7 +51,14 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
     tell_of_scan(args, &job, &scanned);
     let Scanned { scan, checked, plan, unwritten, .. } = scanned;
     let repo = &job.targets.repo;
-    let mut triaged = job.triage(scan.packages);
+    let mut triaged = match &reviewer {
+        None => job.triage(scan.packages),
+        Some(reviewer) => {
+            reviewer.notices.iter().for_each(|notice| tell("warning", notice));
+            let review = |progress: &Progress| reviewer.review(&job, &scan.packages, progress);
+            Progress::during(!args.quiet, review).with_context(cannot_review)?
+        }
+    };
     if args.fix || args.diff {
         hints::unfixable_files(&triaged, repo);
     }
@@ -80,7 +91,8 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
 
     let has_failing_finding = triaged.findings.iter().any(|reported| job.fail_on.is_met_by(reported.severity));
     let has_failing_fix = args.fail_on_fix && !plan.changes.is_empty();
-    let fails = has_failing_finding || has_failing_fix;
+    let has_failing_review = triaged.review.as_ref().is_some_and(|review| review.fails_by_base);
+    let fails = has_failing_finding || has_failing_fix || has_failing_review;
     if args.diff && !fails && !plan.changes.is_empty() {
         tell("note", "add --fail-on-fix to exit with 1 when there is something to fix");
     }

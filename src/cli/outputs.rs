@@ -92,12 +92,13 @@ fn is_manifest(path: &Path, job: &ScanJob) -> bool {
 
 /// Whether it begins as one of the reports does.
 fn is_report(content: &[u8]) -> bool {
-    const BEGINNINGS: [&str; 14] = [
+    const BEGINNINGS: [&str; 15] = [
         "error[",
         "warning[",
         "note[",
         "fixed[",
         "Checked",
+        "Changessince",
         r#"{"version":1,"manifests":"#,
         r#"{"$schema":"https://docs.oasis-open.org/sarif/"#,
         r#"{"$schema":"http://cyclonedx.org/schema/"#,
@@ -109,7 +110,8 @@ fn is_report(content: &[u8]) -> bool {
         "##manifest-lintChecked",
     ];
     let start: Vec<u8> = content.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).take(100).collect();
-    start == b"[]" || BEGINNINGS.iter().any(|beginning| start.starts_with(beginning.as_bytes()))
+    let is_review = start.starts_with(b"##manifest-lint") && start.windows(13).any(|words| words == b"changedsince`");
+    start == b"[]" || is_review || BEGINNINGS.iter().any(|beginning| start.starts_with(beginning.as_bytes()))
 }
 
 pub fn write_report(format: Format, path: &Path, triaged: &Triaged, view: View<'_>, repo: &Repo) -> Result<()> {

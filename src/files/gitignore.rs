@@ -93,6 +93,12 @@ impl Repo {
         }
     }
 
+    /// The `.ignore` files that have been needed so far.
+    pub(super) fn dot_ignores_read(&self) -> impl Iterator<Item = RepoPath> {
+        let read = self.ignore_files.entries().into_iter().filter_map(|(_, files)| files);
+        read.filter(|files| files.dot_ignore.is_some()).map(|files| files.folder.child(".ignore"))
+    }
+
     /// Nearest first.
     fn ignore_files_above(&self, path: &RepoPath) -> Vec<Arc<IgnoreFiles>> {
         let of = |folder: RepoPath| self.ignore_files.get_or(&folder, || self.read_ignore_files(&folder));
@@ -107,12 +113,13 @@ impl Repo {
         }
         let listing = self.listing(folder);
         // Like git, read no ignore file that is a link.
-        let read = |name: &str| match listing.entry_type(name)? {
-            EntryType::File => self.read_bytes(&folder.child(name), MANIFEST_LIMIT).ok(),
+        let read = |repo: &Self, name: &str| match repo.open_folder(folder).entry_type(name)? {
+            EntryType::File => repo.read_bytes(&folder.child(name), MANIFEST_LIMIT).ok(),
             _ => None,
         };
-        let gitignore = read(".gitignore").map(|content| GitPatterns::parse(&content));
-        let dot_ignore = read(".ignore").and_then(|content| parse_dot_ignore(folder, content));
+        let gitignore = read(self, ".gitignore").map(|content| GitPatterns::parse(&content));
+        let dot_ignore = read(self.dot_ignores_from.as_deref().unwrap_or(self), ".ignore");
+        let dot_ignore = dot_ignore.and_then(|content| parse_dot_ignore(folder, content));
         let is_top_of_checkout = listing.is_top_of_checkout();
         (gitignore.is_some() || dot_ignore.is_some() || is_top_of_checkout).then(|| {
             let gitignore = gitignore.unwrap_or_default();

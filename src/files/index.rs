@@ -8,10 +8,12 @@ use std::io::ErrorKind;
 use std::panic::catch_unwind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, UNIX_EPOCH};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use gix::ObjectId;
 use gix::bstr::ByteSlice;
-use gix::index::entry::Mode;
+use gix::index::entry::{Flags, Mode};
 use gix::index::{Entry, State, decode};
 
 use super::{Repo, RepoPath};
@@ -71,12 +73,40 @@ fn entry_of<'s>(state: &'s State, file: &[u8]) -> Option<&'s Entry> {
 }
 
 impl Index {
-    fn of_checkout(top: &Path) -> Self {
+    pub fn of_checkout(top: &Path) -> Self {
         match catch_unwind(|| read(top)).unwrap_or_else(|_| Err(anyhow!("it is damaged"))) {
             Ok(Some(state)) => Self::Read(Box::new(state)),
             Ok(None) => Self::Missing,
             Err(error) => Self::Unreadable(error.to_string()),
         }
+    }
+
+    /// The blob that is staged at `path`, or the commit of a submodule there.
+    pub fn id_of(&self, path: &RepoPath) -> Option<ObjectId> {
+        let Self::Read(state) = self else { return None };
+        Some(entry_of(state, &path.to_bytes())?.id)
+    }
+
+    /// The same, if `file` on disk has not been written since it was staged or checked out.
+    pub fn id_if_untouched(&self, path: &RepoPath, file: &Path) -> Option<ObjectId> {
+        let Self::Read(state) = self else { return None };
+        let entry = entry_of(state, &path.to_bytes())?;
+        let metadata = fs::symlink_metadata(file).ok()?;
+        let recorded = UNIX_EPOCH + Duration::new(entry.stat.mtime.secs.into(), entry.stat.mtime.nsecs);
+        let is_as_recorded = metadata.len() == u64::from(entry.stat.size) && metadata.modified().ok()? == recorded;
+        // A file that is as young as the index may have been written again within the same tick.
+        let index_written = state.timestamp();
+        let is_older = (i64::from(entry.stat.mtime.secs), entry.stat.mtime.nsecs)
+            < (index_written.unix_seconds(), index_written.nanoseconds());
+        (is_as_recorded && is_older && entry.stage_raw() == 0).then_some(entry.id)
+    }
+
+    /// Whether a sparse checkout skips `path`. A sparse index lists a skipped folder as one entry.
+    pub fn is_skipped(&self, path: &RepoPath) -> bool {
+        let Self::Read(state) = self else { return false };
+        let folders = path.folder().ancestors().map(|folder| [folder.to_bytes(), b"/".to_vec()].concat());
+        let mut entries = std::iter::once(path.to_bytes()).chain(folders).filter_map(|name| entry_of(state, &name));
+        entries.any(|entry| entry.flags.contains(Flags::SKIP_WORKTREE))
     }
 }
 
@@ -99,7 +129,7 @@ fn read(top: &Path) -> Result<Option<State>> {
 }
 
 /// In a submodule or a linked worktree, `.git` is a file that names the real folder.
-fn git_folder(top: &Path) -> Result<PathBuf> {
+pub(super) fn git_folder(top: &Path) -> Result<PathBuf> {
     let dot_git = top.join(".git");
     if !dot_git.is_file() {
         return Ok(dot_git);

@@ -3,6 +3,7 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the door")]
 
 mod disk;
+mod git;
 mod gitignore;
 mod index;
 mod interrupts;
@@ -18,6 +19,7 @@ mod source;
 mod store;
 mod writing;
 
+pub use git::{Base, Comparison, Difference};
 pub use gitignore::Visibility;
 pub use lines::Position;
 pub use listing::EntryType;

@@ -35,7 +35,7 @@ impl Repo {
 
     /// `path` from the root, if it is written as a path into a scanned repository, outside `.git`.
     /// Links below the root are not resolved.
-    fn path_inside(&self, path: &Path) -> Option<RepoPath> {
+    pub fn path_inside(&self, path: &Path) -> Option<RepoPath> {
         let path = std::path::absolute(path).ok()?;
         // The outermost, since the root may itself be reached through a link.
         let top = path.ancestors().filter(|above| above.canonicalize().is_ok_and(|real| real == self.root())).last()?;

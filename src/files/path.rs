@@ -122,12 +122,16 @@ pub fn climbs(written: &str) -> bool {
 }
 
 pub(super) fn encode_name(name: &OsStr) -> String {
-    if let Some(text) = name.to_str().filter(|text| text.is_ascii()) {
+    encode_bytes(name.as_encoded_bytes())
+}
+
+pub(super) fn encode_bytes(name: &[u8]) -> String {
+    if let Some(text) = str::from_utf8(name).ok().filter(|text| text.is_ascii()) {
         return text.to_owned();
     }
     let raw = |byte: u8| char::from_u32(RAW_BYTE + u32::from(byte));
     let mut text = String::with_capacity(name.len());
-    for chunk in name.as_encoded_bytes().utf8_chunks() {
+    for chunk in name.utf8_chunks() {
         for c in chunk.valid().chars() {
             match raw_byte(c) {
                 Some(_) => text.extend(c.to_string().bytes().filter_map(raw)),
@@ -158,12 +162,12 @@ fn name_bytes(text: &str) -> Vec<u8> {
 }
 
 #[cfg(unix)]
-fn native_name(name: &str) -> OsString {
+pub(super) fn native_name(name: &str) -> OsString {
     std::os::unix::ffi::OsStringExt::from_vec(name_bytes(name))
 }
 
 #[cfg(not(unix))]
-fn native_name(name: &str) -> OsString {
+pub(super) fn native_name(name: &str) -> OsString {
     String::from_utf8_lossy(&name_bytes(name)).into_owned().into()
 }
 

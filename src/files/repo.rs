@@ -59,7 +59,7 @@ impl std::error::Error for ReadError {}
 pub(super) struct Cache<K, V>(RwLock<HashMap<K, V>>);
 
 impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self(RwLock::default())
     }
 
@@ -90,6 +90,8 @@ pub struct Repo {
     overlay: HashMap<RepoPath, Vec<u8>>,
     listings: Cache<RepoPath, Arc<Listing>>,
     pub(super) ignore_files: Cache<RepoPath, Option<Arc<IgnoreFiles>>>,
+    /// Another version of the repository, whose `.ignore` files stand in for this one's.
+    pub(super) dot_ignores_from: Option<Box<Self>>,
     /// By the top of each checkout.
     pub(super) indexes: Cache<RepoPath, Arc<Index>>,
 }
@@ -107,6 +109,7 @@ impl Repo {
             overlay: HashMap::new(),
             listings: Cache::new(),
             ignore_files: Cache::new(),
+            dot_ignores_from: None,
             indexes: Cache::new(),
         }
     }

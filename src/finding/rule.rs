@@ -117,6 +117,11 @@ impl Rule {
         self.id.split('/').next().unwrap_or_default()
     }
 
+    /// Whether it judges a change, and so runs only under `--since`.
+    pub fn is_about_change(&self) -> bool {
+        self.group() == "change"
+    }
+
     /// Why it matters, as Markdown.
     pub fn why(&self) -> String {
         self.doc.lines().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect::<Vec<_>>().join("\n")

@@ -12,6 +12,8 @@ pub struct Delivery {
     pub version_order: fn(&str, &str) -> Option<Ordering>,
     pub installed_by: InstalledBy,
     pub loads: Loads,
+    /// The key under which a marketplace maps the old name of an entry to its new one.
+    pub redirects_under: Option<&'static str>,
 }
 
 /// When users get a change.
@@ -63,6 +65,7 @@ impl Delivery {
         version_order: semver_order,
         installed_by: InstalledBy::Location,
         loads: Loads::ShippedFiles,
+        redirects_under: None,
     };
 }
 

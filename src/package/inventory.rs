@@ -61,7 +61,8 @@ impl Package {
 }
 
 impl<'p> Listed<'p> {
-    fn of(at: &'p At<Fact>) -> Option<Self> {
+    /// `None` for a fact that users are not shown.
+    pub fn of(at: &'p At<Fact>) -> Option<Self> {
         let plain = |fact_type: FactType, value: &'p str| Self { fact_type, value, when: None, dependency: None, at };
         let listed = match &at.value {
             Fact::Runs { line, when, .. } => Self { when: Some(when), ..plain(FactType::Runs, line) },

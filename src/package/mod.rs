@@ -3,6 +3,7 @@
 //! Kinds build it through `check::declare`. The safety checks, the inventory and the checks across
 //! packages read it, and know nothing of any format.
 
+mod change;
 mod delivery;
 mod dependency;
 mod fact;
@@ -10,6 +11,7 @@ mod inventory;
 
 use std::sync::Arc;
 
+pub use change::{FactChanges, PackageChange, Repinned, Status, VersionFault};
 pub use delivery::{Delivery, InstalledBy, Loads, Offer, Updates};
 pub use dependency::{Dependency, Origin};
 pub use fact::{Command, Fact};
@@ -98,13 +100,24 @@ impl Package {
         self.name.as_ref().map(|name| name.value.as_str())
     }
 
+    /// What a message calls it.
+    pub fn title(&self) -> String {
+        format!("`{}`", self.name().unwrap_or(self.manifest.as_str()))
+    }
+
+    /// `path` from the package's root, if it is below that.
+    pub fn relative<'p>(&self, path: &'p RepoPath) -> &'p str {
+        path.below(&self.root).unwrap_or(path.as_str())
+    }
+
     pub fn version(&self) -> Option<&str> {
         self.version.as_ref().map(|version| version.value.as_str())
     }
 
     /// Every text of the package that a report may print, so that secrets can be masked in it.
     pub fn shown_texts(&mut self) -> impl Iterator<Item = &mut String> {
-        let identity = self.name.iter_mut().chain(&mut self.version).map(|text| &mut text.value);
+        let of_offers = self.offers.iter_mut().flat_map(|offer| offer.version.iter_mut().chain([&mut offer.name]));
+        let identity = self.name.iter_mut().chain(&mut self.version).chain(of_offers).map(|text| &mut text.value);
         identity.chain(self.facts.iter_mut().flat_map(|fact| fact.value.shown_texts()))
     }
 }

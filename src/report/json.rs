@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
+use super::changes::json::JsonChange;
 use super::inventory::json::JsonPackage;
 use super::{Counts, View, escape, headline};
 use crate::finding::{Basis, Severity};
@@ -18,6 +19,11 @@ struct Report<'a> {
     summary: Summary,
     #[serde(skip_serializing_if = "Option::is_none")]
     packages: Option<Vec<JsonPackage<'a>>>,
+    /// The commit that `--since` led to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    base: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    changes: Option<Vec<JsonChange<'a>>>,
 }
 
 #[derive(Serialize)]
@@ -49,11 +55,14 @@ struct Summary {
     suppressed: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     stale: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    existing: Option<usize>,
     /// The same counts, with a finding in a file that several packages share counted once.
     distinct: Counts,
 }
 
 pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let review = triaged.review.as_ref();
     let report = Report {
         version: 1,
         manifests: triaged
@@ -66,9 +75,12 @@ pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Resu
             counts: Counts::of(triaged.with_repeats()),
             suppressed: triaged.suppressed,
             stale: triaged.stale,
+            existing: review.map(|review| review.existing.len()),
             distinct: Counts::of(&triaged.findings),
         },
         packages: view.inventory.then(|| triaged.packages.iter().map(JsonPackage::from).collect()),
+        base: review.map(|review| review.commit.as_str()),
+        changes: review.map(|review| review.changes.iter().map(JsonChange::from).collect()),
     };
     escape::write_json(&report, out)
 }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::{Counts, View, escape, headline, inventory};
+use super::{Counts, View, changes, escape, headline, inventory};
 use crate::files::RepoPath;
 use crate::finding::{Severity, counted};
 use crate::triage::{Reported, Triaged};
@@ -15,11 +15,12 @@ use crate::triage::{Reported, Triaged};
 const MOST_BYTES: usize = 1_000_000;
 
 pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "## manifest-lint\n\n{}", summary(triaged, view))?;
+    let changes = triaged.review.as_ref().map(|review| changes::markdown::section(review) + "\n").unwrap_or_default();
+    writeln!(out, "## manifest-lint\n\n{changes}{}", summary(triaged, view))?;
 
     let shown = view.worst_first(triaged);
     let mut sections: BTreeMap<&RepoPath, String> = BTreeMap::new();
-    let (mut size, mut listed) = (0, 0);
+    let (mut size, mut listed) = (changes.len(), 0);
     for reported in &shown {
         let mut text = item(reported);
         if !sections.contains_key(&reported.manifest) {
@@ -58,7 +59,11 @@ fn summary(triaged: &Triaged, view: View<'_>) -> String {
     if triaged.suppressed > 0 {
         summary.push_str(&format!(" {} suppressed.", counted(triaged.suppressed, "finding")));
     }
-    if notes > 0 && !view.notes {
+    if !triaged.existing().is_empty() {
+        summary
+            .push_str(&format!(" {} from before the change not shown.", counted(triaged.existing().len(), "finding")));
+    }
+    if view.hides_notes_of(triaged) {
         summary.push_str(" `--verbose` lists notes.");
     }
     summary

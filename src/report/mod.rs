@@ -1,5 +1,6 @@
 //! One file for each output format.
 
+mod changes;
 mod cyclonedx;
 mod diff;
 pub mod escape;
@@ -98,7 +99,11 @@ impl Counts {
 
 impl View<'_> {
     fn shows(&self, reported: &Reported) -> bool {
-        self.notes || reported.severity > Severity::Note
+        self.notes || reported.severity > Severity::Note || reported.finding.rule.is_about_change()
+    }
+
+    fn hides_notes_of(&self, triaged: &Triaged) -> bool {
+        !triaged.findings.iter().all(|reported| self.shows(reported))
     }
 
     /// From the current folder, so that terminals and editors can open it.

@@ -31,11 +31,14 @@ const LARGEST_FIX: usize = 4096;
 const URI_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 
 pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let shown = view.worst_first(triaged);
+    // Code scanning would close the alert of a finding that is left out, so the old ones stay.
+    let mut shown = view.worst_first(triaged);
+    let first_existing = shown.len();
+    shown.extend(triaged.existing().iter().filter(|reported| view.shows(reported)));
     let rules = used_rules(&shown);
 
     let (mut hashes, mut results, mut text) = (BTreeMap::new(), Vec::new(), 0);
-    for reported in shown.iter().take(MOST_RESULTS) {
+    for (index, reported) in shown.iter().enumerate().take(MOST_RESULTS) {
         let finding = &reported.finding;
         text += result_text(finding).len() + reported.path().as_str().len();
         text += fix_size(finding).unwrap_or_default() + 100;
@@ -43,7 +46,10 @@ pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Resu
             break;
         }
         let hashes = hashes.entry(reported.path()).or_insert_with(|| line_hashes(&finding.source));
-        results.push(result(reported, rules.partition_point(|used| used.rule.id < finding.rule.id), hashes));
+        let mut result = result(reported, rules.partition_point(|used| used.rule.id < finding.rule.id), hashes);
+        let state = if index < first_existing { "new" } else { "unchanged" };
+        result.baseline_state = triaged.review.as_ref().map(|_| json!(state));
+        results.push(result);
     }
 
     let mut invocation = Invocation::builder().execution_successful(true).build();

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 
-use super::{Counts, View, escape, inventory};
+use super::{Counts, View, changes, escape, inventory};
 use crate::files::{Position, Source, Span};
 use crate::finding::{Related, Severity, counted};
 use crate::triage::{Fixed, Reported, Triaged};
@@ -25,6 +25,9 @@ pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Resu
         true => reported.severity == Severity::Error || view.fail_on.is_met_by(reported.severity),
         false => view.shows(reported),
     };
+    if let Some(review) = triaged.review.as_ref().filter(|_| !view.quiet) {
+        changes::text::write(review, view, out)?;
+    }
     if view.inventory {
         inventory::text::write(&triaged.packages, view, out)?;
     }
@@ -117,12 +120,14 @@ fn summary(triaged: &Triaged, view: View<'_>) -> String {
         .map(|(count, noun)| counted(count, noun))
         .collect();
     match parts.last_mut() {
+        None if triaged.review.is_some() => parts.push("no new findings".to_owned()),
         None => parts.push("no findings".to_owned()),
-        Some(last) if notes > 0 && !view.notes => last.push_str(" (--verbose shows notes)"),
+        Some(last) if view.hides_notes_of(triaged) => last.push_str(" (--verbose shows notes)"),
         Some(_) => {}
     }
     let count_if_any = |count: usize, what: &str| (count > 0).then(|| format!("{count} {what}"));
     parts.extend(count_if_any(triaged.suppressed, "suppressed"));
+    parts.extend(count_if_any(triaged.existing().len(), "from before the change"));
     let stale = triaged.stale.unwrap_or_default();
     let extras = [
         count_if_any(triaged.fixed.len(), "fixed"),

@@ -7,11 +7,11 @@ use anyhow::{Context, Result};
 
 use crate::check::progress::Progress;
 use crate::check::{CheckedPackage, Resources};
-use crate::files::{Found, ReadError, RepoPath, Targets};
+use crate::files::{Found, ReadError, Repo, RepoPath, Targets};
 use crate::kinds::{self, Kind};
 use crate::scan::discover::{DiscoveredFile, Selection};
 use crate::scan::{ScanResult, scan};
-use crate::triage::config::{Config, FailOn, patterns};
+use crate::triage::config::{Config, FILE_NAME, FailOn, patterns};
 use crate::triage::{Baseline, Policy, Triaged, triage};
 
 pub const BASELINE_LIMIT: u64 = 100_000_000;
@@ -46,13 +46,34 @@ pub struct ScanJob {
     pub baseline: Option<Baseline>,
     /// `--config`.
     pub config_file: Option<PathBuf>,
-    policy: Policy,
+    /// Where the baseline is, if it is in the repository.
+    pub baseline_path: Option<RepoPath>,
+    pub policy: Policy,
     use_cache: bool,
 }
 
 impl ScanJob {
     pub fn new(targets: Targets, flags: &Flags) -> Result<Self> {
         let config = Config::load(&targets.repo, flags.config.as_deref())?;
+        let baseline = load_baseline(&targets.repo, flags, &config)?;
+        Self::configured(targets, flags, &config, baseline)
+    }
+
+    /// For the base of a change, whose config or baseline may be missing or broken: the change may
+    /// be what adds or repairs it. Also returns notices for standard error.
+    pub fn of_base(targets: Targets, flags: &Flags) -> Result<(Self, Vec<String>)> {
+        let mut notices = Vec::new();
+        let config = Config::load(&targets.repo, flags.config.as_deref()).unwrap_or_else(|error| {
+            if !matches!(error.downcast_ref(), Some(ReadError::NotAFile(Found::Missing))) {
+                notices.push("the base's config is not valid, so the review uses the defaults".to_owned());
+            }
+            Config::default()
+        });
+        let baseline = load_baseline(&targets.repo, flags, &config).unwrap_or_default();
+        Ok((Self::configured(targets, flags, &config, baseline)?, notices))
+    }
+
+    fn configured(targets: Targets, flags: &Flags, config: &Config, baseline: Option<Baseline>) -> Result<Self> {
         let declared = config.kinds.iter().flatten().filter_map(|(glob, name)| Some((glob, kinds::named(name)?)));
         let selection = Selection {
             kind: flags.kind,
@@ -60,34 +81,38 @@ impl ScanJob {
             declared: declared.map(|(glob, kind)| Ok((patterns([glob])?, kind))).collect::<Result<_>>()?,
             use_ignore_files: !flags.no_ignore,
         };
-        let baseline = match (&flags.baseline, &config.baseline) {
-            (BaselineFlag::File(path), _) => {
-                Some((path.display().to_string(), targets.repo.read_named(path, BASELINE_LIMIT)))
-            }
-            (BaselineFlag::AsConfigured, Some(written)) => {
-                let path = RepoPath::root().join(written).ok_or(ReadError::NotAFile(Found::Outside));
-                Some((written.clone(), path.and_then(|path| targets.repo.read_bytes(&path, BASELINE_LIMIT))))
-            }
-            _ => None,
+        let baseline_path = match &flags.baseline {
+            BaselineFlag::File(path) => targets.repo.path_inside(path),
+            BaselineFlag::AsConfigured => config.baseline.as_ref().and_then(|written| RepoPath::root().join(written)),
+            BaselineFlag::Unused => None,
         };
-        let baseline = baseline.map(|(name, bytes)| {
-            let baseline = bytes.map_err(anyhow::Error::from).and_then(Baseline::parse);
-            baseline.with_context(|| format!("cannot read the baseline {name}"))
-        });
         Ok(Self {
             targets,
             selection,
             fail_on: flags.fail_on.or(config.fail_on).unwrap_or(FailOn::Error),
-            baseline: baseline.transpose()?,
+            baseline,
+            baseline_path,
             config_file: flags.config.clone(),
-            policy: Policy::new(&config, flags.strict)?,
+            policy: Policy::new(config, flags.strict)?,
             use_cache: !flags.no_cache,
         })
     }
 
     pub fn scan(&self, picks: &[DiscoveredFile], progress: &Progress) -> ScanResult {
-        let repo = &self.targets.repo;
+        self.scan_in(&self.targets.repo, picks, progress)
+    }
+
+    /// The same in another version of the repository.
+    pub fn scan_in(&self, repo: &Repo, picks: &[DiscoveredFile], progress: &Progress) -> ScanResult {
         scan(picks, &self.selection, Resources { repo, progress, use_cache: self.use_cache })
+    }
+
+    /// Where the config is or would be, unless `--config` names one outside the repository.
+    pub fn config_path(&self) -> Option<RepoPath> {
+        match &self.config_file {
+            Some(named) => self.targets.repo.path_inside(named),
+            None => Some(RepoPath::root().child(FILE_NAME)),
+        }
     }
 
     pub fn triage(&self, manifests: Vec<CheckedPackage>) -> Triaged {
@@ -115,6 +140,19 @@ impl ScanJob {
         let is_full_scan = self.selection.kind.is_none() && folders.iter().any(RepoPath::is_root);
         is_full_scan && !self.selection.is_excluded(path) && repo.top_of(&path.folder()).is_root()
     }
+}
+
+fn load_baseline(repo: &Repo, flags: &Flags, config: &Config) -> Result<Option<Baseline>> {
+    let (name, bytes) = match (&flags.baseline, &config.baseline) {
+        (BaselineFlag::File(path), _) => (path.display().to_string(), repo.read_named(path, BASELINE_LIMIT)),
+        (BaselineFlag::AsConfigured, Some(written)) => {
+            let path = RepoPath::root().join(written).ok_or(ReadError::NotAFile(Found::Outside));
+            (written.clone(), path.and_then(|path| repo.read_bytes(&path, BASELINE_LIMIT)))
+        }
+        _ => return Ok(None),
+    };
+    let baseline = bytes.map_err(anyhow::Error::from).and_then(Baseline::parse);
+    baseline.map(Some).with_context(|| format!("cannot read the baseline {name}"))
 }
 
 /// The manifests, and the files that they led to.

@@ -38,7 +38,7 @@ struct Body {
 }
 
 /// How many of each finding are known.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Baseline(BTreeMap<Key, usize>);
 
 impl Key {

@@ -135,25 +135,48 @@ impl Ignores {
 
     /// Whether a comment silences `finding`, which is in this file.
     pub fn silences(&mut self, finding: &Finding) -> bool {
-        let line = self.source.position(finding.span.start).line;
+        let comments = self.comments_on(finding);
+        self.used.extend(&comments);
+        !comments.is_empty()
+    }
+
+    /// Where the comments that silence `finding` name its rule.
+    pub fn comments_on(&self, finding: &Finding) -> Vec<Span> {
+        self.comments_at(self.source.position(finding.span.start).line, finding.rule)
+    }
+
+    fn comments_at(&self, line: usize, rule: &Rule) -> Vec<Span> {
         let value = self.values.range(..=line).next_back().filter(|&(_, &last)| line <= last);
         let lines = [line, value.map_or(line, |(&first, _)| first), EVERY_LINE];
-        let keys = lines
-            .into_iter()
-            .flat_map(|line| [(line, finding.rule.id.to_owned()), (line, format!("{}/*", finding.rule.group()))]);
-        let matching: Vec<Span> = keys.filter_map(|key| self.by_line.get(&key).copied()).collect();
-        self.used.extend(&matching);
-        !matching.is_empty()
+        let keys = lines.into_iter().flat_map(|line| selectors_of(rule).map(|selector| (line, selector)));
+        keys.filter_map(|key| self.by_line.get(&key).copied()).collect()
+    }
+
+    /// For a finding in another version of this file: whether this version has its line and silences it there.
+    pub fn would_silence_same_line(&self, finding: &Finding) -> bool {
+        let text = finding.source.slice(finding.source.line_at(finding.span.start)).trim();
+        let same_lines = self.source.lines().zip(1..).filter(|((_, line), _)| line.trim() == text);
+        let mut numbers = std::iter::once(EVERY_LINE).chain(same_lines.map(|(_, number)| number));
+        numbers.any(|number| !self.comments_at(number, finding.rule).is_empty())
+    }
+
+    /// Whether more comments name `rule` than in the `older` version of this file, or one now covers all of it.
+    pub fn has_more_comments_than(&self, older: &Self, rule: &Rule) -> bool {
+        let selectors = selectors_of(rule);
+        let count = |file: &Self| {
+            file.written.iter().filter(|span| selectors.iter().any(|each| each == file.source.slice(**span))).count()
+        };
+        let covers_all = |file: &Self| !file.comments_at(EVERY_LINE, rule).is_empty();
+        count(self) > count(older) || (covers_all(self) && !covers_all(older))
     }
 
     /// Faults of the comments themselves. Which are unused is known only if the rules all ran.
     pub fn faults(&mut self, rules_ran: bool) -> Vec<Finding> {
         let mut faults = std::mem::take(&mut self.invalid);
-        for &span in self
-            .written
-            .iter()
-            .filter(|span| rules_ran && !self.used.contains(span) && !self.source.slice(**span).starts_with("ignore/"))
-        {
+        // These findings are made later, or only under `--since`.
+        let is_judged =
+            |span: Span| !["ignore/", "change/"].iter().any(|group| self.source.slice(span).starts_with(group));
+        for &span in self.written.iter().filter(|span| rules_ran && !self.used.contains(span) && is_judged(**span)) {
             let message = format!("there is no `{}` finding here to silence", self.source.slice(span));
             faults
                 .push_mut(Finding::new(&UNUSED_IGNORE, &self.source, span, message))
@@ -162,6 +185,11 @@ impl Ignores {
         safety::hide_secrets(&mut faults);
         faults
     }
+}
+
+/// The two ways in which a comment can name `rule`.
+fn selectors_of(rule: &Rule) -> [String; 2] {
+    [rule.id.to_owned(), format!("{}/*", rule.group())]
 }
 
 /// `rest` follows the tool's name in a comment. Prose such as "manifest-lint ignores this" is no directive.

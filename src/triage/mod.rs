@@ -18,7 +18,7 @@ use crate::check::CheckedPackage;
 use crate::check::reading::{INVALID_SYNTAX, PAST_LIMIT};
 use crate::files::{Position, RepoPath, Span};
 use crate::finding::{Finding, Severity};
-use crate::package::Package;
+use crate::package::{Package, PackageChange};
 
 /// Longer lines say little about which finding is meant.
 const LONGEST_CONTEXT: usize = 200;
@@ -36,6 +36,22 @@ pub struct Triaged {
     pub stale: Option<usize>,
     /// What `--fix` changed, sorted by place.
     pub fixed: Vec<Fixed>,
+    /// With `--since`.
+    pub review: Option<Review>,
+}
+
+/// How the working tree differs from the base of a change.
+pub struct Review {
+    /// As the user named it.
+    pub revision: String,
+    /// The full hash of the merge base.
+    pub commit: String,
+    /// Sorted by manifest.
+    pub changes: Vec<PackageChange>,
+    /// The findings that the base had too. They are not among [`Triaged::findings`].
+    pub existing: Vec<Reported>,
+    /// Whether a `change/*` finding fails the run by the base's `fail-on`.
+    pub fails_by_base: bool,
 }
 
 /// A finding that `--fix` fixed.
@@ -58,6 +74,23 @@ pub struct Reported {
 }
 
 impl Triaged {
+    /// For findings that were added one by one.
+    pub fn merge_repeats(&mut self) {
+        self.findings = repeats::merge(std::mem::take(&mut self.findings));
+    }
+
+    /// Adds findings of other rules.
+    pub fn absorb(&mut self, other: Self) {
+        self.suppressed += other.suppressed;
+        self.findings.extend(other.findings);
+        self.findings.sort_by(|a, b| repeats::by_place(a).cmp(&repeats::by_place(b)));
+    }
+
+    /// The findings that `--since` hides.
+    pub fn existing(&self) -> &[Reported] {
+        self.review.as_ref().map_or(&[], |review| &review.existing)
+    }
+
     /// Each finding once for every package that it is in.
     pub fn with_repeats(&self) -> impl Iterator<Item = &Reported> + Clone {
         self.findings.iter().flat_map(|reported| std::iter::once(reported).chain(&reported.repeats))

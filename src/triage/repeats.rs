@@ -65,7 +65,7 @@ fn by_precedence(reported: &Reported) -> (Identity<'_>, Reverse<Severity>, Rever
     (Identity::of(reported), Reverse(reported.severity), Reverse(depth), &reported.manifest, &reported.finding.message)
 }
 
-fn by_place(reported: &Reported) -> (&RepoPath, Span, &str, &str) {
+pub fn by_place(reported: &Reported) -> (&RepoPath, Span, &str, &str) {
     let finding = &reported.finding;
     (reported.path(), finding.span, finding.rule.id, &finding.message)
 }

@@ -8,8 +8,16 @@ use serde_json::Value;
 
 use crate::support::{Sandbox, names_in, project, text, utf16};
 
+/// The header in an example above which is the base of a change.
+const THE_CHANGE: &str = "the change";
+
 fn rules() -> Vec<Value> {
     serde_json::from_str(&Sandbox::new().run(&["rules", "--format", "json"]).stdout).unwrap()
+}
+
+/// Notes are shown, and an example of a change is reviewed.
+fn arguments(rule: &Value) -> &'static [&'static str] {
+    if group(rule) == "change" { &["--since", "HEAD"] } else { &["--verbose"] }
 }
 
 fn group(rule: &Value) -> &str {
@@ -30,7 +38,8 @@ fn sections(example: &str) -> Vec<(&str, String)> {
 
 /// The minimal fixture of the rule's kind, or else of the kind that has the example's first file.
 fn base(rule: &Value) -> Sandbox {
-    let first = sections(text(&rule["bad"])).get(1).map(|(header, _)| header.split(' ').next().unwrap().to_owned());
+    let mut headers = sections(text(&rule["bad"])).into_iter().skip(1).map(|(header, _)| header);
+    let first = headers.find(|header| *header != THE_CHANGE).map(|header| header.split(' ').next().unwrap().to_owned());
     let kinds = names_in("fixtures");
     let has_first = |kind: &&String| {
         first.as_ref().is_some_and(|file| project(&format!("fixtures/{kind}/minimal/{file}")).exists())
@@ -78,8 +87,12 @@ pub fn wording(kind: &str, example: &str) -> String {
 }
 
 /// `None` where this system cannot make the example's links.
-fn lay_out(sandbox: Sandbox, example: &str) -> Option<Sandbox> {
-    for (header, content) in sections(example) {
+pub fn lay_out(sandbox: Sandbox, example: &str) -> Option<Sandbox> {
+    for (mut header, content) in sections(example) {
+        if header == THE_CHANGE {
+            sandbox.git().init().commit_all();
+            header = "";
+        }
         let (path, how) = header.split_once(' ').unwrap_or((header, ""));
         match (path, how.trim_matches(['(', ')']).split(' ').collect::<Vec<_>>().as_slice()) {
             ("", _) if content.is_empty() => continue,
@@ -115,7 +128,7 @@ fn lay_out(sandbox: Sandbox, example: &str) -> Option<Sandbox> {
 #[test]
 fn bad_examples_fire_their_rule_and_good_ones_do_not() {
     let check = |rule: &Value, which: &str| {
-        let report = lay_out(base(rule), text(&rule[which]))?.json(&[]);
+        let report = lay_out(base(rule), text(&rule[which]))?.json(arguments(rule));
         let findings = report["findings"].as_array().unwrap();
         let fired = findings.iter().any(|finding| finding["rule"] == rule["id"]);
         let holds = if which == "bad" {
@@ -147,7 +160,7 @@ fn section_of(rule: &Value, sandbox: &Sandbox) -> String {
     let id = text(&rule["id"]);
     let explanation = sandbox.run(&["explain", id]).stdout;
     let (bad, good) = explanation.rsplit_once("\nGood:\n").unwrap();
-    let report = lay_out(base(rule), text(&rule["bad"])).unwrap().run(&["--verbose"]).stdout;
+    let report = lay_out(base(rule), text(&rule["bad"])).unwrap().run(arguments(rule)).stdout;
     let is_of_rule = |finding: &&str| finding.lines().next().is_some_and(|title| title.contains(&format!("[{id}]")));
     let finding = report.split("\n\n").find(is_of_rule).unwrap_or_else(|| panic!("{id} is not in:\n{report}"));
     let fence = if finding.contains("```") { "````" } else { "```" };

@@ -9,7 +9,7 @@ use crate::package::{Listed, Origin};
 const INCOMPLETE: &str = "a file could not be read, so this list may be incomplete";
 
 /// For a dependency, its pin or that it has none.
-fn pin_note(listed: &Listed<'_>) -> Option<String> {
+pub fn pin_note(listed: &Listed<'_>) -> Option<String> {
     let dependency = listed.dependency?;
     Some(match (&dependency.pin, &dependency.origin) {
         (Some(pin), _) => pin.clone(),

@@ -90,12 +90,12 @@ fn list_lines(same_type: &[Listed<'_>]) -> Vec<String> {
     lines
 }
 
-fn shown(text: &str) -> String {
+pub fn shown(text: &str) -> String {
     escape::shorten(&escape::line(text), MOST_CHARACTERS)
 }
 
 /// Breaks `text` at spaces where it can.
-fn wrap(text: &str, width: usize) -> Vec<String> {
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
     let mut lines = Vec::new();
     let mut rest = text;
     while !rest.is_empty() {
