@@ -11,6 +11,11 @@ inputs:
   root:
     description: The folder of the repository's checkout, if the action does not find it by itself.
     default: ""
+  since:
+    description: >-
+      Review the change since this revision: hide old findings, and report what each package gains.
+      `auto` takes the base of the pull request, merge queue entry or push, and fetches it if needed.
+    default: ""
   fail-on:
     description: >-
       The lowest severity that fails the step: error, warning, note or never.
@@ -81,8 +86,11 @@ runs:
       run: '"$BASH" "$GITHUB_ACTION_PATH/action/scan.sh"'
       env:
         ACTION_REPOSITORY: ${{ github.action_repository }}
+        EVENT_BASE: ${{ github.event.pull_request.base.sha || github.event.merge_group.base_sha || github.event.before }}
+        EVENT_HEAD: ${{ github.event.pull_request.head.sha }}
         INPUT_PATH: ${{ inputs.path }}
         INPUT_ROOT: ${{ inputs.root }}
+        INPUT_SINCE: ${{ inputs.since }}
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
         INPUT_STRICT: ${{ inputs.strict }}
         INPUT_CONFIG: ${{ inputs.config }}

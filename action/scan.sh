@@ -9,6 +9,8 @@ source "$GITHUB_ACTION_PATH/action/runner.sh"
 source "$GITHUB_ACTION_PATH/action/install.sh"
 # shellcheck source=action/root.sh
 source "$GITHUB_ACTION_PATH/action/root.sh"
+# shellcheck source=action/since.sh
+source "$GITHUB_ACTION_PATH/action/since.sh"
 
 MOST_LOG_LINES=5000
 
@@ -29,6 +31,7 @@ main() {
     install_binary "$(forward_slashes "$GITHUB_ACTION_PATH")" "$temp"
   fi
   pass_root
+  pass_since
   arguments+=(-- "${paths[@]}")
 
   # Git Bash would rewrite a pattern such as /vendor into a Windows path.

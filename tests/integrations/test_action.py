@@ -7,7 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from support import BINARY, CLEAN, DOUBTFUL, FAULTY, PROJECT, environment, run
+from support import (
+    BINARY,
+    CLEAN,
+    DOUBTFUL,
+    FAULTY,
+    PROJECT,
+    Repository,
+    environment,
+    run,
+)
 
 UPLOAD_REF = re.search(r"upload-sarif@(\w+)", (PROJECT / "action.yml").read_text())[1]
 
@@ -34,6 +43,8 @@ UPLOAD_STAND_IN = {
         ],
     },
 }
+
+CHECKOUT = {"uses": "actions/checkout@v7"}
 
 KEEP_RESULTS = {
     "if": "always()",
@@ -69,20 +80,24 @@ def act(repo, tmp_path):
     (upload / "upload-sarif/action.yml").write_text(json.dumps(UPLOAD_STAND_IN))
     kept.mkdir()
 
-    def act(server="http://127.0.0.1", **inputs):
+    def act(server="http://127.0.0.1", event=("push", {}), checkout=CHECKOUT, **inputs):
+        event_name, payload = event
+        (tmp_path / "event.json").write_text(json.dumps(payload))
         inputs = {"binary": str(BINARY), **inputs}
         lint = {
             "id": "lint",
             "uses": "org/manifest-lint@v1",
             "with": {key.replace("_", "-"): value for key, value in inputs.items()},
         }
-        steps = [{"uses": "actions/checkout@v7"}, lint, KEEP_RESULTS]
+        steps = [checkout, lint, KEEP_RESULTS]
         job = {"runs-on": "ubuntu-latest", "steps": steps}
-        workflow = {"on": "push", "env": {"KEPT": str(kept)}, "jobs": {"lint": job}}
+        workflow = {"on": event_name, "env": {"KEPT": str(kept)}, "jobs": {"lint": job}}
         repo.write(".github/workflows/lint.yml", json.dumps(workflow))
         repo.commit()
         result = run(
             "act",
+            event_name,
+            f"--eventpath={tmp_path / 'event.json'}",
             "--platform=ubuntu-latest=-self-hosted",
             "--container-daemon-socket=-",
             "--no-cache-server",
@@ -184,3 +199,113 @@ def test_the_release_comes_from_the_actions_own_repository(repo, act, release):
     assert job.passed
     assert job.outputs["manifests"] == "1"
     assert release.requests == [release.path, f"{release.path}.sha256"]
+
+
+class Remote(Repository):
+    """A repository on this machine that stands in for GitHub's."""
+
+    def change(self, folder, manifest):
+        self.package(manifest, folder)
+        self.commit()
+        return self.git("rev-parse", "HEAD").stdout.strip()
+
+    def checkout(self, ref, afterwards=""):
+        """A step that does what actions/checkout does by default."""
+        return {
+            "run": f"git init --quiet; git remote add origin {self.root.as_uri()}; "
+            f"git fetch --depth=1 origin {ref}; git checkout --detach FETCH_HEAD; {afterwards}"
+        }
+
+
+GAINING = CLEAN + "scripts:\n  start: make\n"
+
+
+@pytest.fixture
+def remote(tmp_path):
+    remote = Remote(tmp_path / "remote")
+    remote.git("config", "uploadpack.allowAnySHA1InWant", "true")
+    remote.change("old", FAULTY)
+    return remote
+
+
+@pytest.fixture
+def pull_request(remote):
+    """It gives `kit` a command. Its base branch has gained a package since the event."""
+    base = remote.change("kit", CLEAN)
+    remote.git("switch", "--create", "topic")
+    head = remote.change("kit", GAINING)
+    remote.git("switch", "main")
+    remote.change("later", GAINING.replace("clean", "later"))
+    remote.git("switch", "--detach")
+    remote.git("merge", "--no-ff", "--message=Merge", "topic")
+    remote.git("update-ref", "refs/pull/1/merge", "HEAD")
+    payload = {"number": 1, "base": {"sha": base}, "head": {"sha": head}}
+    return ("pull_request", {"pull_request": payload})
+
+
+def changed(job):
+    report = json.loads((job.kept / "report.json").read_text())
+    return [change["root"] for change in report["changes"]]
+
+
+def commits_fetched(job):
+    listing = "--batch-check=%(objecttype)"
+    git = ["git", "cat-file", "--batch-all-objects", listing]
+    objects = run(*git, cwd=job.kept / "workspace", env=environment(job.kept))
+    return objects.stdout.split().count("commit")
+
+
+def test_a_pull_request_is_reviewed_in_a_shallow_checkout(act, remote, pull_request):
+    checkout = remote.checkout("refs/pull/1/merge")
+    job = act(event=pull_request, checkout=checkout, since="auto")
+    assert job.passed
+    assert changed(job) == ["kit"]
+    assert commits_fetched(job) == 2
+    assert "::notice file=kit/apm.yml,line=4," in job.log
+    assert "| Package | Version | Gains | Loses |" in job.log
+    states = [
+        each["baselineState"] for each in job.results("workspace/manifest-lint.sarif")
+    ]
+    assert states == ["new", "unchanged"]
+
+
+def test_a_checkout_of_the_pull_requests_own_head_is_reviewed(
+    act, remote, pull_request
+):
+    job = act(event=pull_request, checkout=remote.checkout("topic"), since="auto")
+    assert job.passed
+    assert changed(job) == ["kit"]
+
+
+def test_a_base_that_cannot_be_fetched_fails_a_pull_request(act, remote, pull_request):
+    checkout = remote.checkout("refs/pull/1/merge", "git remote remove origin")
+    job = act(event=pull_request, checkout=checkout, since="auto", fail_on="never")
+    assert not job.passed
+    assert re.search(r"::error .*Cannot fetch the base.*fetch-depth: 0", job.log)
+
+
+@pytest.mark.parametrize("event", ["push", "merge_group"])
+def test_history_is_fetched_until_it_reaches_the_base(act, remote, event):
+    base = remote.change("kit", CLEAN)
+    remote.change("kit", GAINING)
+    for _ in range(12):
+        remote.commit()
+    payload = {"before": base} if event == "push" else {event: {"base_sha": base}}
+    job = act(event=(event, payload), checkout=remote.checkout("main"), since="auto")
+    assert job.passed
+    assert changed(job) == ["kit"]
+
+
+@pytest.mark.parametrize(
+    ("event", "said"),
+    [
+        (("push", {"before": "0" * 40}), "has no base"),
+        (("push", {"before": "1" * 40}), "is gone or unrelated"),
+        (("workflow_dispatch", {}), "has no base"),
+    ],
+)
+def test_with_no_base_everything_is_checked(act, remote, event, said):
+    job = act(event=event, checkout=remote.checkout("main"), since="auto")
+    assert not job.passed
+    assert said in job.log
+    assert job.outputs["errors"] == "1"

@@ -15,6 +15,7 @@ INPUTS = {
     "sarif_file": "manifest-lint.sarif",
     "binary": str(BINARY),
     "root": "",
+    "since": "",
     "version": "",
     "download_server": "",
     **dict.fromkeys(
