@@ -33,9 +33,9 @@ pub enum Command {
         /// A rule id, such as shape/unknown-key
         rule: String,
     },
-    /// Print the JSON Schema of a kind's manifest, or of the config
+    /// Print the JSON Schema of a kind's manifest, of another file of its tool, or of the config
     Schema {
-        #[arg(value_parser = PossibleValuesParser::new(kinds::NAMES.into_iter().chain(["config"])))]
+        #[arg(value_parser = PossibleValuesParser::new(schema_names()))]
         kind: String,
     },
     /// Serve an editor over standard input and output
@@ -156,4 +156,8 @@ fn parse_output(text: &str) -> Result<(Format, PathBuf), String> {
     };
     let format = Format::from_str(format, false).map_err(|_| format!("the formats are {}", names().join(", ")))?;
     Ok((format, file.into()))
+}
+
+fn schema_names() -> impl Iterator<Item = &'static str> {
+    kinds::NAMES.into_iter().chain(kinds::COMPANIONS.map(|companion| companion.name)).chain(["config"])
 }

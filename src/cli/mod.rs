@@ -16,7 +16,7 @@ use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser};
 
 use crate::files::RepoPath;
-use crate::kinds::{self, Kind};
+use crate::kinds;
 use crate::lsp;
 use crate::report::escape;
 use crate::triage::config::{self, Faults};
@@ -44,7 +44,7 @@ fn run_command(command: Command) -> Result<ExitCode> {
     match command {
         Command::Rules { format } => print(|out| rules::list(format, out))?,
         Command::Explain { rule } => rules::explain(&rule)?,
-        Command::Schema { kind } => print(|out| escape::write_json(&schema(kinds::named(&kind)), out))?,
+        Command::Schema { kind } => print(|out| escape::write_json(&schema(&kind), out))?,
         Command::Lsp { .. } => return Ok(lsp::serve()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -55,9 +55,12 @@ fn run_command(command: Command) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// Of a kind's manifest, or else of our config.
-fn schema(kind: Option<&Kind>) -> serde_json::Value {
-    match kind {
+/// Of a kind's manifest or companion file, or else of our config.
+fn schema(name: &str) -> serde_json::Value {
+    if let Some(companion) = kinds::COMPANIONS.iter().find(|companion| companion.name == name) {
+        return companion.table.json_schema(name, companion.syntax);
+    }
+    match kinds::named(name) {
         Some(kind) => kind.table.json_schema(&format!("{} manifest", kind.name), (kind.syntax)(&RepoPath::root())),
         None => {
             let mut schema = config::TABLE.json_schema("manifest-lint config", config::SYNTAX);

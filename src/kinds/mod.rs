@@ -31,6 +31,9 @@ pub static NAMES: [&str; ALL.len()] = {
     names
 };
 
+/// The files besides manifests that have a field table.
+pub static COMPANIONS: [&Companion; 3] = [&apm::POLICY, &apm::MARKETPLACE_FILE, &swamp::WORKFLOW];
+
 pub struct Kind {
     /// As in `--kind`, in reports and in rule ids.
     pub name: &'static str,
@@ -49,6 +52,29 @@ pub struct Kind {
     /// The rules beyond the table. They get all manifests of the kind at once, so that work can be
     /// shared and cycles seen; most kinds just call [`crate::check::each`].
     pub check: fn(&mut [Context<'_>]),
+}
+
+/// A file that a kind checks besides its manifest, and that has a schema, completion and hover.
+pub struct Companion {
+    /// As in `manifest-lint schema NAME`.
+    pub name: &'static str,
+    /// The name of the kind that checks it.
+    pub kind: &'static str,
+    pub syntax: Syntax,
+    pub table: &'static Table,
+    /// Whether a file that the kind has read is this one.
+    pub recognise: fn(&Source) -> bool,
+}
+
+impl Kind {
+    pub fn companion(&self, file: &Source) -> Option<&'static Companion> {
+        COMPANIONS.into_iter().find(|companion| companion.kind == self.name && (companion.recognise)(file))
+    }
+
+    /// The companion that the kind lists in place of a manifest, if `file` is one.
+    pub fn lone_companion(&self, file: &Source) -> Option<&'static Companion> {
+        self.companion(file).filter(|_| (self.candidate)(&file.path) == Some(Naming::Usual))
+    }
 }
 
 /// How a manifest stands to its package.

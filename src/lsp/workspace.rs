@@ -159,13 +159,26 @@ impl Workspace {
             let kind = recognised
                 .and_then(|checked| kinds::named(checked.package.kind))
                 .or_else(|| is_picked.then(|| begun_as(source, &job))?);
-            *format = kind.map(|kind| Format { table: kind.table, syntax: (kind.syntax)(&source.path) }).or(*format);
+            let of_manifest = kind.map(|kind| Format { table: kind.table, syntax: (kind.syntax)(&source.path) });
+            *format = companion_format(source, kind, &packages).or(of_manifest).or(*format);
         }
         packages.retain(|CheckedPackage { package, visited, .. }| {
             open.iter().any(|path| package.manifest == *path || visited.contains_key(path))
         });
         Ok(job.triage(packages))
     }
+}
+
+/// The format of a file that a package has read beside its manifest, or that `kind` lists in place of one.
+fn companion_format(source: &Source, kind: Option<&Kind>, packages: &[CheckedPackage]) -> Option<Format> {
+    let readers = packages.iter().filter(|checked| checked.visited.contains_key(&source.path));
+    let companion = match kind {
+        Some(kind) => kind.lone_companion(source),
+        None => {
+            readers.filter_map(|checked| kinds::named(checked.package.kind)).find_map(|kind| kind.companion(source))
+        }
+    };
+    companion.map(|companion| Format { table: companion.table, syntax: companion.syntax })
 }
 
 /// Whether the manifest lies above an open file, or holds its name.

@@ -40,7 +40,7 @@ rule! {
 
     /// Each tool has its own name for the folder that a package is installed in. Any other name
     /// stays as it is written or becomes empty, so the path leads nowhere.
-    WRONG_ROOT_VARIABLE = "run/wrong-root-variable", Suspect, "The package's folder is given by a variable that the tool does not set",
+    pub WRONG_ROOT_VARIABLE = "run/wrong-root-variable", Suspect, "The package's folder is given by a variable that the tool does not set",
     bad: r#"
         -- .mcp.json --
         { "notes": { "command": "notes", "args": ["${CLAUDE_PLUGIN_DIR}"] } }"#,

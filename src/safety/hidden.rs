@@ -104,7 +104,7 @@ impl HiddenText {
     }
 
     /// The same where [`Self::check_file`] has had the raw ones.
-    pub(super) fn check_escaped(self, value: Str<'_>, cx: &mut Context<'_>) {
+    pub fn check_escaped(self, value: Str<'_>, cx: &mut Context<'_>) {
         if value.editable().is_none() && !value.is_ascii() && self.runs(cx.source.slice(value)).is_empty() {
             self.check_value(value, cx);
         }

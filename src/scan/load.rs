@@ -144,6 +144,7 @@ fn check_structure<'a>(
     }
     let is_yaml = matches!((kind.syntax)(&cx.manifest.path), Syntax::Yaml(_));
     let table = kind.packaging.yaml_table.filter(|_| is_yaml).unwrap_or(kind.table);
+    let table = kind.lone_companion(&cx.manifest).map_or(table, |companion| companion.table);
     let verdict = document.and_then(|document| cx.guarded(|cx| table.check(&document.root, cx)));
     let is_sound = verdict.is_some_and(|verdict| verdict.is_sound);
     cx.package.is_complete &= is_sound;

@@ -3,6 +3,7 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "tests make their repositories on the disk")]
 
 mod apm;
+mod apm_content;
 mod architecture;
 mod baseline;
 mod checkouts;
@@ -30,5 +31,6 @@ mod seraph;
 mod seraph_schema_2;
 mod support;
 mod swamp;
+mod swamp_workflows;
 mod typescript;
 mod uaaps;

@@ -3,6 +3,7 @@
 use crate::rules::assert_examples;
 use crate::support::{Sandbox, text};
 
+const WORKFLOW: &str = include_str!("../../fixtures/swamp/complete/workflows/nightly.yaml");
 const NOT_FOUND: &str = "error path/not-found";
 
 /// The minimal fixture's entry point, with `content` above an export that swamp can load.
@@ -102,12 +103,13 @@ fn finds_entries_where_swamp_does() {
             ("skills: [a]\n-- .claude/skills/a/skill.md --\n".to_owned(), NOT_FOUND),
             (format!("skills: [a]\n{}\n-- .claude/skills -> ../common --", skill("common")), ""),
             (
-                "workflows: [a.yaml]\n-- extensions/workflows/a.yaml --\nname: a\nname: b".to_owned(),
+                format!("workflows: [a.yaml]\n-- extensions/workflows/a.yaml --\nname: a\n{WORKFLOW}"),
                 "warning shape/duplicate-key",
             ),
             (
-                "workflows: [x/a.yaml, x/b.yaml]\n-- workflows/x/a.yaml --\n{}\n-- workflows/x/b.yaml --\n{}"
-                    .to_owned(),
+                format!(
+                    "workflows: [x/a.yaml, x/b.yaml]\n-- workflows/x/a.yaml --\n{WORKFLOW}-- workflows/x/b.yaml --\n{WORKFLOW}"
+                ),
                 "warning swamp/duplicate-entry",
             ),
             ("workflows: [a.yaml]\n-- workflows/a.yaml -> /etc/hosts --".to_owned(), "error file/unreadable"),

@@ -180,6 +180,20 @@ async def test_completion_in_half_typed_json(editor, repo):
     assert completed.endswith('{\n    "file_extensions": ')
 
 
+async def test_policies_and_workflows_have_completion_and_hover(editor, repo):
+    assert "fetch_failure" in await editor.completions("apm-policy.yml", "cache:\n‸")
+    repo.write("kit/apm.yml", CLEAN)
+    repo.write("kit/apm-policy.yml", "name: acme\n")
+    hover = await editor.hover("kit/apm-policy.yml", "enforce‸ment: block\n")
+    assert "violation" in hover.contents.value
+
+    repo.copy("fixtures/swamp/complete", "tools")
+    offered = await editor.completions(
+        "tools/workflows/nightly.yaml", "jobs:\n  - name: a\n    ‸"
+    )
+    assert {"steps", "dependsOn"} <= set(offered)
+
+
 async def test_hover_describes_a_field(editor):
     hover = await editor.hover("apm.yml", "{name: 😀, ver‸sion: 1.0.0}")
     assert hover.contents.kind == types.MarkupKind.Markdown

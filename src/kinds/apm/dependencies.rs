@@ -2,10 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::grammar::{dot_segment, is_meant_as_range, is_plain_name, is_primitive, is_range, is_word, no_dots};
+use super::grammar::{dot_segment, is_meant_as_range, is_plain_name, is_range, is_word, no_dots};
 use super::reference::{self, Form, HostType, Reference, Remote, Route};
 use super::settings::{UNKNOWN_REGISTRY, registry_names};
-use super::{BLOCKS, MANIFEST, entry_fixes, targets};
+use super::{BLOCKS, entry_fixes, local, targets};
 use crate::check::paths::{self, Want};
 use crate::check::{Context, declare};
 use crate::files::Span;
@@ -36,22 +36,6 @@ rule! {
     good: "
         dependencies:
           apm: [acme/kit#~1.4.0]";
-
-    /// `apm install` takes a folder with an `apm.yml`, a `SKILL.md` or a `plugin.json`, or a single
-    /// primitive file. A path outside the repository cannot be checked, and works only where
-    /// that folder happens to exist.
-    INVALID_LOCAL_PACKAGE = "apm/invalid-local-package", Refused, "A local dependency is not a package",
-    bad: "
-        dependencies:
-          apm: [./notes]
-        -- notes/README.md --
-        # Notes",
-    good: "
-        dependencies:
-          apm: [./notes]
-        -- notes/apm.yml --
-        name: notes
-        version: 1.0.0";
 
     /// APM installs a repository and path once, so only one of the entries has any effect.
     DUPLICATE_DEPENDENCY = "apm/duplicate-dependency", Advice, "A package is listed twice",
@@ -239,7 +223,7 @@ fn from_string<'a>(node: &'a Node, text: Str<'a>, resolver: Resolver, cx: &mut C
     let host_type = if is_gitlab { HostType::GitLab } else { HostType::Unstated };
     match reference::parse(text.text, host_type) {
         Ok(Reference::Local(path)) => {
-            check_local(text.part(path), cx);
+            local::check(node, text.part(path), cx);
             declare::needs(Dependency::local(path), text, cx);
             Some(Declared { node, key: path.to_owned(), origin: Origin::Local, selector: None })
         }
@@ -392,41 +376,5 @@ fn check_parent(node: &Node, git: Str<'_>, cx: &mut Context<'_>) {
     }
     if let Some(selector) = node["ref"].as_text() {
         check_range(selector, cx);
-    }
-}
-
-fn check_local(written: Str<'_>, cx: &mut Context<'_>) {
-    const MARKERS: [&str; 7] = [
-        MANIFEST,
-        "SKILL.md",
-        "plugin.json",
-        ".github/plugin/plugin.json",
-        ".claude-plugin/plugin.json",
-        ".cursor-plugin/plugin.json",
-        ".codex-plugin/plugin.json",
-    ];
-    let folder = cx.folder.clone();
-    let is_inside = written.starts_with('.')
-        && !written.contains('\\')
-        && folder.join(&written).is_some_and(|path| path.is_within(&cx.repo.top_of(&folder)));
-    if !is_inside {
-        let message = format!("`{written}` depends on the layout of one machine, and was not checked");
-        cx.report(&INVALID_LOCAL_PACKAGE, written, message)
-            .basis(Basis::Advice)
-            .help("for others to install it, name a repository or a path inside this one");
-        return;
-    }
-    let Some(path) = paths::require(&folder, written, Want::Either, Basis::Refused, cx) else { return };
-    let is_package = match cx.repo.is_file(&path) {
-        true => is_primitive(&written),
-        // A submodule that is not checked out is an empty folder.
-        false => {
-            cx.repo.list(&path).is_empty() && cx.repo.is_file(&cx.repo.top_of(&folder).child(".gitmodules"))
-                || MARKERS.iter().any(|marker| cx.repo.is_file(&path.child(marker)))
-        }
-    };
-    if !is_package {
-        cx.report(&INVALID_LOCAL_PACKAGE, written, format!("`{written}` is not a package"))
-            .help("name a folder with an `apm.yml`, a `SKILL.md` or a `plugin.json`, or a `.prompt.md`, `.instructions.md` or `.agent.md` file");
     }
 }

@@ -106,7 +106,9 @@ const OUTPUTS: Shape = closed(&[
     optional("copilot", OUTPUT, "For GitHub Copilot."),
 ]);
 
-pub const MARKETPLACE: Shape = closed(&[
+pub const MARKETPLACE: Shape = closed(FIELDS).with_rule(check_block);
+
+pub const FIELDS: &[Field] = &[
     optional("name", NON_BLANK, "The marketplace's name; the package's by default."),
     optional("description", NON_BLANK, "What it offers; the package's description by default."),
     optional("version", NON_BLANK, "Its version; the package's by default."),
@@ -147,8 +149,7 @@ pub const MARKETPLACE: Shape = closed(&[
         "How the versions of local packages are kept in step.",
     ),
     optional("packages", list(&PACKAGE), "What the marketplace offers."),
-])
-.with_rule(check);
+];
 
 const OWNER: Shape = open(
     Mention::Typos,
@@ -183,9 +184,21 @@ const AUTHOR: Shape = closed(&[
     optional("url", NON_BLANK, "The author's home page."),
 ]);
 
-fn check(block: &Node, cx: &mut Context<'_>) {
+fn check_block(block: &Node, cx: &mut Context<'_>) {
     let document = cx.document.clone();
-    let version = if block["version"].is_null() { &document.root["version"] } else { &block["version"] };
+    check_version(if block["version"].is_null() { &document.root["version"] } else { &block["version"] }, cx);
+    if cx.repo.is_file(&cx.folder.child("marketplace.yml")) {
+        cx.report(
+            &DUPLICATE_MARKETPLACE_ENTRY,
+            document.root.key_span("marketplace"),
+            "`marketplace.yml` defines the marketplace too",
+        )
+        .help("delete that file; this block replaces it");
+    }
+    check_contents(block, cx);
+}
+
+pub fn check_version(version: &Node, cx: &mut Context<'_>) {
     if let Some(version) = version.as_text().filter(|version| !is_semver(version)) {
         cx.report(
             &INVALID_VERSION,
@@ -195,14 +208,10 @@ fn check(block: &Node, cx: &mut Context<'_>) {
         .basis(Basis::Refused)
         .help("write MAJOR.MINOR.PATCH, as in `1.0.0`");
     }
-    if cx.repo.is_file(&cx.folder.child("marketplace.yml")) {
-        cx.report(
-            &DUPLICATE_MARKETPLACE_ENTRY,
-            document.root.key_span("marketplace"),
-            "`marketplace.yml` defines the marketplace too",
-        )
-        .help("delete that file; this block replaces it");
-    }
+}
+
+/// The outputs and the packages.
+pub fn check_contents(block: &Node, cx: &mut Context<'_>) {
     check_outputs(block, cx);
 
     let outputs = &block["outputs"];

@@ -56,6 +56,13 @@ const EXPERIMENTAL: &[&str] = &["copilot-app", "copilot-cowork", "grok-cloud", "
 /// `all` does not cover these, so they may stand beside it.
 const BEYOND_ALL: &[&str] = &["agent-skills", "antigravity", "grok-bot", "hermes"];
 
+pub const TAKE_INSTRUCTIONS: &[&str] =
+    &["antigravity", "claude", "copilot", "cursor", "grok-build", "kiro", "windsurf"];
+pub const TAKE_AGENTS: &[&str] = &["claude", "codex", "copilot", "cursor", "grok-build", "kiro", "opencode"];
+/// These get each prompt as a command.
+pub const TAKE_COMMANDS: &[&str] = &["claude", "cursor", "gemini", "grok-build", "opencode", "windsurf"];
+pub const TAKE_HOOKS: &[&str] = &["antigravity", "claude", "codex", "copilot", "cursor", "gemini", "kiro", "windsurf"];
+
 const NAME: Shape = word_list(STABLE, &["all", "agents", "agy"]);
 pub const TARGET: Shape = either(&[NAME, list(&NAME)]).non_empty().with_rule(check_singular);
 pub const TARGETS: Shape = either(&[list(&NAME), NAME]).non_empty().with_rule(check_plural);
@@ -73,6 +80,42 @@ fn names(value: &Node) -> Vec<Str<'_>> {
 pub fn declared(root: &Node) -> Vec<String> {
     let written = names(&root["targets"]).into_iter().chain(names(&root["target"]));
     written.map(|name| stable_name(&name).map_or_else(|| name.to_lowercase(), str::to_owned)).collect()
+}
+
+/// The targets that a package is installed for. With none, APM detects them in each project.
+pub struct Targets(Vec<&'static str>);
+
+impl Targets {
+    pub fn of(root: &Node) -> Self {
+        let declared = declared(root);
+        let is_named =
+            |target: &str| declared.iter().any(|name| name == target || (name == "vscode" && target == "copilot"));
+        if !is_named("all") {
+            return Self(STABLE.iter().copied().filter(|target| is_named(target)).collect());
+        }
+        // Under `targets`, APM reads `all` as if no target were named.
+        let is_covered = |target: &&str| root.has("target") && (is_named(target) || !BEYOND_ALL.contains(target));
+        Self(STABLE.iter().copied().filter(is_covered).collect())
+    }
+
+    pub fn has(&self, target: &str) -> bool {
+        self.0.contains(&target)
+    }
+
+    /// Whether one of `targets` is named, or could be detected.
+    pub fn may_have_any(&self, targets: &[&str]) -> bool {
+        self.0.is_empty() || targets.iter().any(|target| self.has(target))
+    }
+
+    /// The basis for what only `target` refuses. If no target is named, that is a warning where APM
+    /// would detect this one by its folder, and else a note, since most packages never meet it.
+    pub fn refusal_by(&self, target: &str, cx: &Context<'_>) -> Option<Basis> {
+        if !self.0.is_empty() {
+            return self.has(target).then_some(Basis::Refused);
+        }
+        let is_detected = cx.repo.is_folder(&cx.folder.child(&format!(".{target}")));
+        Some(if is_detected { Basis::Suspect } else { Basis::Advice })
+    }
 }
 
 /// False if every declared target is one that `apm compile` writes no `AGENTS.md` for.

@@ -23,6 +23,8 @@ mod table;
 mod values;
 mod workflows;
 
+pub use workflows::WORKFLOW;
+
 use rayon::prelude::*;
 
 use super::{Candidate, Kind, Naming, Packaging};
