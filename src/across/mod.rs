@@ -1,9 +1,11 @@
 //! Checks that see all packages together. They read each `Package`, and know no format.
 
 mod nesting;
+mod versions;
 
 use crate::check::Context;
 
 pub fn check(packages: &mut [Context<'_>]) {
     nesting::declare_held_packages(packages);
+    versions::check(packages);
 }

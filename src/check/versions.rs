@@ -1,8 +1,31 @@
 //! Semantic versions.
 
 use super::Context;
-use crate::finding::Rule;
+use crate::finding::{Rule, rule};
 use crate::tree::Str;
+
+rule! {
+    /// The tool accepts any text as a version, but hosts and release tools can tell which of two
+    /// versions is newer only if both are semantic. A leading `v` passes. It is a warning where the
+    /// tool itself warns.
+    pub NOT_SEMANTIC = "package/unordered-version", Advice, "A version is not a semantic version",
+    bad: r#"
+        -- manifest.json (excerpt) --
+        {"version": "1.2"}"#,
+    good: r#"
+        -- manifest.json (excerpt) --
+        {"version": "1.2.0"}"#;
+}
+
+/// For a tool that takes any text as a version.
+pub fn note_unless_semver(version: Str<'_>, cx: &mut Context<'_>) {
+    require_semver(&NOT_SEMANTIC, version, is_semver_with_any_v, cx);
+}
+
+/// As npm's `semver` reads it: a leading `v` passes.
+pub fn is_semver_with_any_v(text: &str) -> bool {
+    is_semver(text.strip_prefix('v').unwrap_or(text))
+}
 
 /// SemVer sets no limit to a number, while the crate does; so it judges only what follows the three.
 pub fn is_semver(text: &str) -> bool {

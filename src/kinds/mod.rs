@@ -1,7 +1,13 @@
 //! The formats we know. A kind is a folder here and one line in [`ALL`].
 
+mod agent_plugin;
 mod apm;
+mod codex;
+mod cursor;
+mod gemini;
 mod homeboy;
+mod mcp_bundle;
+mod mcp_server;
 mod seraph;
 mod swamp;
 mod uaaps;
@@ -9,7 +15,7 @@ mod uaaps;
 use crate::check::Context;
 use crate::files::{Repo, RepoPath, Source};
 use crate::finding::Basis;
-use crate::package::{Delivery, HiddenText};
+use crate::package::{Delivery, HiddenText, Lockstep};
 use crate::shape::Table;
 use crate::tree::{Node, Syntax};
 
@@ -20,6 +26,14 @@ pub static ALL: &[&Kind] = &[
     &homeboy::KIND,
     &uaaps::KIND,
     &swamp::KIND,
+    &codex::PLUGIN,
+    &codex::MARKETPLACE,
+    &cursor::PLUGIN,
+    &cursor::MARKETPLACE,
+    &agent_plugin::KIND,
+    &gemini::KIND,
+    &mcp_server::KIND,
+    &mcp_bundle::KIND,
 ];
 
 pub static NAMES: [&str; ALL.len()] = {
@@ -86,6 +100,7 @@ pub struct Packaging {
     /// How invisible characters in the manifest are judged.
     pub hidden_text: HiddenText,
     pub delivery: Delivery,
+    pub lockstep: Lockstep,
     /// The basis for a manifest that is saved in a legacy code page and is otherwise readable.
     pub legacy_code_page: Basis,
     /// Takes the place of the kind's table for a manifest in YAML, where the rules for that differ.
@@ -99,6 +114,7 @@ impl Packaging {
         placeholders: &[],
         hidden_text: HiddenText::InContext,
         delivery: Delivery::PLAIN,
+        lockstep: Lockstep::None,
         legacy_code_page: Basis::Refused,
         yaml_table: None,
     };
@@ -111,6 +127,9 @@ pub enum Naming {
     Usual,
     /// A name that the tool can read, and that any file might have.
     Possible,
+    /// The tool's own name, which many other tools use too. The file is parsed only if its text has
+    /// one of these words, so that other tools' files cost next to nothing.
+    Shared(&'static [&'static str]),
     /// A name that the tool never reads, with the one it does.
     Wrong(String),
 }

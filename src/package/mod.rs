@@ -39,6 +39,7 @@ pub struct Package {
     pub offers: Vec<Offer>,
     /// The names that it no longer offers, and that the tool redirects or retires.
     pub redirected: Vec<String>,
+    pub lockstep: Lockstep,
     /// False if a file that declares facts could not be read or parsed.
     pub is_complete: bool,
 }
@@ -76,6 +77,16 @@ pub enum HiddenText {
     Audited,
 }
 
+/// Which other manifests of the same root and name should have the package's version.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lockstep {
+    None,
+    /// Those that offer the same package to other vendors' tools.
+    Vendors,
+    /// Those, and a `package.json` that is published.
+    VendorsAndNpm,
+}
+
 impl Package {
     /// A package that has declared nothing yet.
     pub fn new(kind: &'static str, root: RepoPath, manifest: RepoPath) -> Self {
@@ -92,6 +103,7 @@ impl Package {
             loaded: Vec::new(),
             offers: Vec::new(),
             redirected: Vec::new(),
+            lockstep: Lockstep::None,
             is_complete: true,
         }
     }

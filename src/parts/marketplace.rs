@@ -18,7 +18,7 @@ rule! {
 
     /// Users install a plugin by its entry's name, while its own manifest names its commands and
     /// skills. Codex refuses to install a plugin whose two names differ.
-    MISMATCHED_NAME = "marketplace/mismatched-name", Suspect, "An entry and its plugin have different names",
+    pub MISMATCHED_NAME = "marketplace/mismatched-name", Suspect, "An entry and its plugin have different names",
     bad: r#"{ "plugins": [{ "name": "memos", "source": "./notes" }] }"#,
     good: r#"{ "plugins": [{ "name": "notes", "source": "./notes" }] }"#;
 

@@ -136,13 +136,38 @@ impl PathReader {
 /// A plugin is installed by copying its root. The plugins that lie inside it ship their own files.
 pub fn ships_folder(cx: &mut Context<'_>) {
     let repo = cx.repo;
-    let is_other_plugin = |folder: &RepoPath| {
-        let is_vendor_folder = |name: &str| name.starts_with('.') && name.ends_with("-plugin");
-        let listing = repo.open_folder(folder);
-        let mut names = listing.entries().map(|(name, _)| name);
-        names.any(|name| is_vendor_folder(name) && repo.is_file(&folder.child(name).child("plugin.json")))
-    };
-    declare::ships_folder_at(&cx.folder.clone(), is_other_plugin, |_| false, cx);
+    declare::ships_folder_at(&cx.folder.clone(), |folder| has_vendor_manifest(folder, repo), |_| false, cx);
+}
+
+/// Runs `check` with `root` as the package's folder. It is for a marketplace whose last offer is a
+/// plugin there that has no manifest.
+pub fn stand_in(root: &RepoPath, cx: &mut Context<'_>, check: impl FnOnce(&mut Context<'_>)) {
+    let own_root = std::mem::replace(&mut cx.folder, root.clone());
+    let own_loaded = std::mem::take(&mut cx.package.loaded);
+    check(cx);
+    ships_folder(cx);
+    cx.folder = own_root;
+    let loaded = std::mem::replace(&mut cx.package.loaded, own_loaded);
+    if let Some(offer) = cx.package.offers.last_mut() {
+        offer.loaded = loaded;
+    }
+}
+
+/// Whether `name` is that of a folder such as `.claude-plugin`.
+pub fn is_vendor_folder(name: &str) -> bool {
+    name.starts_with('.') && name.ends_with("-plugin")
+}
+
+/// Whether `folder` is the root of some vendor's plugin.
+pub fn has_vendor_manifest(folder: &RepoPath, repo: &Repo) -> bool {
+    let listing = repo.open_folder(folder);
+    let mut names = listing.entries().map(|(name, _)| name);
+    names.any(|name| is_vendor_folder(name) && repo.is_file(&folder.child(name).child("plugin.json")))
+}
+
+/// The version of Agent Plugins, the vendor-neutral format, that a manifest's `$schema` names.
+pub fn neutral_schema_version(url: &str) -> Option<semver::Version> {
+    url.strip_prefix("https://agent-plugins.org/schemas/")?.strip_suffix("/plugin.schema.json")?.parse().ok()
 }
 
 /// Another package's manifest. Its faults are that package's findings, so reading it reports nothing.

@@ -49,6 +49,11 @@ pub fn load<'a>(
         let Some(naming) = pick.declared.map_or_else(|| (kind.candidate)(path), |_| Some(Naming::Usual)) else {
             continue;
         };
+        if let Naming::Shared(words) = naming
+            && !words.iter().any(|word| source.text.contains(word))
+        {
+            continue;
+        }
         let parsed = unread.is_none().then(|| tree::parse(&source.text, (kind.syntax)(path)));
         let root = parsed.as_ref().and_then(|parsed| Some(&parsed.as_ref().ok()?.root));
         // With no content to go by, the name has to do.
@@ -83,7 +88,7 @@ pub fn has_manifest_name(path: &RepoPath, selection: &Selection) -> bool {
     selection.kinds().any(|kind| match (kind.candidate)(path) {
         Some(Naming::Usual) => true,
         Some(Naming::Possible) => is_named_after_folder,
-        Some(Naming::Wrong(_)) | None => false,
+        Some(Naming::Shared(_) | Naming::Wrong(_)) | None => false,
     })
 }
 
@@ -129,6 +134,7 @@ fn check_structure<'a>(
     let mut package = Package::new(kind.name, (kind.packaging.root)(&source.path), source.path.clone());
     package.manifest_hidden_text = kind.packaging.hidden_text;
     package.delivery = kind.packaging.delivery;
+    package.lockstep = kind.packaging.lockstep;
     let mut cx = Context::new(resources, package, source, document.clone().unwrap_or_default());
     cx.placeholders = kind.packaging.placeholders;
     if let Some(document) = &document {

@@ -2,7 +2,7 @@
 
 use super::checker::check;
 use super::place::{Place, Role};
-use super::unknown_key::UnknownKeyCheck;
+use super::unknown_key::{UNKNOWN_KEY, UnknownKeyCheck};
 use super::{ANY, Field, Modifier, Object, Shape, Variant};
 use crate::check::Context;
 use crate::finding::{Basis, Finding, any_of, rule};
@@ -72,6 +72,12 @@ pub(super) fn check_object(object: &Object, mapping: &Node, place: Place<'_>, cx
         if let Some(field) = fields.iter().find(|field| field.is_named(&entry.name())) {
             let place = Place { siblings: Some((&fields, mapping)), ..place.under(entry) };
             check_field(field, entry, mapping, place, cx);
+        } else if object.keys_in_any_case
+            && let Some(field) = fields.iter().find(|field| field.name.eq_ignore_ascii_case(&entry.name()))
+        {
+            missing.retain(|other| other.name != field.name || entry.value.is_null());
+            note_letter_case(field, entry.name(), cx);
+            check_field(field, entry, mapping, place.under(entry), cx);
         } else {
             check_repeats(entry, place.table.repeated_key, cx);
             check(&ANY, &entry.value, place.under(entry), cx);
@@ -84,6 +90,12 @@ pub(super) fn check_object(object: &Object, mapping: &Node, place: Place<'_>, cx
     if let Some(variant) = variant {
         check_variant(object, variant, mapping, place, cx);
     }
+}
+
+fn note_letter_case(field: &Field, key: Str<'_>, cx: &mut Context<'_>) {
+    cx.report(&UNKNOWN_KEY, key, format!("`{key}` works, but the schema spells it `{}`", field.name))
+        .basis(Basis::Advice)
+        .help(format!("write `{}`", field.name));
 }
 
 fn is_absent(field: &Field, mapping: &Node, place: Place<'_>) -> bool {

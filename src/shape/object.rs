@@ -10,6 +10,7 @@ pub struct Object {
     inherited: &'static [&'static [Field]],
     pub(super) unknown: UnknownKeys,
     pub(super) also_allows: Option<fn(&str) -> bool>,
+    pub(super) keys_in_any_case: bool,
     pub(super) union: Option<Union>,
     pub(super) on_unknown_key: Option<fn(&UnknownKey<'_>, &mut Context<'_>)>,
     pub(super) on_missing_key: Option<fn(&MissingKey<'_>, &mut Context<'_>)>,
@@ -100,6 +101,7 @@ const fn object(unknown: UnknownKeys, own: &'static [Field]) -> Shape {
         inherited: &[],
         unknown,
         also_allows: None,
+        keys_in_any_case: false,
         union: None,
         on_unknown_key: None,
         on_missing_key: None,
@@ -143,6 +145,11 @@ impl Shape {
     /// Keys that pass although they are not listed, such as `x-…`.
     pub const fn also_allows(self, is_allowed: fn(&str) -> bool) -> Self {
         Self::Object(Object { also_allows: Some(is_allowed), ..self.into_object() })
+    }
+
+    /// The tool finds a key in any letter case, as Go's JSON library does. Such a key gets a note.
+    pub const fn keys_in_any_case(self) -> Self {
+        Self::Object(Object { keys_in_any_case: true, ..self.into_object() })
     }
 
     /// Makes it a tagged union. `tag` is one of its fields, and is checked like any other. Where it

@@ -29,10 +29,11 @@ fn line_ends_and_trailing_spaces_change_nothing() {
 }
 
 #[test]
-fn a_byte_order_mark_is_refused_by_the_json_kinds_alone() {
+fn a_byte_order_mark_is_an_error_only_where_the_tool_refuses_it() {
     for (kind, added, lost) in differences(|text| format!("\u{FEFF}{text}").into()) {
         assert_eq!(lost, [""; 0], "{kind}");
-        assert_eq!(added == ["error file/wrong-encoding"], kind == "homeboy", "{kind}: {added:?}");
+        let allows_it = ["apm", "mcp-server", "seraph", "swamp", "uaaps"].contains(&kind.as_str());
+        assert_eq!(added == ["error file/wrong-encoding"], !allows_it, "{kind}: {added:?}");
     }
 }
 

@@ -2,24 +2,30 @@
 
 #![allow(clippy::disallowed_methods, clippy::disallowed_types, reason = "tests make their repositories on the disk")]
 
+mod agent_plugin;
 mod apm;
 mod apm_content;
 mod architecture;
 mod baseline;
 mod checkouts;
 mod ci_reports;
+mod codex;
 mod command_line;
 mod config;
+mod cursor;
 mod discovery;
 mod encodings;
 mod fixes;
 mod fixtures;
+mod gemini;
 mod git;
 mod homeboy;
 mod homeboy_mistakes;
 mod hostile;
 mod ignores;
 mod inventory;
+mod mcp_bundle;
+mod mcp_server;
 mod mutations;
 mod released;
 mod review;
@@ -29,6 +35,7 @@ mod rules;
 mod safety;
 mod seraph;
 mod seraph_schema_2;
+mod several_vendors;
 mod support;
 mod swamp;
 mod swamp_workflows;

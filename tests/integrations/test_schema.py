@@ -7,8 +7,25 @@ from ruamel.yaml import YAML
 from support import BINARY, PROJECT, run
 
 # For each kind: a required key, a value of the wrong type, and a value that no enum has.
+# None stands for a fault that the kind cannot have.
 FAULTS = {
     "apm": ("name", {"dependencies": []}, {"type": "none"}),
+    "agent-plugin": ("name", {"keywords": "a"}, None),
+    "codex-marketplace": (
+        "name",
+        {"plugins": {}},
+        {"plugins": [{"name": "a", "source": ".", "policy": {"installation": "none"}}]},
+    ),
+    "codex-plugin": (None, {"keywords": "a"}, None),
+    "cursor-marketplace": ("name", {"plugins": {}}, None),
+    "cursor-plugin": ("name", {"keywords": "a"}, {"variables": {"type": "none"}}),
+    "gemini-extension": ("name", {"name": []}, None),
+    "mcp-bundle": (
+        "name",
+        {"keywords": "a"},
+        {"compatibility": {"platforms": ["none"]}},
+    ),
+    "mcp-server": ("name", {"icons": {}}, {"icons": [{"src": "a", "theme": "none"}]}),
     "homeboy": (
         "name",
         {"actions": {}},
@@ -52,11 +69,12 @@ def test_a_missing_key_a_wrong_type_and_a_bad_enum_are_refused(repo, kind):
     valid = YAML(typ="safe").load(repo.root / manifests(repo)[0])
     required, wrong_type, bad_enum = FAULTS[kind]
     lacking = {key: value for key, value in valid.items() if key != required}
-    for manifest, cause in [
-        (lacking, "is a required property"),
-        (valid | wrong_type, "is not of type"),
-        (valid | bad_enum, "'none'"),
-    ]:
+    faults = [(valid | wrong_type, "is not of type")]
+    if required:
+        faults.append((lacking, "is a required property"))
+    if bad_enum:
+        faults.append((valid | bad_enum, "'none'"))
+    for manifest, cause in faults:
         result = validate(repo, kind, repo.write("case.json", json.dumps(manifest)))
         assert result.returncode == 1 and cause in result.stdout
 

@@ -27,7 +27,7 @@ use super::{Candidate, Kind, Naming, Packaging};
 use crate::check::{self, Context};
 use crate::files::{MANIFEST_LIMIT, RepoPath, Span};
 use crate::finding::Basis;
-use crate::package::HiddenText;
+use crate::package::{HiddenText, Lockstep};
 use crate::tree::{Dialect, Node, Syntax};
 use dependencies::{Declared, Origin};
 
@@ -44,7 +44,12 @@ pub static KIND: Kind = Kind {
     syntax: |_| YAML,
     recognise,
     table: &table::MANIFEST,
-    packaging: Packaging { hidden_text: HiddenText::Audited, placeholders: content::PLACEHOLDERS, ..Packaging::PLAIN },
+    packaging: Packaging {
+        hidden_text: HiddenText::Audited,
+        placeholders: content::PLACEHOLDERS,
+        lockstep: Lockstep::Vendors,
+        ..Packaging::PLAIN
+    },
     check: |manifests| drop(check::each(manifests, check_package)),
 };
 
