@@ -9,7 +9,6 @@ mod fix;
 mod kinds;
 mod lsp;
 mod package;
-#[allow(dead_code)]
 mod parts;
 mod report;
 mod review;

@@ -41,7 +41,8 @@ jobs:
       - uses: Swatinem/rust-cache@6323deb102c322ba6fcbdcafc7e3dddab59af2b6 # v2.9.2
 
       - if: runner.os == 'Linux'
-        run: .ci/run
+        # The setting lets the checks cut other people's tools off from the network.
+        run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0 && .ci/run
       - if: runner.os != 'Linux'
         run: cargo test --locked && cargo build --locked
 

@@ -9,14 +9,22 @@ rule! {
     /// The tool looks for the path when it packs or installs. Letter case counts, as it does on
     /// Linux, so a path that works on macOS or Windows can fail in CI.
     pub NOT_FOUND = "path/not-found", Refused, "A path leads to nothing, or to the wrong sort of thing",
-    bad: "includes: [.apm/skills/Review]",
-    good: "includes: [.apm/skills/review]";
+    bad: "
+        includes: [.apm/skills/Review]
+        dependencies: {}",
+    good: "
+        includes: [.apm/skills/review]
+        dependencies: {}";
 
     /// A package is installed somewhere else than it was written, so its paths must be relative
     /// and stay inside it.
     pub ESCAPES = "path/escapes-package", Refused, "A path is absolute or climbs out with `..`",
-    bad: "includes: [../common/skills]",
-    good: "includes: [.apm/skills]";
+    bad: "
+        includes: [../common/skills]
+        dependencies: {}",
+    good: "
+        includes: [.apm/skills]
+        dependencies: {}";
 }
 
 /// What a path must lead to.

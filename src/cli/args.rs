@@ -10,9 +10,16 @@ use crate::kinds::{self, Kind};
 use crate::report::Format;
 use crate::triage::config::FailOn;
 
+const EXIT_CODES: &str = "Exit codes: 0 nothing at or above --fail-on, 1 findings, 2 the job could not be done.";
+
+fn long_footer() -> String {
+    let tools: Vec<String> = crate::tools::ALL.iter().map(ToString::to_string).collect();
+    format!("{EXIT_CODES}\n\nThe verdicts are those of {}.", tools.join(", "))
+}
+
 #[derive(Parser)]
 #[command(version, about, args_conflicts_with_subcommands = true, args_override_self = true, max_term_width = 100)]
-#[command(after_help = "Exit codes: 0 nothing at or above --fail-on, 1 findings, 2 the job could not be done.")]
+#[command(after_help = EXIT_CODES, after_long_help = long_footer())]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,

@@ -27,6 +27,8 @@ mod inventory;
 mod mcp_bundle;
 mod mcp_server;
 mod mutations;
+#[cfg(unix)]
+mod real_tools;
 mod released;
 mod review;
 mod review_git;
@@ -39,5 +41,8 @@ mod several_vendors;
 mod support;
 mod swamp;
 mod swamp_workflows;
+#[cfg(unix)]
+#[path = "../../src/tools.rs"]
+mod tools;
 mod typescript;
 mod uaaps;

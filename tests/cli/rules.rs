@@ -11,7 +11,7 @@ use crate::support::{Sandbox, names_in, project, text, utf16};
 /// The header in an example above which is the base of a change.
 const THE_CHANGE: &str = "the change";
 
-fn rules() -> Vec<Value> {
+pub fn rules() -> Vec<Value> {
     serde_json::from_str(&Sandbox::new().run(&["rules", "--format", "json"]).stdout).unwrap()
 }
 
@@ -20,7 +20,7 @@ fn arguments(rule: &Value) -> &'static [&'static str] {
     if group(rule) == "change" { &["--since", "HEAD"] } else { &["--verbose"] }
 }
 
-fn group(rule: &Value) -> &str {
+pub fn group(rule: &Value) -> &str {
     text(&rule["id"]).split('/').next().unwrap()
 }
 
@@ -46,6 +46,12 @@ fn base(rule: &Value) -> Sandbox {
     };
     let kind = kinds.iter().find(|kind| *kind == group(rule)).or_else(|| kinds.iter().rfind(has_first));
     Sandbox::fixture(&format!("{}/minimal", kind.map_or("apm", String::as_str)))
+}
+
+/// `which` is `bad` or `good`.
+#[cfg(unix)]
+pub fn example_of(rule: &Value, which: &str) -> Sandbox {
+    lay_out(base(rule), text(&rule[which])).unwrap()
 }
 
 /// `whole`, with the top-level keys of `excerpt` added or replaced.
@@ -164,7 +170,8 @@ fn section_of(rule: &Value, sandbox: &Sandbox) -> String {
     let is_of_rule = |finding: &&str| finding.lines().next().is_some_and(|title| title.contains(&format!("[{id}]")));
     let finding = report.split("\n\n").find(is_of_rule).unwrap_or_else(|| panic!("{id} is not in:\n{report}"));
     let fence = if finding.contains("```") { "````" } else { "```" };
-    format!("\n{bad}\nIt is reported as:\n\n{fence}text\n{finding}\n{fence}\n\nGood:\n{good}")
+    let provenance = crate::real_tools::provenance(rule);
+    format!("\n{bad}\nIt is reported as:\n\n{fence}text\n{finding}\n{fence}\n\nGood:\n{good}\n{provenance}\n")
 }
 
 /// The pages are also the snapshot of every rule's line, wording and help.

@@ -29,14 +29,26 @@ rule! {
         compilation:
           agents_md: {mode: managed_section}
         -- AGENTS.md --
-        # Notes",
+        # Notes
+        -- .apm/instructions/style.instructions.md --
+        ---
+        description: How to write.
+        applyTo: '**'
+        ---
+        Be brief.",
     good: "
         targets: [codex]
         compilation:
           agents_md: {mode: managed_section}
         -- AGENTS.md --
         <!-- apm:start -->
-        <!-- apm:end -->";
+        <!-- apm:end -->
+        -- .apm/instructions/style.instructions.md --
+        ---
+        description: How to write.
+        applyTo: '**'
+        ---
+        Be brief.";
 
     /// `chatmode` names an agent whose text goes first in the single file. `apm compile` warns and
     /// goes on without it. A package with dependencies is not checked, since they may bring the agent.

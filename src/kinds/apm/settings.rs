@@ -33,8 +33,11 @@ rule! {
     INCLUDED_LINK = "apm/included-link", Refused, "An `includes` path is or holds a symbolic link",
     bad: "
         includes: [.apm/skills]
+        dependencies: {}
         -- .apm/skills/other -> review --",
-    good: "includes: [.apm/skills]";
+    good: "
+        includes: [.apm/skills]
+        dependencies: {}";
 
     /// The pin is compared with the digest of the organisation's policy. Its length must suit
     /// `hash_algorithm`, which is sha256 unless set; a prefix does not choose the algorithm.

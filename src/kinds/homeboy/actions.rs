@@ -174,7 +174,8 @@ pub fn hooks(hooks: &Node, cx: &mut Context<'_>) {
             continue;
         }
         if !EVENTS.contains(&event.text) {
-            let message = format!("Homeboy 0.354.1 never fires `{event}`, and later versions refuse the manifest");
+            let message =
+                format!("{} never fires `{event}`, and later versions refuse the manifest", crate::tools::HOMEBOY);
             let finding = cx.report(&UNKNOWN_HOOK_EVENT, event, message);
             finding.help(format!("use {}", any_of(EVENTS)));
             // `pre` for `post` is another moment, not a slip.

@@ -474,8 +474,12 @@ const POLICY_FLOW: Shape = open(
 
 fn requested_type(written: Str<'_>, cx: &mut Context<'_>) {
     if !REQUESTED_TYPES.contains(&written.text) {
-        cx.report(&UNKNOWN_DETECTOR_TYPE, written, format!("Homeboy 0.354.1 has no detector of the type `{written}`"))
-            .help(format!("use {}", any_of(REQUESTED_TYPES)))
-            .respell(written, REQUESTED_TYPES);
+        cx.report(
+            &UNKNOWN_DETECTOR_TYPE,
+            written,
+            format!("{} has no detector of the type `{written}`", crate::tools::HOMEBOY),
+        )
+        .help(format!("use {}", any_of(REQUESTED_TYPES)))
+        .respell(written, REQUESTED_TYPES);
     }
 }

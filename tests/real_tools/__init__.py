@@ -1,0 +1,1 @@
+"""The comparison with the real tools. docs/real-tools.md describes it."""
