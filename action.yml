@@ -24,6 +24,14 @@ inputs:
   strict:
     description: Treat specification violations and security findings as errors.
     default: "false"
+  hosts:
+    description: >-
+      The hosts that every skill must load in, separated by commas or whitespace:
+      claude, codex, copilot, gemini, opencode or skills.
+    default: ""
+  skip-kinds:
+    description: The kinds not to look for, separated by commas or whitespace.
+    default: ""
   config:
     description: A config file to use instead of .manifest-lint.yaml.
     default: ""
@@ -93,6 +101,8 @@ runs:
         INPUT_SINCE: ${{ inputs.since }}
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
         INPUT_STRICT: ${{ inputs.strict }}
+        INPUT_HOSTS: ${{ inputs.hosts }}
+        INPUT_SKIP_KINDS: ${{ inputs.skip-kinds }}
         INPUT_CONFIG: ${{ inputs.config }}
         INPUT_BASELINE: ${{ inputs.baseline }}
         INPUT_SARIF_FILE: ${{ inputs.sarif-file }}

@@ -70,6 +70,8 @@ collect_arguments() {
   [[ -z $INPUT_FAIL_ON ]] || arguments+=("--fail-on=$INPUT_FAIL_ON")
   [[ -z $INPUT_CONFIG ]] || arguments+=("--config=$INPUT_CONFIG")
   [[ -z $INPUT_BASELINE ]] || arguments+=("--baseline=$INPUT_BASELINE")
+  add_for_each --host "$INPUT_HOSTS"
+  add_for_each --skip-kind "$INPUT_SKIP_KINDS"
 
   # xargs reads quotes as a shell does, and expands nothing.
   if [[ $INPUT_ARGS == *[![:space:]]* ]]; then
@@ -80,6 +82,14 @@ collect_arguments() {
       arguments+=("$word")
     done <"$scratch/args"
   fi
+}
+
+# add_for_each FLAG LIST. Adds the flag to `arguments` for each word of the list.
+add_for_each() {
+  local word
+  while read -r word; do
+    [[ -z $word ]] || arguments+=("$1=$word")
+  done < <(printf '%s\n' "$2" | tr -s ', \t\r' '\n')
 }
 
 # Sets `paths`, to one at least.

@@ -1,7 +1,10 @@
 //! Checks that see all packages together. They read each `Package`, and know no format.
 
+mod causes;
 mod nesting;
 mod versions;
+
+pub use causes::link_findings_of_skills;
 
 use crate::check::Context;
 

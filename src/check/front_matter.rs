@@ -52,10 +52,7 @@ pub struct FrontMatter {
 
 /// What lies between the `---` lines that open a file, by the most usual reading.
 pub fn span(source: &Source) -> Option<Span> {
-    let mut lines = source.lines();
-    lines.next().filter(|(_, first)| first.trim() == FENCE)?;
-    let (closing, _) = lines.find(|(_, line)| line.trim() == FENCE)?;
-    Some((source.line(2).start..closing.start).into())
+    tree::front_matter_span(&source.text)
 }
 
 impl Reader {

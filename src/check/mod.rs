@@ -3,6 +3,7 @@
 pub mod declare;
 pub mod front_matter;
 pub mod graph;
+mod opening;
 pub mod paths;
 pub mod programs;
 pub mod progress;
@@ -34,6 +35,8 @@ pub struct Resources<'a> {
     pub progress: &'a Progress,
     /// False with `--no-cache`.
     pub use_cache: bool,
+    /// The ids of the hosts that every skill must load in. If empty, a skill's place decides.
+    pub hosts: &'a [String],
 }
 
 /// The files that were checked, each with its text if it may hold an ignore comment.

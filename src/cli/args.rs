@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ColorChoice, Parser, Subcommand, ValueEnum};
 
 use crate::kinds::{self, Kind};
+use crate::parts::skill::hosts;
 use crate::report::Format;
 use crate::triage::config::FailOn;
 
@@ -93,6 +94,9 @@ pub struct Lint {
     /// Undo --strict, or the config's `strict`
     #[arg(long, overrides_with = "strict", help_heading = "Severity")]
     pub no_strict: bool,
+    /// A host that every skill must load in; repeatable [default: decided by each skill's folder]
+    #[arg(long, value_parser = PossibleValuesParser::new(hosts::IDS), help_heading = "Severity")]
+    pub host: Vec<String>,
     /// The config to use [default: .manifest-lint.yaml at the repository root]
     #[arg(long, value_name = "FILE", help_heading = "Severity")]
     pub config: Option<PathBuf>,
@@ -122,6 +126,9 @@ pub struct Lint {
     /// Look for this kind only, and take named files as this kind
     #[arg(long, value_parser = kind_parser(), help_heading = "Files")]
     pub kind: Option<&'static Kind>,
+    /// Do not look for this kind; repeatable
+    #[arg(long, value_name = "KIND", value_parser = PossibleValuesParser::new(kinds::NAMES), help_heading = "Files")]
+    pub skip_kind: Vec<String>,
     /// Skip what this .gitignore-style pattern matches; repeatable
     #[arg(long, value_name = "GLOB", help_heading = "Files")]
     pub exclude: Vec<String>,

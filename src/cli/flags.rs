@@ -24,6 +24,8 @@ pub fn job(args: &Lint, current: &Path) -> Result<(ScanJob, Flags)> {
             None => BaselineFlag::AsConfigured,
         },
         kind: args.kind,
+        skipped_kinds: args.skip_kind.clone(),
+        hosts: args.host.clone(),
         exclude: respelt.chain(args.exclude.iter().cloned()).collect(),
         fail_on: args.fail_on,
         strict: (args.strict || args.no_strict).then_some(args.strict),

@@ -29,6 +29,18 @@ pub struct Finding {
     /// How earlier releases reported this fault, if under another rule or in another place. A
     /// baseline entry, an ignore comment or a config that hid one of those still hides this.
     pub formerly: Vec<Finding>,
+    /// The finding of another package, in the same file, that has the same cause.
+    pub same_cause_as: Option<Identity>,
+    /// The ids of the hosts that refuse a skill for this cause.
+    pub refused_by: Vec<&'static str>,
+}
+
+/// What tells a finding from the others in its file.
+#[derive(Clone, Debug)]
+pub struct Identity {
+    pub rule: &'static str,
+    pub span: Span,
+    pub subject: Option<String>,
 }
 
 /// Another place that explains the finding.
@@ -68,6 +80,8 @@ impl Finding {
             related: Vec::new(),
             fix: None,
             formerly: Vec::new(),
+            same_cause_as: None,
+            refused_by: Vec::new(),
         }
     }
 

@@ -9,6 +9,7 @@ mod homeboy;
 mod mcp_bundle;
 mod mcp_server;
 mod seraph;
+mod skill;
 mod swamp;
 mod uaaps;
 
@@ -34,6 +35,7 @@ pub static ALL: &[&Kind] = &[
     &gemini::KIND,
     &mcp_server::KIND,
     &mcp_bundle::KIND,
+    &skill::KIND,
 ];
 
 pub static NAMES: [&str; ALL.len()] = {

@@ -3,10 +3,11 @@
 //! The word at the cursor gives way to a marker, as a value or as a key. Ever smaller parts of the
 //! text are then parsed until the marker turns up in a tree, and the table is followed down to it.
 
+use crate::check::front_matter;
 use crate::files::{Source, Span};
 use crate::shape::{Field, Shape, Table};
 use crate::text::indentation;
-use crate::tree::{self, Node, Syntax};
+use crate::tree::{self, Dialect, Node, Syntax};
 
 const MARKER: &str = "manifest-lint-cursor";
 
@@ -29,7 +30,11 @@ pub struct Spot<'a> {
 
 pub fn locate(source: &Source, offset: usize, Format { table, syntax }: Format) -> Option<Spot<'_>> {
     let word = word_at(source, offset);
-    let (before, after) = (&source.text[..word.start], &source.text[word.end..]);
+    let (data, syntax) = match syntax {
+        Syntax::FrontMatter => (front_matter_around(source, word)?, Syntax::Yaml(Dialect::Core)),
+        _ => (Span::at(0, source.text.len()), syntax),
+    };
+    let (before, after) = (&source.text[data.start..word.start], &source.text[word.end..data.end]);
     let is_yaml = matches!(syntax, Syntax::Yaml(_));
     let lenient = if is_yaml { syntax } else { Syntax::JsonWithComments };
     let outline = if is_yaml { outline(before) } else { String::new() };
@@ -89,6 +94,15 @@ impl Spot<'_> {
             _ => {}
         }
     }
+}
+
+/// The front matter, if `word` is in it. While it is being typed, it may lack its closing fence.
+fn front_matter_around(source: &Source, word: Span) -> Option<Span> {
+    let is_opened = source.slice(source.line(1)).trim() == "---";
+    let unclosed = is_opened.then(|| Span::from(source.line(2).start..source.text.len()));
+    let span = front_matter::span(source).or(unclosed)?;
+    let is_inside = word.start > source.line(1).end && (word.end < span.end || span.end == source.text.len());
+    is_inside.then_some(span)
 }
 
 fn holds_marker(node: &Node) -> bool {

@@ -13,7 +13,7 @@ pub enum Status {
     Changed,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct PackageChange {
     pub status: Status,
     pub kind: &'static str,
@@ -42,7 +42,7 @@ pub enum VersionFault {
     Lowered,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct FactChanges {
     pub gained: Vec<At<Fact>>,
     pub lost: Vec<At<Fact>>,
@@ -50,7 +50,7 @@ pub struct FactChanges {
 }
 
 /// A dependency that stays, with another pin. `None` floats.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Repinned {
     pub name: At<String>,
     pub before: Option<String>,

@@ -23,6 +23,7 @@ use crate::files::{RepoPath, Source, Span};
 pub struct Package {
     /// The name of its kind.
     pub kind: &'static str,
+    pub role: Role,
     /// The folder that its own paths start from. It need not be the manifest's folder.
     pub root: RepoPath,
     pub manifest: RepoPath,
@@ -42,6 +43,17 @@ pub struct Package {
     pub lockstep: Lockstep,
     /// False if a file that declares facts could not be read or parsed.
     pub is_complete: bool,
+}
+
+/// How a package stands to the skills among its files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It is one. Its manifest is scanned like any other shipped file.
+    Skill,
+    /// What is found in their files is reported for the skills.
+    Plugin,
+    /// What is found in the files that it ships is reported for this package.
+    Other,
 }
 
 /// A value, and the place in a file that declares it.
@@ -92,6 +104,7 @@ impl Package {
     pub fn new(kind: &'static str, root: RepoPath, manifest: RepoPath) -> Self {
         Self {
             kind,
+            role: Role::Other,
             root,
             manifest,
             name: None,

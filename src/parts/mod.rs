@@ -9,3 +9,4 @@ pub mod marketplace;
 mod matcher;
 pub mod plugin;
 pub mod servers;
+pub mod skill;

@@ -6,6 +6,7 @@ use crate::check::paths::{self, ESCAPES, NOT_FOUND, Want};
 use crate::check::{Context, declare};
 use crate::files::{MANIFEST_LIMIT, Repo, RepoPath, Source, is_absolute};
 use crate::finding::{Basis, rule};
+use crate::package::Role;
 use crate::tree::{self, Document, Node, Str, Syntax};
 
 rule! {
@@ -135,6 +136,7 @@ impl PathReader {
 
 /// A plugin is installed by copying its root. The plugins that lie inside it ship their own files.
 pub fn ships_folder(cx: &mut Context<'_>) {
+    cx.package.role = Role::Plugin;
     let repo = cx.repo;
     declare::ships_folder_at(&cx.folder.clone(), |folder| has_vendor_manifest(folder, repo), |_| false, cx);
 }

@@ -8,6 +8,7 @@ use super::changes::json::JsonChange;
 use super::inventory::json::JsonPackage;
 use super::{Counts, View, escape, headline};
 use crate::finding::{Basis, Severity};
+use crate::package::Role;
 use crate::triage::Triaged;
 
 #[derive(Serialize)]
@@ -46,6 +47,9 @@ struct Finding {
     end_line: usize,
     end_column: usize,
     fixable: bool,
+    /// Only for a finding about a skill.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    refused_by: Option<Vec<&'static str>>,
 }
 
 #[derive(Serialize)]
@@ -88,6 +92,7 @@ pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Resu
 fn stream<S: Serializer>(triaged: &Triaged, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(triaged.with_repeats().map(|reported| {
         let (finding, (start, end)) = (&reported.finding, reported.range());
+        let is_about_skill = triaged.package(&reported.manifest).is_some_and(|package| package.role == Role::Skill);
         Finding {
             rule: finding.rule.id,
             severity: reported.severity,
@@ -101,6 +106,7 @@ fn stream<S: Serializer>(triaged: &Triaged, serializer: S) -> Result<S::Ok, S::E
             end_line: end.line,
             end_column: end.column,
             fixable: finding.fix.is_some(),
+            refused_by: is_about_skill.then(|| finding.refused_by.clone()),
         }
     }))
 }

@@ -1,6 +1,7 @@
 //! One file for each output format.
 
 mod changes;
+mod copies;
 mod cyclonedx;
 mod diff;
 pub mod escape;
@@ -64,6 +65,9 @@ pub struct View<'a> {
 }
 
 pub fn write(format: Format, triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let is_for_people = matches!(format, Format::Text | Format::Markdown | Format::Github);
+    let folded = is_for_people.then(|| copies::folded(triaged)).flatten();
+    let triaged = folded.as_ref().unwrap_or(triaged);
     match format {
         Format::Text => text::write(triaged, view, out),
         Format::Json => json::write(triaged, view, out),

@@ -9,13 +9,17 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 
 use super::{Counts, View, changes, escape, inventory};
+use crate::check::front_matter;
 use crate::files::{Position, Source, Span};
 use crate::finding::{Related, Severity, counted};
+use crate::shape::MISSING_KEY;
 use crate::triage::{Fixed, Reported, Triaged};
 
 /// Bytes shown on either side of a span, and of the span itself.
 const CONTEXT: usize = 60;
 const LONGEST_SPAN: usize = 100;
+/// How much is shown of front matter that lacks a key.
+const FRONT_MATTER_LINES: usize = 8;
 /// From this many findings on, a report no longer fits on a screen or two.
 const LONG_REPORT: usize = 10;
 
@@ -77,6 +81,14 @@ fn render(reported: &Reported, view: View<'_>, renderer: &Renderer) -> String {
     let mut place = |source: &Source, span: Span, label: Option<&str>| -> Element<'static> {
         let (path, Position { line, column }) = (view.relative(&source.path), source.position(span.start));
         if span == Span::FILE {
+            if let Some(text) = front_matter_excerpt(source).filter(|_| finding.rule.id == MISSING_KEY.id) {
+                let whole = AnnotationKind::Visible.span(0..text.len());
+                return Snippet::source(text)
+                    .path(path)
+                    .annotation(AnnotationKind::Primary.span(0..3))
+                    .annotation(whole)
+                    .into();
+            }
             return Origin::path(path).line(line).char_column(column).into();
         }
         let (text, marked) = excerpt(source, span);
@@ -96,6 +108,13 @@ fn render(reported: &Reported, view: View<'_>, renderer: &Renderer) -> String {
         Level::NOTE.secondary_title(escape::message(label)).element(place(source, *span, None))
     }));
     places.iter().fold(renderer.render(&groups), |text, (written, true_place)| text.replacen(written, true_place, 1))
+}
+
+/// The first lines of the front matter with its fences, safe to print.
+fn front_matter_excerpt(source: &Source) -> Option<String> {
+    let end = front_matter::span(source).filter(|_| source.text.starts_with("---"))?.end;
+    let lines = source.lines().take_while(|(line, _)| line.start <= end).take(FRONT_MATTER_LINES);
+    Some(lines.map(|(line, _)| excerpt(source, Span::at(line.start, 0)).0).collect::<Vec<_>>().join("\n"))
 }
 
 /// The part of the line around `span`, safe to print, and where the span is in it.

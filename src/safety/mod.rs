@@ -8,6 +8,7 @@ mod pinning;
 mod redact;
 mod scripts;
 mod secrets;
+mod sharing;
 mod shipped;
 mod text;
 
@@ -19,12 +20,15 @@ use rayon::prelude::*;
 
 use crate::check::Context;
 use crate::files::RepoPath;
+use crate::package::Role;
 
 /// Runs after the kinds have declared everything. `is_excluded` says whether the user has excluded a file.
 pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> bool + Sync)) {
     packages.par_iter_mut().for_each(|cx| {
         // The scan of the text goes first, because it can name the vendor of a secret that a fact also holds.
-        cx.guarded(text::check_manifest);
+        if cx.package.role != Role::Skill {
+            cx.guarded(text::check_manifest);
+        }
         cx.guarded(facts::check);
     });
     shipped::check(packages, is_excluded);

@@ -13,15 +13,15 @@ use crate::finding::Finding;
 /// Knows the secrets that any package has reported. A file is masked only once, and several
 /// packages can quote it, so each of them must mask all of its secrets.
 pub struct Redactor {
-    reported: HashMap<RepoPath, Vec<Span>>,
+    reported: HashMap<RepoPath, Vec<String>>,
 }
 
 impl Redactor {
     pub fn new<'f>(findings: impl IntoIterator<Item = &'f Finding>) -> Self {
-        let mut reported: HashMap<RepoPath, Vec<Span>> = HashMap::new();
+        let mut reported: HashMap<RepoPath, Vec<String>> = HashMap::new();
         for finding in findings {
             if let Some(value) = secrets::reported_value(finding) {
-                reported.entry(finding.source.path.clone()).or_default().push(value);
+                reported.entry(finding.source.path.clone()).or_default().push(finding.source.slice(value).to_owned());
             }
         }
         Self { reported }
@@ -59,7 +59,13 @@ impl Redactor {
 
     /// Masks the secrets of `source` wherever they recur in it, and returns them.
     fn mask<'s>(&self, source: &'s Source) -> Vec<&'s str> {
-        let reported = self.reported.get(&source.path).into_iter().flatten().copied();
+        // They are looked for again, since `source` may be only the start of its file.
+        let reported = self
+            .reported
+            .get(&source.path)
+            .and_then(|values| searcher(&values.iter().map(String::as_str).collect::<Vec<_>>()));
+        let reported =
+            reported.iter().flat_map(|values| values.find_iter(&source.text)).map(|found| Span::from(found.range()));
         let mut spans: Vec<Span> = secrets::find(source).iter().map(|secret| secret.span).chain(reported).collect();
         spans.retain(|&span| !source.slice(span).is_empty());
         let mut values: Vec<&str> = spans.iter().map(|&span| source.slice(span)).collect();

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::sharing;
 use super::text::check_text;
 use crate::check::reading::PAST_LIMIT;
 use crate::check::{Context, Resources, Visited};
@@ -38,7 +39,13 @@ struct Scanned {
 
 pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> bool + Sync)) {
     let Some(resources) = packages.first().map(|cx| cx.resources) else { return };
-    let files_by_package: Vec<Vec<At<ShippedFile>>> = packages.par_iter_mut().map(files_to_scan).collect();
+    let mut files_by_package: Vec<Vec<At<ShippedFile>>> =
+        packages.par_iter_mut().map(|cx| cx.package.files.clone()).collect();
+    sharing::give_skill_files_one_owner(
+        &packages.iter().map(|cx| &cx.package).collect::<Vec<_>>(),
+        &mut files_by_package,
+    );
+    packages.par_iter_mut().zip(&mut files_by_package).for_each(|(cx, files)| keep_files_to_scan(files, cx));
     let distinct: HashSet<(&RepoPath, HiddenText)> =
         files_by_package.iter().flatten().map(|file| (&file.value.path, file.value.hidden_text)).collect();
     let results: HashMap<(&RepoPath, HiddenText), Scanned> = distinct
@@ -60,11 +67,10 @@ pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> b
     });
 }
 
-/// The package's files, each once. One that a link takes out of the package is reported and left out.
-fn files_to_scan(cx: &mut Context<'_>) -> Vec<At<ShippedFile>> {
+/// Keeps each file once. One that a link takes out of the package is reported and left out.
+fn keep_files_to_scan(files: &mut Vec<At<ShippedFile>>, cx: &mut Context<'_>) {
     let real_root = cx.repo.resolve(&cx.folder).1;
     let mut seen = HashSet::new();
-    let mut files = cx.package.files.clone();
     files.retain(|file| {
         let path = &file.value.path;
         let (found, real) = cx.repo.resolve(path);
@@ -79,7 +85,6 @@ fn files_to_scan(cx: &mut Context<'_>) -> Vec<At<ShippedFile>> {
         }
         found == Found::File && seen.insert(path.clone())
     });
-    files
 }
 
 fn scan(path: &RepoPath, hidden_text: HiddenText, resources: Resources<'_>) -> Scanned {

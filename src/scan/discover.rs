@@ -15,6 +15,8 @@ const MOST_NAMED: usize = 10;
 pub struct Selection {
     /// `--kind`.
     pub kind: Option<&'static Kind>,
+    /// `--skip-kind`, and the config's `skip-kinds`.
+    pub skipped_kinds: Vec<String>,
     pub exclude: Gitignore,
     /// The config's `kinds`: files that are of a kind whatever their name and content.
     pub declared: Vec<(Gitignore, &'static Kind)>,
@@ -41,7 +43,14 @@ pub struct Discovered {
 
 impl Selection {
     pub fn kinds(&self) -> impl Iterator<Item = &'static Kind> {
-        kinds::ALL.iter().copied().filter(|kind| self.kind.is_none_or(|only| only.name == kind.name))
+        kinds::ALL.iter().copied().filter(|kind| match self.kind {
+            Some(only) => only.name == kind.name,
+            None => !self.is_skipped(kind),
+        })
+    }
+
+    pub fn is_skipped(&self, kind: &Kind) -> bool {
+        self.skipped_kinds.iter().any(|name| name == kind.name)
     }
 
     /// How much of `path` the walk sees, given how much it sees of the folder that holds it.

@@ -22,6 +22,10 @@ pub struct Flags {
     pub config: Option<PathBuf>,
     pub baseline: BaselineFlag,
     pub kind: Option<&'static Kind>,
+    /// Skipped in addition to the config's `skip-kinds`.
+    pub skipped_kinds: Vec<String>,
+    /// If there are any, they replace the config's `hosts`.
+    pub hosts: Vec<String>,
     /// Patterns from the repository root.
     pub exclude: Vec<String>,
     pub fail_on: Option<FailOn>,
@@ -49,6 +53,7 @@ pub struct ScanJob {
     /// Where the baseline is, if it is in the repository.
     pub baseline_path: Option<RepoPath>,
     pub policy: Policy,
+    hosts: Vec<String>,
     use_cache: bool,
 }
 
@@ -77,6 +82,7 @@ impl ScanJob {
         let declared = config.kinds.iter().flatten().filter_map(|(glob, name)| Some((glob, kinds::named(name)?)));
         let selection = Selection {
             kind: flags.kind,
+            skipped_kinds: config.skip_kinds.iter().flatten().chain(&flags.skipped_kinds).cloned().collect(),
             exclude: patterns(config.exclude.iter().flatten().chain(&flags.exclude)).context("bad --exclude")?,
             declared: declared.map(|(glob, kind)| Ok((patterns([glob])?, kind))).collect::<Result<_>>()?,
             use_ignore_files: !flags.no_ignore,
@@ -93,6 +99,7 @@ impl ScanJob {
             baseline,
             baseline_path,
             config_file: flags.config.clone(),
+            hosts: if flags.hosts.is_empty() { config.hosts.clone().unwrap_or_default() } else { flags.hosts.clone() },
             policy: Policy::new(config, flags.strict)?,
             use_cache: !flags.no_cache,
         })
@@ -104,7 +111,7 @@ impl ScanJob {
 
     /// The same in another version of the repository.
     pub fn scan_in(&self, repo: &Repo, picks: &[DiscoveredFile], progress: &Progress) -> ScanResult {
-        scan(picks, &self.selection, Resources { repo, progress, use_cache: self.use_cache })
+        scan(picks, &self.selection, Resources { repo, progress, use_cache: self.use_cache, hosts: &self.hosts })
     }
 
     /// Where the config is or would be, unless `--config` names one outside the repository.
@@ -137,7 +144,8 @@ impl ScanJob {
             return true;
         }
         // The file is there and was not checked. Only a full scan shows that no manifest leads to it.
-        let is_full_scan = self.selection.kind.is_none() && folders.iter().any(RepoPath::is_root);
+        let looks_for_every_kind = self.selection.kind.is_none() && self.selection.skipped_kinds.is_empty();
+        let is_full_scan = looks_for_every_kind && folders.iter().any(RepoPath::is_root);
         is_full_scan && !self.selection.is_excluded(path) && repo.top_of(&path.folder()).is_root()
     }
 }

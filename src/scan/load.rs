@@ -35,6 +35,12 @@ pub fn load<'a>(
     resources: Resources<'a>,
 ) -> Result<Option<Manifest<'a>>, String> {
     let path = &pick.path;
+    if pick.is_named && selection.kind.is_none() && is_of_skipped_kind(pick, selection) {
+        return Ok(None);
+    }
+    if let Some(manifest) = load_front_matter(pick, selection, resources) {
+        return Ok(Some(manifest));
+    }
     let (source, unread) = match resources.repo.read(path, MANIFEST_LIMIT) {
         Ok(source) => (source, None),
         Err(error) => (
@@ -45,7 +51,7 @@ pub fn load<'a>(
     let is_unreadable = unread.as_ref().is_some_and(|error| !matches!(error, ReadError::TooLarge { .. }));
 
     let kinds: Vec<_> = pick.declared.map_or_else(|| selection.kinds().collect(), |kind| vec![kind]);
-    for kind in kinds {
+    for kind in kinds.into_iter().filter(|kind| (kind.syntax)(path) != Syntax::FrontMatter) {
         let Some(naming) = pick.declared.map_or_else(|| (kind.candidate)(path), |_| Some(Naming::Usual)) else {
             continue;
         };
@@ -75,11 +81,48 @@ pub fn load<'a>(
     match unread {
         Some(error) if is_unreadable => Err(format!("{path} was not checked: {error}")),
         _ if pick.is_named => Err(not_a_manifest(&source, resources.repo)),
-        None if source.text.trim().is_empty() && has_manifest_name(path, selection) => {
+        None if source.text.trim().is_empty()
+            && has_manifest_name(path, selection)
+            && path.extension() != Some("md") =>
+        {
             Err(format!("{path} was not checked: it is empty"))
         }
         _ => Ok(None),
     }
+}
+
+/// Whether only kinds that the user skips could take the file.
+fn is_of_skipped_kind(pick: &DiscoveredFile, selection: &Selection) -> bool {
+    let is_candidate = |kind: &Kind| (kind.candidate)(&pick.path).is_some();
+    match pick.declared {
+        Some(kind) => selection.is_skipped(kind),
+        None => kinds::ALL.iter().any(|kind| is_candidate(kind)) && !selection.kinds().any(is_candidate),
+    }
+}
+
+/// A kind whose manifests are front matter gets them unopened. It is asked about a file with the
+/// usual name by the path alone, and only if the user has not named that file.
+fn load_front_matter<'a>(
+    pick: &DiscoveredFile,
+    selection: &Selection,
+    resources: Resources<'a>,
+) -> Option<Manifest<'a>> {
+    let path = &pick.path;
+    let (kind, naming) = match pick.declared {
+        Some(kind) => (kind, Naming::Usual),
+        None => selection.kinds().find_map(|kind| Some((kind, (kind.candidate)(path)?)))?,
+    };
+    if (kind.syntax)(path) != Syntax::FrontMatter {
+        return None;
+    }
+    let is_usual = naming == Naming::Usual;
+    let start = if is_usual { Vec::new() } else { resources.repo.read_start(path, FIRST_PART).ok()? };
+    let source = Source::decode(path.clone(), start);
+    let is_ours = pick.declared.is_some()
+        || (is_usual && pick.is_named)
+        || (kind.recognise)(&Candidate { repo: resources.repo, source: &source, root: None });
+    let unopened = || new_context(kind, Arc::new(Source::empty(path.clone())), Arc::default(), resources);
+    is_ours.then(|| Manifest { kind, cx: unopened(), is_sound: true })
 }
 
 /// Whether a tool would look for its manifest at `path`.
@@ -131,12 +174,7 @@ fn check_structure<'a>(
         Some(Err(error)) => (None, Some(error)),
         None => (None, None),
     };
-    let mut package = Package::new(kind.name, (kind.packaging.root)(&source.path), source.path.clone());
-    package.manifest_hidden_text = kind.packaging.hidden_text;
-    package.delivery = kind.packaging.delivery;
-    package.lockstep = kind.packaging.lockstep;
-    let mut cx = Context::new(resources, package, source, document.clone().unwrap_or_default());
-    cx.placeholders = kind.packaging.placeholders;
+    let mut cx = new_context(kind, source, document.clone().unwrap_or_default(), resources);
     if let Some(document) = &document {
         declare_identity(&document.root, &mut cx);
     }
@@ -155,6 +193,16 @@ fn check_structure<'a>(
     let is_sound = verdict.is_some_and(|verdict| verdict.is_sound);
     cx.package.is_complete &= is_sound;
     Manifest { kind, cx, is_sound }
+}
+
+fn new_context<'a>(kind: &Kind, source: Arc<Source>, document: Arc<Document>, resources: Resources<'a>) -> Context<'a> {
+    let mut package = Package::new(kind.name, (kind.packaging.root)(&source.path), source.path.clone());
+    package.manifest_hidden_text = kind.packaging.hidden_text;
+    package.delivery = kind.packaging.delivery;
+    package.lockstep = kind.packaging.lockstep;
+    let mut cx = Context::new(resources, package, source, document);
+    cx.placeholders = kind.packaging.placeholders;
+    cx
 }
 
 /// A kind that keeps its name or version under another key declares it again.

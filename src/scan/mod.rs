@@ -38,6 +38,7 @@ pub fn scan(files: &[DiscoveredFile], selection: &Selection, resources: Resource
 
     let mut packages: Vec<CheckedPackage> = packages.into_par_iter().map(Context::finish).collect();
     packages.iter_mut().for_each(|checked| safety::drop_repeated_secrets(&mut checked.findings));
+    across::link_findings_of_skills(&mut packages);
     let redactor = Redactor::new(packages.iter().flat_map(|checked| &checked.findings));
     packages.par_iter_mut().for_each(|checked| {
         redactor.redact(checked);

@@ -27,7 +27,8 @@ fn run<T>(yaml: &str, check: impl FnOnce(&Node, &mut Context<'_>) -> T) -> (T, V
     let repo = Targets::below_root(Path::new(env!("CARGO_MANIFEST_DIR")), &[]).unwrap().repo;
     let progress = Progress::default();
     let source = Arc::new(Source::decode(RepoPath::root().child("a.yaml"), yaml.into()));
-    let mut cx = Context::for_file(Resources { repo: &repo, progress: &progress, use_cache: false }, source.clone());
+    let mut cx =
+        Context::for_file(Resources { repo: &repo, progress: &progress, use_cache: false, hosts: &[] }, source.clone());
     let result = check(&tree::parse(yaml, Syntax::Yaml(Dialect::PyYaml)).unwrap().root, &mut cx);
     let lines = cx.finish().findings.into_iter().map(|finding| {
         let rule = finding.rule.id.trim_start_matches("shape/");

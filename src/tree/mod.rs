@@ -1,5 +1,6 @@
 //! One value tree with spans, from YAML, JSON and TOML.
 
+mod edited;
 mod hints;
 mod json;
 mod node;
@@ -9,6 +10,7 @@ mod yaml;
 
 use std::panic::{UnwindSafe, catch_unwind};
 
+pub use edited::Edited;
 pub use node::{Entry, Map, Node, Str, StrBuf, Value};
 pub use scalars::{Dialect, is_date};
 
@@ -24,6 +26,9 @@ pub enum Syntax {
     /// As Deno reads it: comments, trailing commas and loose quoting pass, and an empty file is null.
     JsonWithComments,
     Toml,
+    /// The YAML between `---` fences at the top of a Markdown file. Tools read it in different ways,
+    /// so a kind with this syntax opens and parses its manifests itself.
+    FrontMatter,
 }
 
 #[derive(Debug)]
@@ -89,9 +94,25 @@ pub fn parse(text: &str, syntax: Syntax) -> Result<Document, ParseError> {
         Syntax::Yaml(dialect) => yaml::parse(text, Span::at(0, text.len()), dialect),
         Syntax::Json => json::parse(text, false).map(Document::from),
         Syntax::JsonWithComments => json::parse(text, true).map(Document::from),
+        Syntax::FrontMatter => yaml::parse(text, front_matter_span(text).unwrap_or_default(), Dialect::Core),
         Syntax::Toml => toml::parse(text).map(Document::from),
     });
     parsed.map_err(|error| hints::foreign_text(text).unwrap_or(error))
+}
+
+/// What lies between the `---` lines that open a text, by the most usual reading.
+pub fn front_matter_span(text: &str) -> Option<Span> {
+    let mut lines = text.split_inclusive(['\n', '\r']);
+    let first = lines.next().filter(|line| line.trim() == "---")?;
+    let start = first.len() + usize::from(first.ends_with('\r') && text[first.len()..].starts_with('\n'));
+    let mut end = first.len();
+    for line in lines {
+        if line.trim() == "---" {
+            return Some((start..end).into());
+        }
+        end += line.len();
+    }
+    None
 }
 
 /// Parses YAML that stands inside a larger text, such as front matter. Spans are in the whole.

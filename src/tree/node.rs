@@ -1,6 +1,7 @@
 //! The tree's values. Accessors give nothing for a value of another type, so a rule never fires
 //! on a value that the shape check has already reported.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::ops::{Deref, Index, Range};
 use std::sync::Arc;
@@ -177,6 +178,38 @@ impl Node {
             pending.extend(node.entries().map(|entry| (Some(entry), &entry.value)));
             pending[first..].reverse();
         }
+    }
+
+    /// The same tree with each span moved by `place`, to where it is in `file`.
+    pub(super) fn relocated(&self, file: &str, place: &dyn Fn(Span) -> Span) -> Self {
+        self.relocate(file, place, &mut HashMap::new())
+    }
+
+    /// `moved` has each collection by its address, so that aliases go on sharing theirs.
+    fn relocate(&self, file: &str, place: &dyn Fn(Span) -> Span, moved: &mut HashMap<*const (), Value>) -> Self {
+        let span = place(self.span);
+        let address: *const () = match &self.value {
+            Value::String(text) => return Self::string(text, span, file),
+            Value::List(items) if !items.is_empty() => Arc::as_ptr(items).cast(),
+            Value::Map(map) => Arc::as_ptr(map).cast(),
+            other => return Self::new(other.clone(), span),
+        };
+        if let Some(value) = moved.get(&address) {
+            return Self::new(value.clone(), span);
+        }
+        let value = if self.is_list() {
+            Value::List(self.items().iter().map(|item| item.relocate(file, place, moved)).collect())
+        } else {
+            let move_entry = |entry: &Entry| {
+                let key = entry.key.relocate(file, place, moved);
+                let value = entry.value.relocate(file, place, moved);
+                let earlier = entry.earlier.iter().copied().map(place).collect();
+                (Arc::clone(&entry.name), Entry { name: Arc::clone(&entry.name), key, value, earlier })
+            };
+            Value::Map(Arc::new(Map(self.entries().map(move_entry).collect())))
+        };
+        moved.insert(address, value.clone());
+        Self::new(value, span)
     }
 
     /// "a list", for messages.

@@ -16,6 +16,7 @@ use crate::check::{Context, Resources};
 use crate::files::{Found, MANIFEST_LIMIT, Repo, RepoPath, Source};
 use crate::finding::{Basis, Finding, Rule, Severity};
 use crate::kinds;
+use crate::parts::skill::hosts;
 use crate::safety;
 use crate::shape::*;
 use crate::tree::{Dialect, Node, Str, Syntax};
@@ -36,6 +37,8 @@ pub static TABLE: Table = Table {
             "The least severity that gives exit code 1.",
         ),
         optional("baseline", NON_BLANK, "The file of known findings to hide, from the repository root."),
+        optional("hosts", list(&one_of(&hosts::IDS)), "The hosts that every skill must load in."),
+        optional("skip-kinds", list(&one_of(&kinds::NAMES)), "The kinds not to look for."),
         optional("rules", RULES, "A severity, or `off`, for a rule id or a whole `group/*`."),
         optional("overrides", list(&OVERRIDE), "Other severities for some paths; a later entry wins."),
         optional(
@@ -65,6 +68,8 @@ pub struct Config {
     pub strict: Option<bool>,
     pub fail_on: Option<FailOn>,
     pub baseline: Option<String>,
+    pub hosts: Option<Vec<String>>,
+    pub skip_kinds: Option<Vec<String>>,
     pub rules: Option<Levels>,
     pub overrides: Option<Vec<Override>>,
     pub kinds: Option<IndexMap<String, String>>,
@@ -120,7 +125,10 @@ impl Config {
         let source = Arc::new(Source::decode(own, bytes.with_context(|| format!("cannot read {name}"))?));
 
         let progress = Progress::default();
-        let mut cx = Context::for_file(Resources { repo, progress: &progress, use_cache: false }, Arc::clone(&source));
+        let mut cx = Context::for_file(
+            Resources { repo, progress: &progress, use_cache: false, hosts: &[] },
+            Arc::clone(&source),
+        );
         // UTF-16 is no fault here: it has been decoded, and nobody else reads this file.
         let document =
             crate::tree::parse(&source.text, SYNTAX).map_err(|error| cx.report_unparsed(error, Basis::Refused));

@@ -263,7 +263,8 @@ pub fn comment_for(finding: &Finding) -> Option<Edit> {
         line = source.line(first);
     }
     let mut verb = "ignore";
-    if finding.span == Span::FILE && (header.is_some() || source.text.starts_with("#!")) {
+    // A comment above the first line would stop that from opening front matter or naming a shell.
+    if (number == 1 && header.is_some()) || (finding.span == Span::FILE && source.text.starts_with("#!")) {
         (line, verb) = (source.line(2), "ignore-file");
     } else if let Ok(document) =
         tree::parse_embedded_yaml(&source.text, header.unwrap_or(Span::at(0, source.text.len())), Dialect::Core)

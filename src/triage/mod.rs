@@ -24,7 +24,7 @@ use crate::package::{Package, PackageChange};
 const LONGEST_CONTEXT: usize = 200;
 
 /// The result of a run, ready to be shown.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Triaged {
     /// Sorted by the path of the manifest.
     pub packages: Vec<Package>,
@@ -41,6 +41,7 @@ pub struct Triaged {
 }
 
 /// How the working tree differs from the base of a change.
+#[derive(Clone)]
 pub struct Review {
     /// As the user named it.
     pub revision: String,
@@ -55,7 +56,7 @@ pub struct Review {
 }
 
 /// A finding that `--fix` fixed.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Fixed {
     pub path: RepoPath,
     /// In the file as it is now.
@@ -64,6 +65,7 @@ pub struct Fixed {
     pub message: String,
 }
 
+#[derive(Clone)]
 pub struct Reported {
     pub finding: Finding,
     pub severity: Severity,
@@ -89,6 +91,11 @@ impl Triaged {
     /// The findings that `--since` hides.
     pub fn existing(&self) -> &[Reported] {
         self.review.as_ref().map_or(&[], |review| &review.existing)
+    }
+
+    pub fn package(&self, manifest: &RepoPath) -> Option<&Package> {
+        let index = self.packages.binary_search_by(|package| package.manifest.cmp(manifest)).ok()?;
+        Some(&self.packages[index])
     }
 
     /// Each finding once for every package that it is in.

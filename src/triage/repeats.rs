@@ -18,7 +18,11 @@ struct Identity<'r> {
 impl<'r> Identity<'r> {
     fn of(reported: &'r Reported) -> Self {
         let finding = &reported.finding;
-        Self { path: reported.path(), span: finding.span, rule: finding.rule.id, subject: finding.subject.as_deref() }
+        let path = reported.path();
+        match &finding.same_cause_as {
+            Some(other) => Self { path, span: other.span, rule: other.rule, subject: other.subject.as_deref() },
+            None => Self { path, span: finding.span, rule: finding.rule.id, subject: finding.subject.as_deref() },
+        }
     }
 }
 

@@ -75,7 +75,8 @@ fn equal_findings_get_their_own_fingerprints_and_case_names() {
     let sandbox = packages(&[("a", manifest), ("b", manifest)]);
     assert_eq!(sandbox.findings(&[]).len(), 8);
     assert_eq!(fingerprints(&sandbox).iter().collect::<HashSet<_>>().len(), 8);
-    assert_eq!(case_names(&report(&sandbox, "junit")).iter().collect::<HashSet<_>>().len(), 8);
+    // Each package's skill is a case that passes.
+    assert_eq!(case_names(&report(&sandbox, "junit")).iter().collect::<HashSet<_>>().len(), 8 + 2);
 }
 
 // macOS refuses U+FFFF in a file name, and Windows the control characters.

@@ -107,7 +107,7 @@ fn a_report_replaces_no_file_that_is_needed() {
         ("ci/lint.yaml", "a config"),
         ("known.json", "a baseline"),
         (".gitignore", "a file that manifest-lint reads"),
-        ("kit/.apm/skills/a/SKILL.md", "a file that manifest-lint reads"),
+        ("kit/.apm/skills/a/SKILL.md", "a manifest"),
     ] {
         let before = sandbox.read(target);
         let run = sandbox.run(&["kit", "--fix", "--output", &format!("json={target}")]);

@@ -9,14 +9,16 @@ fn differences(save: fn(&str) -> Vec<u8>) -> Vec<(String, Vec<String>, Vec<Strin
     let compare = |kind: String| {
         let sandbox = Sandbox::fixture(&format!("{kind}/faulty"));
         let (report, clean) = (sandbox.json(&[]), BTreeSet::from_iter(sandbox.findings(&[])));
-        let manifest = text(&report["manifests"][0]["path"]);
+        let mut manifests = report["manifests"].as_array().unwrap().iter();
+        let manifest = text(&manifests.find(|manifest| manifest["kind"] != "skill").unwrap()["path"]);
         sandbox.write(manifest, save(&sandbox.read(manifest)));
         assert_eq!(sandbox.json(&[])["manifests"], report["manifests"], "{kind}");
         let saved = BTreeSet::from_iter(sandbox.findings(&[]));
         let rule = |finding: &String| finding.rsplit_once(' ').unwrap().0.to_owned();
         (kind, saved.difference(&clean).map(rule).collect(), clean.difference(&saved).cloned().collect())
     };
-    names_in("fixtures").into_iter().map(compare).collect()
+    // The hosts of a skill disagree about these; `skill_hosts` has their verdicts.
+    names_in("fixtures").into_iter().filter(|kind| kind != "skill").map(compare).collect()
 }
 
 #[test]

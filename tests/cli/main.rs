@@ -38,6 +38,8 @@ mod safety;
 mod seraph;
 mod seraph_schema_2;
 mod several_vendors;
+mod skill;
+mod skill_hosts;
 mod support;
 mod swamp;
 mod swamp_workflows;

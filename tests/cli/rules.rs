@@ -71,12 +71,17 @@ fn merge(whole: &str, excerpt: &str) -> String {
     kept.map(|line| format!("{line}\n")).collect::<String>() + excerpt
 }
 
+/// The arguments that leave out what hosts say of the skills in a package of another kind.
+fn own_findings(kind: &str) -> &'static [&'static str] {
+    if kind == "skill" { &[] } else { &["--skip-kind", "skill"] }
+}
+
 /// Checks examples, in the notation of the rules, on top of the kind's minimal fixture. Each comes
 /// with all that it must give, notes too, as `severity rule` joined by commas.
 pub fn assert_examples<S: AsRef<str> + Sync>(kind: &str, cases: &[(S, &str)]) {
     let check = |(example, expected): &(S, &str)| {
         let example = example.as_ref();
-        let report = lay_out(Sandbox::fixture(&format!("{kind}/minimal")), example)?.json(&[]);
+        let report = lay_out(Sandbox::fixture(&format!("{kind}/minimal")), example)?.json(own_findings(kind));
         let findings = report["findings"].as_array().unwrap();
         let found: Vec<_> = findings.iter().map(|f| format!("{} {}", text(&f["severity"]), text(&f["rule"]))).collect();
         (found.join(", ") != *expected).then(|| format!("{example}\n  expected: {expected}\n  found: {findings:?}\n"))
@@ -87,7 +92,7 @@ pub fn assert_examples<S: AsRef<str> + Sync>(kind: &str, cases: &[(S, &str)]) {
 
 /// The message and help of the only finding of an example, with ` | ` between them.
 pub fn wording(kind: &str, example: &str) -> String {
-    let report = lay_out(Sandbox::fixture(&format!("{kind}/minimal")), example).unwrap().json(&[]);
+    let report = lay_out(Sandbox::fixture(&format!("{kind}/minimal")), example).unwrap().json(own_findings(kind));
     let [finding] = report["findings"].as_array().unwrap().as_slice() else { panic!("{}", report["findings"]) };
     format!("{} | {}", text(&finding["message"]), finding["help"].as_str().unwrap_or_default())
 }
@@ -104,7 +109,9 @@ pub fn lay_out(sandbox: Sandbox, example: &str) -> Option<Sandbox> {
             ("", _) if content.is_empty() => continue,
             ("", _) => {
                 let report = sandbox.json(&[]);
-                let manifest = text(&report["manifests"][0]["path"]);
+                let manifests = report["manifests"].as_array().unwrap();
+                let outermost = manifests.iter().find(|manifest| manifest["kind"] != "skill").unwrap_or(&manifests[0]);
+                let manifest = text(&outermost["path"]);
                 sandbox.write(manifest, merge(&sandbox.read(manifest), &content))
             }
             (_, [""]) => sandbox.write(path, content),

@@ -25,7 +25,7 @@ fn manifest(name: &str, rest: &str) -> String {
 }
 
 fn first_help(sandbox: &Sandbox) -> String {
-    text(&sandbox.json(&[])["findings"][0]["help"]).to_owned()
+    text(&sandbox.json(&["--skip-kind", "skill"])["findings"][0]["help"]).to_owned()
 }
 
 #[test]

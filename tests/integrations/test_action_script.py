@@ -16,6 +16,8 @@ INPUTS = {
     "binary": str(BINARY),
     "root": "",
     "since": "",
+    "hosts": "",
+    "skip_kinds": "",
     "version": "",
     "download_server": "",
     **dict.fromkeys(
@@ -308,6 +310,13 @@ def test_args_are_split_and_not_expanded(repo, step):
     repo.package(DOUBTFUL, "c")
     done = step(args="--exclude 'a b'\r\n--exclude $HOME --fail-on warning")
     assert (done.outputs["errors"], done.outputs["exit-code"]) == ("0", "1")
+
+
+def test_hosts_and_skipped_kinds_are_lists(repo, step):
+    repo.write("a/SKILL.md", "---\nname: a\ndescription: Use when: asked\n---\n")
+    assert step(hosts="claude, codex").outputs["warnings"] == "0"
+    assert step(hosts="claude\r\ncopilot\n").outputs["errors"] == "1"
+    assert step(skip_kinds="apm,skill").outputs["manifests"] == "0"
 
 
 def test_the_counts_are_those_of_the_json_report(repo, step):

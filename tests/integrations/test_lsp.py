@@ -194,6 +194,18 @@ async def test_policies_and_workflows_have_completion_and_hover(editor, repo):
     assert {"steps", "dependsOn"} <= set(offered)
 
 
+async def test_a_skill_is_served_in_its_front_matter_only(editor):
+    path = "skills/tidy/SKILL.md"
+    items = await editor.completions(path, "---\nname: tidy\nde‸\n---\nText.\n")
+    assert "description" in items and "name" not in items
+    assert "bash" in await editor.completions(path, "---\nshell: ‸")
+    assert not await editor.completions(path, "---\nname: tidy\n---\nde‸")
+    hover = await editor.hover(path, "---\nna‸me: tidy\n---\n")
+    assert hover.contents.value.startswith("`name`: a string, required")
+    editor.type(path, "---\nname: tidy\ndescription: Use when: asked\n---\n")
+    assert await editor.problems(path) == ["file/invalid-syntax:3"]
+
+
 async def test_hover_describes_a_field(editor):
     hover = await editor.hover("apm.yml", "{name: 😀, ver‸sion: 1.0.0}")
     assert hover.contents.kind == types.MarkupKind.Markdown

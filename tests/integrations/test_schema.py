@@ -35,7 +35,8 @@ FAULTS = {
     "swamp": ("name", {"models": "a.ts"}, {"paths": {"base": "none"}}),
     "uaaps": ("name", {"keywords": "a"}, {"permissions": {"shell": "none"}}),
 }
-assert sorted(FAULTS) == sorted(path.name for path in PROJECT.glob("fixtures/*"))
+# A skill's manifest is Markdown, so it has a test of its own.
+assert {*FAULTS, "skill"} == {path.name for path in PROJECT.glob("fixtures/*")}
 
 
 def validate(repo, kind, *files):
@@ -49,7 +50,8 @@ def validate(repo, kind, *files):
 def manifests(repo, *paths):
     report = json.loads(repo.report("json", *paths).read_text())
     refused = {f["manifest"] for f in report["findings"] if f["severity"] == "error"}
-    return [m["path"] for m in report["manifests"] if m["path"] not in refused]
+    listed = [m["path"] for m in report["manifests"] if m["kind"] != "skill"]
+    return [path for path in listed if path not in refused]
 
 
 @pytest.mark.parametrize("kind", FAULTS)
@@ -76,6 +78,18 @@ def test_a_missing_key_a_wrong_type_and_a_bad_enum_are_refused(repo, kind):
         faults.append((valid | bad_enum, "'none'"))
     for manifest, cause in faults:
         result = validate(repo, kind, repo.write("case.json", json.dumps(manifest)))
+        assert result.returncode == 1 and cause in result.stdout
+
+
+def test_the_front_matter_of_a_skill(repo):
+    [path] = PROJECT.glob("fixtures/skill/complete/**/SKILL.md")
+    valid = path.read_text().split("---\n")[1]
+    assert validate(repo, "skill", repo.write("case.yaml", valid)).returncode == 0
+    for keys, cause in [
+        ("name: a", "is a required property"),
+        ("name: a\ndescription: b\nargument-hint: [file]", "is not of type"),
+    ]:
+        result = validate(repo, "skill", repo.write("case.yaml", keys))
         assert result.returncode == 1 and cause in result.stdout
 
 

@@ -8,6 +8,7 @@ use super::permissions::Permissions;
 use crate::check::Context;
 use crate::check::front_matter::{Fences, Reader};
 use crate::finding::{Basis, rule};
+use crate::parts::skill::SkillReader;
 use crate::shape::*;
 use crate::tree::{Dialect, Node};
 
@@ -89,6 +90,8 @@ static SKILL: Table = definitions::table(open(
     ],
 ));
 
+static SKILLS_READER: SkillReader = SkillReader { front_matter: READER, table: &SKILL };
+
 static WORKFLOW: Table = definitions::table(open(
     Mention::Typos,
     &[
@@ -146,8 +149,7 @@ const TRUTHY: Shape = either(&[
 ]);
 
 pub fn check_skill(permissions: &mut Permissions<'_>, cx: &mut Context<'_>) {
-    let Some(front) = READER.read(cx) else { return };
-    SKILL.check(&front.root, cx);
+    let Some(front) = SKILLS_READER.check(cx) else { return };
     for tool in front.root["requires"]["tools"].strings() {
         permissions.need_tool(tool, cx);
     }

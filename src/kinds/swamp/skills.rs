@@ -11,6 +11,7 @@ use crate::check::front_matter::{Fences, Reader};
 use crate::check::{Context, paths};
 use crate::files::{Found, MANIFEST_LIMIT, Span};
 use crate::finding::Basis;
+use crate::parts::skill::SkillReader;
 use crate::shape::{Mention, NON_BLANK, Table, open, required};
 use crate::tree::{Dialect, Node};
 
@@ -82,7 +83,7 @@ fn check_description(skill: &Listed<'_>, at: Span, cx: &mut Context<'_>) {
     } else if let Some(source) = cx.read(&path, MANIFEST_LIMIT, at) {
         cx.in_file(&source, |cx| {
             layout::require_readable(Basis::Refused, cx);
-            READER.read(cx).map(|front_matter| FRONT_MATTER.check(&front_matter.root, cx))
+            SkillReader { front_matter: READER, table: &FRONT_MATTER }.check(cx)
         });
     }
 }

@@ -11,6 +11,7 @@ use crate::check::front_matter::{Fences, FrontMatter, Reader};
 use crate::check::paths::Want;
 use crate::files::{RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
+use crate::parts::skill::SkillReader;
 use crate::shape::Table;
 use crate::tree::{Dialect, Node};
 
@@ -193,11 +194,11 @@ impl Artifacts {
     }
 }
 
-fn check_markdown(table: &Table, package: &mut Package<'_>, cx: &mut Context<'_>) -> Option<FrontMatter> {
+/// Commands and prompts are read just as skills are.
+fn check_markdown(table: &'static Table, package: &mut Package<'_>, cx: &mut Context<'_>) -> Option<FrontMatter> {
     // The specification names no encoding for Markdown, but the platforms read only UTF-8.
     cx.require_utf8(Basis::Suspect);
-    let front_matter = READER.read(cx)?;
-    table.check(&front_matter.root, cx);
+    let front_matter = SkillReader { front_matter: READER, table }.check(cx)?;
     mentions::require_packed(front_matter.body, &mut package.packlist, cx);
     Some(front_matter)
 }
