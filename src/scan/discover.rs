@@ -4,7 +4,8 @@ use ignore::gitignore::Gitignore;
 use rayon::prelude::*;
 
 use crate::files::{EntryType, Found, ReadError, Repo, RepoPath, Targets, Visibility};
-use crate::kinds::{self, Kind};
+use crate::kinds::{self, Kind, Naming};
+use crate::tree::Syntax;
 
 /// Waking another thread takes longer than listing fewer folders than this.
 const FOLDERS_PER_THREAD: usize = 8;
@@ -78,6 +79,12 @@ impl Selection {
             .iter()
             .rfind(|(pattern, _)| pattern.matched(path.as_str(), false).is_ignore())
             .map(|&(_, kind)| kind)
+    }
+
+    /// Whether a kind takes the file without a look at its content.
+    fn is_certain_by_name(&self, path: &RepoPath) -> bool {
+        self.kinds()
+            .any(|kind| (kind.candidate)(path) == Some(Naming::Usual) && (kind.syntax)(path) == Syntax::FrontMatter)
     }
 
     fn pick(&self, path: RepoPath) -> Option<DiscoveredFile> {
@@ -212,6 +219,9 @@ impl Walk<'_> {
         let cause = match found {
             Found::File => return Some(Seen::Candidate(pick)),
             Found::Folder | Found::Special => return None,
+            Found::Missing | Found::Outside if self.selection.is_certain_by_name(&pick.path) => {
+                return Some(Seen::Candidate(pick));
+            }
             Found::Missing => "it is a broken link".to_owned(),
             Found::Outside => ReadError::NotAFile(found).to_string(),
         };

@@ -275,6 +275,22 @@ fn a_binary_or_huge_file_gets_one_finding_and_hides_no_other() {
     assert!(sandbox.run(&[]).stdout.contains("this file is binary"));
 }
 
+#[cfg(unix)]
+#[test]
+fn a_link_that_cannot_be_read_is_a_finding() {
+    let sandbox = one_file("../outside.md", TIDY);
+    sandbox.link("skills/a/SKILL.md", "gone.md").link("skills/tidy/SKILL.md", "../../../outside.md");
+    let expected = ["error file/unreadable skills/a/SKILL.md:1", "error file/unreadable skills/tidy/SKILL.md:1"];
+    assert_eq!(sandbox.findings(&[]), expected);
+}
+
+#[test]
+fn yaml_that_only_libyaml_reads_is_no_refusal_by_its_hosts() {
+    let sandbox = one_file("skills/tidy/SKILL.md", "---\n&name: tidy\ndescription: Tidies.\nlice\tnse: MIT\n---\n");
+    let found = verdicts(&sandbox, &["--host", "codex", "--host", "copilot", "--host", "skills"]);
+    assert!(found.contains("skills") && !found.contains("codex") && !found.contains("copilot"), "{found}");
+}
+
 /// A swamp extension and a UAAPS package that share one skill.
 fn shared_skill(content: &str) -> Sandbox {
     let sandbox = Sandbox::fixture("swamp/minimal");

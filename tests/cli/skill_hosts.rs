@@ -36,6 +36,10 @@ fn fenced(opening: &str, closing: &str) -> Vec<u8> {
     format!("{opening}\n{KEYS}{closing}\n{BODY}").into()
 }
 
+fn crlf(file: Vec<u8>) -> Vec<u8> {
+    String::from_utf8(file).unwrap().replace('\n', "\r\n").into()
+}
+
 fn file_faults() -> Vec<(&'static str, Vec<u8>)> {
     vec![
         ("No front matter", BODY.into()),
@@ -49,9 +53,9 @@ fn file_faults() -> Vec<(&'static str, Vec<u8>)> {
         ("A UTF-8 byte-order mark", fenced("\u{FEFF}---", "---")),
         ("UTF-16", utf16(&format!("---\n{KEYS}---\n{BODY}"))),
         ("A byte that is not UTF-8, even in the body", [skill(KEYS), b"caf\xE9\n".to_vec()].concat()),
-        ("CRLF line ends", format!("---\n{KEYS}---\n{BODY}").replace('\n', "\r\n").into()),
+        ("CRLF line ends", crlf(skill(KEYS))),
         ("More than 1 MiB", [skill(KEYS), BODY.repeat(70_000).into()].concat()),
-        ("More than 64 KiB of front matter", with(&format!("notes: {}", "a".repeat(70_000)))),
+        ("Front matter of more than 65,536 characters", with(&format!("notes: {}", "a".repeat(70_000)))),
     ]
 }
 
@@ -71,6 +75,10 @@ fn yaml_faults() -> Vec<(&'static str, Vec<u8>)> {
         ("`description: !important notes`", described("!important notes")),
         ("Text in quotes that goes on in column 1", described("\"Tidies\nnotes\"")),
         ("`argument-hint: [from] [to]`", with("argument-hint: [from] [to]")),
+        ("`argument-hint: [from] to`", with("argument-hint: [from] to")),
+        ("The same, with CRLF line ends", crlf(with("argument-hint: [from] to"))),
+        ("`description: \"Tidies\" when: asked`", described("\"Tidies\" when: asked")),
+        ("`description: , then tidies`", described(", then tidies")),
         ("`paths: **/*.ts`", with("paths: **/*.ts")),
         ("`- **/*.ts` in a list", with("paths:\n  - **/*.ts")),
         ("`name:tidy`, with no space after any colon", skill("name:tidy\ndescription:Tidies\n")),
@@ -87,6 +95,7 @@ fn key_faults() -> Vec<(&'static str, Vec<u8>)> {
         ("`name:` with no value", named("")),
         ("`name: \"\"`", named("\"\"")),
         ("`name: 2048`", named("2048")),
+        ("`name: 007`", named("007")),
         ("`name: 2026-01-05`", named("2026-01-05")),
         ("`name: {{name}}`", named("{{name}}")),
         ("`name: acme/tidy`, or `name: résumé`", named("acme/tidy")),

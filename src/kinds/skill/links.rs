@@ -66,8 +66,8 @@ fn rough_targets(text: &str) -> impl Iterator<Item = &str> {
         let rest = text[at + 1..].strip_prefix(['(', ':'])?;
         let rest = rest[..rest.floor_char_boundary(LONGEST_TARGET)].trim_start();
         match rest.strip_prefix('<') {
-            Some(bracketed) => bracketed.split('>').next(),
-            None => rest.split([')', ' ', '\n', '\r']).next(),
+            Some(bracketed) => bracketed.split(['>', ']']).next(),
+            None => rest.split([')', ']', ' ', '\n', '\r']).next(),
         }
     })
 }

@@ -14,7 +14,7 @@ use crate::shape::DUPLICATE_KEY;
 
 rule! {
     /// Copilot refuses a `SKILL.md` of more than 1 MiB. Claude Code refuses one of more than
-    /// 1,000,000 bytes in `.claude/skills`, and front matter of more than 64 KiB anywhere.
+    /// 1,000,000 bytes in `.claude/skills`, and front matter of more than 65,536 characters anywhere.
     LARGE_FILE = "skill/large-file", Refused, "A skill is larger than a host reads",
     bad: "
         -- .github/skills/tidy/SKILL.md (appended 50000 times) --
@@ -92,7 +92,7 @@ fn describe(cause: &Cause, verdict: &Verdict, cx: &Context<'_>) -> Finding {
             new(&LARGE_FILE, Span::FILE, message, "move detail into files that the skill links to")
         }
         Cause::LargeFrontMatter { limit } => {
-            let message = format!("the front matter has more than {limit} bytes");
+            let message = format!("the front matter has more than {limit} characters");
             new(&LARGE_FILE, source.line(1), message, "move text from it into the body")
         }
         Cause::NotOpened => not_opened(cx),

@@ -65,6 +65,8 @@ const MOST_LINES: usize = 500;
 const LONGEST_COMPATIBILITY: usize = 500;
 /// Shorter keys are too easily another word, as `models` is beside `model`.
 const SHORTEST_CORRECTED_KEY: usize = 9;
+/// How many bytes of a description are quoted to show where it ends.
+const LONGEST_ENDING: usize = 48;
 /// How many unknown keys the note names.
 const MOST_NAMED: usize = 5;
 
@@ -190,7 +192,9 @@ fn check_description(entry: &Entry, cx: &mut Context<'_>) {
     let comment = after.trim();
     if comment.starts_with('#') && !comment.contains(IGNORE_MARKER) {
         let words: Vec<&str> = description.split_whitespace().collect();
-        let ending = words[words.len().saturating_sub(4)..].join(" ");
+        let last_words = words[words.len().saturating_sub(4)..].join(" ");
+        // Some scripts have no spaces between words.
+        let ending = &last_words[last_words.ceil_char_boundary(last_words.len().saturating_sub(LONGEST_ENDING))..];
         let at = Span::at(description.span.end + after.len() - after.trim_start().len(), comment.len());
         cx.report(
             &LOST_TEXT,

@@ -15,7 +15,7 @@ pub struct Host {
     pub refuses_bytes: &'static [Bytes],
     pub size_limit: SizeLimit,
     pub fences: Fences,
-    /// The most bytes of front matter that it reads.
+    /// The most characters of front matter that it reads.
     pub front_matter_limit: Option<usize>,
     pub library: Library,
     /// What it does when the YAML does not parse.
@@ -107,7 +107,7 @@ pub static CLAUDE: Host = Host {
     size_limit: SizeLimit::InOwnFolder(1_000_000),
     fences: Fences { opening: Opening::TrailingSpace, closing: Closing::Anywhere, are_required: false },
     front_matter_limit: Some(65_536),
-    library: Library::Strict,
+    library: Library::Bun,
     repair: Some(Repair::QuoteSpecialValues),
     needs_mapping: true,
     repeated_keys: RepeatedKeys::Pass,

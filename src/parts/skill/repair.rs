@@ -37,13 +37,14 @@ impl Repair {
     ) -> Option<Result<Node, ParseError>> {
         let lines = fences::lines(file, block.yaml);
         let edits: Vec<Edit> = match self {
+            Self::QuoteSpecialValues if gives_up_on_crlf(file, block) => Vec::new(),
             Self::QuoteSpecialValues => {
                 lines.filter_map(|line| quote_special(line).or_else(|| expand_tabs(line))).collect()
             }
             Self::QuoteProse => outside_blocks(lines).filter_map(quote_prose).collect(),
             Self::MakeBlocks if has_exact_fences(file, block, encoding) => lines.filter_map(make_block).collect(),
             Self::MakeBlocks => Vec::new(),
-            Self::PickLines => vec![Edit { span: block.yaml, text: pick_lines(&lines.collect::<Vec<_>>()) }],
+            Self::PickLines => vec![pick_lines(file, block.yaml)],
         };
         (!edits.is_empty()).then(|| library.parse(file, block.yaml, &edits))
     }
@@ -76,6 +77,21 @@ fn quote_special(line: Line<'_>) -> Option<Edit> {
     let is_bracketed = value.starts_with('[') && value.ends_with(']');
     let is_list = is_bracketed && yaml::parse_as(Dialect::Core, value).is_ok_and(|node| node.is_list());
     (!is_list).then(|| Edit { span: line.trimmed_span_of(value), text: quoted(value.trim_end()) })
+}
+
+/// With CRLF line ends, the repair is dropped if it would quote what looks like the start of a YAML construct.
+fn gives_up_on_crlf(file: &str, block: Block) -> bool {
+    let starts_construct = |value: &str| match value.as_bytes() {
+        [b'>' | b'|' | b'"' | b'\'' | b'&', ..] => true,
+        [b'*', next, ..] => next.is_ascii_alphanumeric(),
+        [b'[', ..] => !value.ends_with(']'),
+        [b'{', ..] => !value.contains('}'),
+        _ => false,
+    };
+    file[..block.yaml.start].ends_with("\r\n")
+        && fences::lines(file, block.yaml)
+            .filter_map(quote_special)
+            .any(|edit| starts_construct(&file[edit.span.range()]))
 }
 
 /// The lines that are not the content of a `|` or `>` block.
@@ -122,8 +138,9 @@ fn make_block(line: Line<'_>) -> Option<Edit> {
         .then(|| Edit { span: (line.start + key.len()..line.end()).into(), text: format!(": |-\n  {value}") })
 }
 
-/// YAML with just the two keys, as far as lines for them are found. The last line of each counts.
-fn pick_lines(lines: &[Line<'_>]) -> String {
+/// Replaces `part` with just the two keys, as far as it has lines for them. The last line of each counts.
+pub fn pick_lines(file: &str, part: Span) -> Edit {
+    let lines: Vec<Line<'_>> = fences::lines(file, part).collect();
     let mut picked = serde_json::Map::new();
     for (index, line) in lines.iter().enumerate() {
         if let Some(name) = value_of("name", *line) {
@@ -136,7 +153,7 @@ fn pick_lines(lines: &[Line<'_>]) -> String {
             picked.insert("description".to_owned(), unquoted(&text).unwrap_or(&text).into());
         }
     }
-    serde_json::Value::Object(picked).to_string()
+    Edit { span: part, text: serde_json::Value::Object(picked).to_string() }
 }
 
 fn value_of<'a>(key: &str, line: Line<'a>) -> Option<&'a str> {

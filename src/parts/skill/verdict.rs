@@ -249,7 +249,9 @@ impl Judge<'_> {
     }
 
     fn read(&self, host: &'static Host, block: Block) -> Reading {
-        if let Some(limit) = host.front_matter_limit.filter(|&limit| block.yaml.range().len() > limit) {
+        let yaml = &self.text[block.yaml.range()];
+        if let Some(limit) = host.front_matter_limit.filter(|&limit| yaml.len() > limit && yaml.chars().count() > limit)
+        {
             return Reading { root: None, causes: vec![Cause::LargeFrontMatter { limit }], error: None };
         }
         if !is_within_limit(&block) {

@@ -5,15 +5,21 @@ use std::borrow::Cow;
 use serde::de::IgnoredAny;
 
 use super::fences::{self, Line};
+use super::repair;
 use crate::files::Span;
 use crate::finding::Edit;
 use crate::text::{indentation, is_digits};
 use crate::tree::{self, Dialect, Edited, Node, ParseError};
 
+/// libyaml takes quadratic time on deep nesting, which our parser rules out only in text that it can read.
+const LARGEST_SECOND_OPINION: usize = 16_384;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Library {
-    /// YAML 1.2 to the letter: Bun's parser and npm's `yaml`.
+    /// YAML 1.2 to the letter, as npm's `yaml` reads it.
     Strict,
+    /// The same, but a value may start with a comma.
+    Bun,
     /// libyaml, as Rust's `serde_yaml` uses it.
     LibYaml,
     /// It knows dates, refuses unknown tags, and skips a tab at the start of a line.
@@ -25,6 +31,7 @@ impl Library {
     pub fn parse(self, file: &str, part: Span, edits: &[Edit]) -> Result<Node, ParseError> {
         parse_edited(file, part, edits, |text| match self {
             Self::Strict => parse_strictly(text),
+            Self::Bun => parse_strictly(text).or_else(|error| parse_with_comma(text, error.span.start).ok_or(error)),
             Self::LibYaml => parse_as_libyaml(text),
             Self::JsYaml => parse_as_js_yaml(text),
         })
@@ -81,6 +88,13 @@ fn parse_strictly(text: &str) -> Result<Node, ParseError> {
     }
 }
 
+fn parse_with_comma(text: &str, at: usize) -> Option<Node> {
+    let is_value = text[..at].trim_end_matches(' ').ends_with([':', '-']);
+    let line = text[at..].lines().next().filter(|line| is_value && line.starts_with(',') && !line.contains(": "))?;
+    let quotes = Edit { span: Span::at(at, line.len()), text: repair::quoted(line) };
+    parse_edited(text, Span::at(0, text.len()), &[quotes], parse_strictly).ok()
+}
+
 /// The first line on which a value in quotes or brackets goes on at or left of its key's column.
 fn unindented_continuation<'t>(node: &Node, text: &'t str) -> Option<Line<'t>> {
     if is_quoted_or_flow(node, text) {
@@ -114,13 +128,17 @@ fn is_quoted_or_flow(node: &Node, text: &str) -> bool {
 /// The real library says whether the text is valid; our parser gives the tree and the wording.
 fn parse_as_libyaml(text: &str) -> Result<Node, ParseError> {
     let own = parse_as(Dialect::Core, text);
-    if own.as_ref().is_err_and(|error| error.past_limit) {
+    if own.as_ref().is_err_and(|error| error.past_limit || text.len() > LARGEST_SECOND_OPINION) {
         return own;
     }
     match serde_yaml::from_str::<IgnoredAny>(text) {
         Ok(_) => match own {
             Ok(root) => with_zero_padded_text(root, text),
-            Err(error) => parse_as(Dialect::PyYaml, text).map_err(|_| error),
+            // The host loads it, so a rough tree is better than a false refusal.
+            Err(_) => parse_as(Dialect::PyYaml, text).or_else(|_| {
+                let whole = Span::at(0, text.len());
+                parse_edited(text, whole, &[repair::pick_lines(text, whole)], |text| parse_as(Dialect::Core, text))
+            }),
         },
         Err(error) => own.and_then(|_| Err(describe_libyaml_error(&error, text))),
     }
@@ -153,7 +171,7 @@ fn describe_libyaml_error(error: &serde_yaml::Error, text: &str) -> ParseError {
 fn parse_as_js_yaml(text: &str) -> Result<Node, ParseError> {
     let whole = Span::at(0, text.len());
     let skipped_tabs: Vec<Edit> = fences::lines(text, whole)
-        .filter(|line| !line.text.trim_start().starts_with('-'))
+        .filter(|line| line.start > 0 && !line.text.trim_start().starts_with('-'))
         .filter_map(|line| {
             let first_tab = line.text[..line.indentation()].find('\t')?;
             Some(Edit { span: (line.start + first_tab..line.start + line.indentation()).into(), text: String::new() })
