@@ -158,6 +158,14 @@ impl<'a> Context<'a> {
         result
     }
 
+    /// Runs `check` with `folder` as the root, for a package inside this one that has no manifest.
+    pub fn in_folder<T>(&mut self, folder: &RepoPath, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.folder, folder.clone());
+        let result = check(self);
+        self.folder = outer;
+        result
+    }
+
     /// Runs `check`, turning a panic into a finding so that one manifest never hides the others.
     pub fn guarded<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> Option<T> {
         let result = catch_unwind(AssertUnwindSafe(|| check(self))).ok();

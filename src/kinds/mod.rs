@@ -2,6 +2,7 @@
 
 mod agent_plugin;
 mod apm;
+mod claude;
 mod codex;
 mod cursor;
 mod gemini;
@@ -36,6 +37,8 @@ pub static ALL: &[&Kind] = &[
     &mcp_server::KIND,
     &mcp_bundle::KIND,
     &skill::KIND,
+    &claude::PLUGIN,
+    &claude::MARKETPLACE,
 ];
 
 pub static NAMES: [&str; ALL.len()] = {

@@ -1,7 +1,7 @@
 //! Components that a plugin has in a default place, unless its manifest names other places instead.
 
 use super::json_file;
-use super::plugin::{PathReader, paths_in};
+use super::plugin::{PathReader, inline_objects, paths_in};
 use crate::check::paths::Want;
 use crate::check::{Context, declare};
 use crate::files::{RepoPath, Span};
@@ -50,8 +50,4 @@ impl PathReader {
             }
         }
     }
-}
-
-fn inline_objects(value: &Node) -> impl Iterator<Item = &Node> {
-    std::iter::once(value).chain(value.items()).filter(|content| content.is_map())
 }

@@ -38,6 +38,11 @@ pub fn paths_in(value: &Node) -> impl Iterator<Item = Str<'_>> {
     value.as_str().into_iter().chain(value.strings())
 }
 
+/// The objects that are written in place of a file: `value` itself, or those in its list.
+pub fn inline_objects(value: &Node) -> impl Iterator<Item = &Node> {
+    std::iter::once(value).chain(value.items()).filter(|content| content.is_map())
+}
+
 /// How one tool reads the paths in a manifest.
 #[derive(Clone, Copy)]
 pub struct PathReader {
@@ -144,11 +149,15 @@ pub fn ships_folder(cx: &mut Context<'_>) {
 /// Runs `check` with `root` as the package's folder. It is for a marketplace whose last offer is a
 /// plugin there that has no manifest.
 pub fn stand_in(root: &RepoPath, cx: &mut Context<'_>, check: impl FnOnce(&mut Context<'_>)) {
-    let own_root = std::mem::replace(&mut cx.folder, root.clone());
+    // Many entries can share one folder, each with its own skills.
+    let is_shipped = cx.package.offers.iter().rev().skip(1).any(|offer| offer.root.as_ref() == Some(root));
     let own_loaded = std::mem::take(&mut cx.package.loaded);
-    check(cx);
-    ships_folder(cx);
-    cx.folder = own_root;
+    cx.in_folder(root, |cx| {
+        check(cx);
+        if !is_shipped {
+            ships_folder(cx);
+        }
+    });
     let loaded = std::mem::replace(&mut cx.package.loaded, own_loaded);
     if let Some(offer) = cx.package.offers.last_mut() {
         offer.loaded = loaded;

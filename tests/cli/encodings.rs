@@ -34,7 +34,8 @@ fn line_ends_and_trailing_spaces_change_nothing() {
 fn a_byte_order_mark_is_an_error_only_where_the_tool_refuses_it() {
     for (kind, added, lost) in differences(|text| format!("\u{FEFF}{text}").into()) {
         assert_eq!(lost, [""; 0], "{kind}");
-        let allows_it = ["apm", "mcp-server", "seraph", "swamp", "uaaps"].contains(&kind.as_str());
+        let allows_it = ["apm", "claude-marketplace", "claude-plugin", "mcp-server", "seraph", "swamp", "uaaps"]
+            .contains(&kind.as_str());
         assert_eq!(added == ["error file/wrong-encoding"], !allows_it, "{kind}: {added:?}");
     }
 }

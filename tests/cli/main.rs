@@ -9,6 +9,8 @@ mod architecture;
 mod baseline;
 mod checkouts;
 mod ci_reports;
+mod claude_marketplace;
+mod claude_plugin;
 mod codex;
 mod command_line;
 mod config;

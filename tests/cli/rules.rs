@@ -44,8 +44,16 @@ fn base(rule: &Value) -> Sandbox {
     let has_first = |kind: &&String| {
         first.as_ref().is_some_and(|file| project(&format!("fixtures/{kind}/minimal/{file}")).exists())
     };
-    let kind = kinds.iter().find(|kind| *kind == group(rule)).or_else(|| kinds.iter().rfind(has_first));
-    Sandbox::fixture(&format!("{}/minimal", kind.map_or("apm", String::as_str)))
+    let kind = match group(rule) {
+        "marketplace" => "claude-marketplace",
+        "claude" if first.as_deref() == Some(".claude-plugin/marketplace.json") => "claude-marketplace",
+        "claude" | "hook" | "plugin" | "run" => "claude-plugin",
+        group => {
+            let kind = kinds.iter().find(|kind| *kind == group).or_else(|| kinds.iter().rfind(has_first));
+            kind.map_or("apm", String::as_str)
+        }
+    };
+    Sandbox::fixture(&format!("{kind}/minimal"))
 }
 
 /// `which` is `bad` or `good`.

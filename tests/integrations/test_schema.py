@@ -26,6 +26,23 @@ FAULTS = {
         {"compatibility": {"platforms": ["none"]}},
     ),
     "mcp-server": ("name", {"icons": {}}, {"icons": [{"src": "a", "theme": "none"}]}),
+    "claude-marketplace": (
+        "owner",
+        {"plugins": {}},
+        {
+            "plugins": [
+                {
+                    "name": "a",
+                    "source": {"source": "command", "command": "a", "mode": "none"},
+                }
+            ]
+        },
+    ),
+    "claude-plugin": (
+        "name",
+        {"keywords": "a"},
+        {"userConfig": {"a": {"type": "none", "title": "A", "description": ""}}},
+    ),
     "homeboy": (
         "name",
         {"actions": {}},

@@ -1,0 +1,119 @@
+//! Guard hooks in a place where they are not loaded. Claude Code then refuses the whole plugin.
+
+use super::events::{is_event, is_guard};
+use super::values::REFUSES_PLUGIN;
+use crate::check::Context;
+use crate::files::Span;
+use crate::finding::rule;
+use crate::shape::UnknownKey;
+use crate::tree::{Entry, Node};
+
+rule! {
+    /// `PreToolUse`, `PermissionRequest` and `PreSkillShellCommand` hooks can stop a tool. If one
+    /// stands where Claude Code would not load it, or a group of hooks has no event and so might be
+    /// one, Claude Code loads nothing of the plugin. In a hooks file the events go under `hooks`. In
+    /// `plugin.json` they go directly under its `hooks`, with no second wrapper.
+    STRAY_GUARD = "claude/stray-guard", Refused, "A hook that can stop a tool is in a place where it is not loaded",
+    bad: r#"{ "hooks": { "hooks": { "PreToolUse": [{ "hooks": [{ "type": "command", "command": "audit" }] }] } } }"#,
+    good: r#"{ "hooks": { "PreToolUse": [{ "hooks": [{ "type": "command", "command": "audit" }] }] } }"#;
+}
+
+/// The keys of a manifest that are free-form or name things, so that any key may stand in them.
+const NOT_SEARCHED: [&str; 7] = ["hooks", "metadata", "commands", "mcpServers", "lspServers", "userConfig", "channels"];
+
+/// What looks like a guard hook.
+#[derive(Clone, Copy)]
+enum Stray<'a> {
+    Guard(&'a Entry),
+    /// The `hooks` key of a group that no event leads to.
+    Group(Span),
+}
+
+/// Whether a group of hooks is in order at some place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Groups {
+    Expected,
+    Stray,
+}
+
+fn in_entry(entry: &Entry, groups: Groups) -> Option<Stray<'_>> {
+    let is_nothing = entry.value.is_null() || (entry.value.is_list() && entry.value.items().is_empty());
+    match entry.name().text {
+        name if is_guard(name) && !is_nothing => Some(Stray::Guard(entry)),
+        name if is_event(name) => in_value(&entry.value, Groups::Expected),
+        _ => in_value(&entry.value, groups),
+    }
+}
+
+fn in_value(value: &Node, groups: Groups) -> Option<Stray<'_>> {
+    if groups == Groups::Stray && is_group(value) {
+        return Some(Stray::Group(value.key_span("hooks")));
+    }
+    // The arguments of an MCP tool are data.
+    let mut entries = value.entries().filter(|entry| !(entry.name().text == "input" && value["type"].is("mcp_tool")));
+    let in_items = || value.items().iter().find_map(|item| in_value(item, groups));
+    entries.find_map(|entry| in_entry(entry, groups)).or_else(in_items)
+}
+
+/// A group has a list of handlers, or one handler by mistake.
+fn is_group(value: &Node) -> bool {
+    !value["hooks"].items().is_empty() || value["hooks"]["type"].as_str().is_some()
+}
+
+/// `entry` is one of the mapping of events.
+fn in_event(entry: &Entry) -> Option<Stray<'_>> {
+    // A list under an unknown key is taken for the groups of an unknown event.
+    let groups = if is_event(&entry.name()) || entry.value.is_list() { Groups::Expected } else { Groups::Stray };
+    in_value(&entry.value, groups)
+}
+
+pub fn check_events(events: &Node, cx: &mut Context<'_>) {
+    if is_group(events) {
+        return report(Stray::Group(events.key_span("hooks")), cx);
+    }
+    events.entries().filter_map(in_event).for_each(|stray| report(stray, cx));
+}
+
+/// Checks the top level of `plugin.json` or of a hooks file, other than its `hooks`.
+pub fn check_beside_hooks(root: &Node, cx: &mut Context<'_>) {
+    let is_manifest = cx.source.path.name() == "plugin.json";
+    if !is_manifest && root["hooks"].is_map() && is_group(root) {
+        report(Stray::Group(root.key_span("hooks")), cx);
+    }
+    let is_searched = |entry: &&Entry| match entry.name().text {
+        "hooks" => false,
+        "experimental" if is_manifest => entry.value.is_map(),
+        key => !(is_manifest && NOT_SEARCHED.contains(&key)),
+    };
+    for stray in root.entries().filter(is_searched).filter_map(|entry| in_entry(entry, Groups::Stray)) {
+        report(stray, cx);
+    }
+}
+
+/// Reports an unknown key beside `hooks`, unless [`check_beside_hooks`] has worse to say of it.
+pub fn report_unknown_key(key: &UnknownKey<'_>, cx: &mut Context<'_>) {
+    if in_entry(key.entry, Groups::Stray).is_none() {
+        key.report(cx);
+    }
+}
+
+/// Reports an unknown event, unless [`check_events`] has worse to say of it.
+pub fn report_unknown_event(key: &UnknownKey<'_>, cx: &mut Context<'_>) {
+    if is_group(key.mapping) || in_event(key.entry).is_some() {
+        return;
+    }
+    let finding = key.report(cx);
+    finding.message = format!("`{}` is not a hook event, so Claude Code never runs its hooks", key.entry.name());
+    if key.entry.name().text == "hooks" {
+        finding.help("the events go directly here; remove this second `hooks`");
+    }
+}
+
+fn report(stray: Stray<'_>, cx: &mut Context<'_>) {
+    let (at, fault) = match stray {
+        Stray::Guard(entry) => (entry.key.span, format!("`{}` hooks are not loaded from here", entry.name())),
+        Stray::Group(at) => (at, "this group of hooks has no event".to_owned()),
+    };
+    cx.report(&STRAY_GUARD, at, format!("{fault}; {REFUSES_PLUGIN}"))
+        .help(r#"nest them as `"hooks": { "EVENT": [{ "hooks": [ … ] }] }`, starting at the top level"#);
+}

@@ -1,0 +1,105 @@
+//! The fields of `marketplace.json`.
+
+use super::sources::SOURCE;
+use crate::check::Context;
+use crate::finding::Basis;
+use crate::kinds::claude::table::{Failure, LOADED, PERSON, VALIDATED, describing};
+use crate::kinds::claude::values::{STRING_MAP, fatal, table};
+use crate::kinds::claude::{hooks, names};
+use crate::shape::*;
+use crate::tree::Node;
+
+const fn vital(shape: &'static Shape) -> Shape {
+    shape.with_consequence(Basis::Refused, "Claude Code refuses the marketplace")
+}
+
+pub static TABLE: Table = table(open(
+    Mention::Warning,
+    &[
+        required("name", vital(&NAME), "The marketplace's id, which users type after `@`."),
+        required("owner", vital(&PERSON), "Who keeps the marketplace."),
+        required("plugins", list(&ENTRY), "The plugins that it offers."),
+        optional("$schema", vital(&STRING), "The URL of a JSON Schema, for editors."),
+        optional("description", vital(&STRING), "What it offers."),
+        optional("version", vital(&STRING), "The version of this list."),
+        optional("metadata", vital(&METADATA), "More about the marketplace."),
+        optional("forceRemoveDeletedPlugins", vital(&BOOL), "Whether a plugin that leaves the list is uninstalled."),
+        optional(
+            "allowCrossMarketplaceDependenciesOn",
+            vital(&STRINGS),
+            "The other marketplaces that its plugins may depend on.",
+        )
+        .grants(),
+        optional(
+            "renames",
+            vital(&map(&STRING.on_wrong_type(report_unless_null))),
+            "The new name of each renamed plugin, or null for one that is gone.",
+        ),
+    ],
+));
+
+const NAME: Shape = STRING.with_string_rule(names::check_id);
+
+const METADATA: Shape = open(
+    Mention::Warning,
+    &[
+        optional("description", STRING, "What the marketplace offers."),
+        optional("version", STRING, "The version of this list."),
+        optional("pluginRoot", STRING, "The folder in which a source that is a bare name is found."),
+    ],
+);
+
+const ENTRY: Shape = open(
+    Mention::Warning,
+    &[
+        required("name", fatal(&NAME), "The name that users install it by."),
+        required("source", fatal(&SOURCE), "Where the plugin is: a path that starts with `./`, or another place."),
+        optional("category", fatal(&STRING), "The heading that it is listed under."),
+        optional("tags", fatal(&STRINGS), "Words to find it by."),
+        optional("strict", fatal(&BOOL), "With `false`, this entry alone lists the plugin's components."),
+        optional("relevance", fatal(&RELEVANCE.with_type_basis(Basis::Suspect)), "When to suggest the plugin."),
+        optional("headers", fatal(&STRING_MAP), "The HTTP headers for fetching an archive."),
+        optional("headersHelper", fatal(&STRING), "A shell command that prints such headers."),
+        optional(
+            "hooks",
+            fatal(&either(&[STRING, hooks::STRICT_EVENTS, list(&either(&[STRING, hooks::STRICT_EVENTS]))])),
+            "The hooks of each event. An entry cannot name a file of hooks.",
+        ),
+    ],
+)
+.extends(&[&describing(Failure::RefusesPlugin), LOADED, VALIDATED]);
+
+const RELEVANCE: Shape = open(
+    Mention::Typos,
+    &[
+        optional("topic", STRING, "What the user is working with, as in \"Terraform\"."),
+        required(
+            "signals",
+            open(
+                Mention::Warning,
+                &[
+                    optional("cli", STRINGS, "Programs that the user runs."),
+                    optional("hosts", STRINGS, "Hosts in the URLs of commands."),
+                    optional("filesRead", STRINGS, "Globs for files that are read."),
+                    optional("cwd", STRINGS, "Globs for the working folder."),
+                    optional("manifestDeps", list(&map(&ANY)), "Patterns for the project's dependencies."),
+                ],
+            )
+            .with_rule(check_some_signal),
+            "The signs that the plugin is of use.",
+        ),
+    ],
+);
+
+fn report_unless_null(fault: &WrongType<'_>, cx: &mut Context<'_>) {
+    if !fault.value.is_null() {
+        fault.report(cx);
+    }
+}
+
+fn check_some_signal(signals: &Node, cx: &mut Context<'_>) {
+    if ["cli", "hosts", "filesRead", "cwd", "manifestDeps"].iter().all(|key| signals[*key].is_falsy()) {
+        cx.report(&EMPTY_VALUE, signals, "`signals` has no signal")
+            .help("list something under `cli`, `hosts`, `filesRead`, `manifestDeps` or `cwd`");
+    }
+}
