@@ -146,7 +146,7 @@ fn check_variant(object: &Object, variant: &Variant, mapping: &Node, place: Plac
 }
 
 pub(super) fn check_repeats(entry: &Entry, basis: Basis, cx: &mut Context<'_>) {
-    let Some((&first, later)) = entry.earlier.split_first() else { return };
+    let Some((&first, later)) = entry.earlier().split_first() else { return };
     for &again in later.iter().chain([&entry.key.span]) {
         cx.report(&DUPLICATE_KEY, again, format!("the key `{}` is repeated", entry.name()))
             .basis(basis)

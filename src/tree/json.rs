@@ -48,12 +48,12 @@ fn convert(value: &ast::Value<'_>, text: &str, depth: usize) -> Result<Node, Par
         ast::Value::StringLit(literal) => Node::string(&literal.value, span, text),
         ast::Value::NumberLit(literal) => {
             let float = || Value::Float(literal.value.parse().unwrap_or(f64::NAN));
-            Node::new(literal.value.parse().map_or_else(|_| float(), Value::Int), span)
+            Node::new(literal.value.parse().map_or_else(|_| float(), Value::int), span)
         }
         _ if depth >= DEPTH_LIMIT => return Err(ParseError::too_deep(span, DEPTH_LIMIT)),
         ast::Value::Array(array) => {
             let items = array.elements.iter().map(|item| convert(item, text, depth + 1));
-            Node::new(Value::List(items.collect::<Result<_, _>>()?), span)
+            Node::new(Value::list(items.collect::<Result<_, _>>()?), span)
         }
         ast::Value::Object(object) => {
             let mut map = Map::default();

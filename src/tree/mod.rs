@@ -3,6 +3,7 @@
 mod edited;
 mod hints;
 mod json;
+mod map;
 mod node;
 mod scalars;
 mod toml;
@@ -11,7 +12,8 @@ mod yaml;
 use std::panic::{UnwindSafe, catch_unwind};
 
 pub use edited::Edited;
-pub use node::{Entry, Map, Node, Str, StrBuf, Value};
+pub use map::{Entry, Map};
+pub use node::{Node, Str, StrBuf, Value};
 pub use scalars::{Dialect, is_date};
 
 use crate::files::Span;

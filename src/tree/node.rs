@@ -6,16 +6,16 @@ use std::fmt;
 use std::ops::{Deref, Index, Range};
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use ecow::EcoString;
 
+use super::{Entry, Map};
 use crate::files::Span;
 
+/// A large lockfile has millions of these, so a test holds their size.
 #[derive(Clone, Debug)]
 pub struct Node {
     pub value: Value,
     pub span: Span,
-    /// For a string, where its text starts if the file spells it with no escape or folding.
-    verbatim_at: Option<usize>,
 }
 
 /// Cheap to clone, so that an alias costs no memory.
@@ -23,26 +23,33 @@ pub struct Node {
 pub enum Value {
     Null,
     Bool(bool),
-    Int(i128),
+    Int(Integer),
     Float(f64),
     Date,
-    String(Arc<str>),
-    List(Arc<[Node]>),
+    String(Text),
+    List(Arc<Vec<Node>>),
     Map(Arc<Map>),
 }
 
-/// Entries in the order written. Of a repeated key, the last value counts.
-#[derive(Clone, Debug, Default)]
-pub struct Map(IndexMap<Arc<str>, Entry>);
+/// An `i128` without the alignment that would make every [`Node`] larger.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(Rust, packed(8))]
+pub struct Integer(i128);
 
+/// The text of a string. A short one takes no allocation.
 #[derive(Clone, Debug)]
-pub struct Entry {
-    name: Arc<str>,
-    /// In YAML this may be a number, a boolean and so on.
-    pub key: Node,
-    pub value: Node,
-    /// Earlier keys of the same name, whose values are lost.
-    pub earlier: Vec<Span>,
+pub struct Text {
+    text: EcoString,
+    spelling: Spelling,
+}
+
+/// How the file spells a string.
+#[derive(Clone, Copy, Debug)]
+enum Spelling {
+    Bare,
+    Quoted,
+    /// With escapes, or over several lines: an offset in the text says nothing about the file.
+    Encoded,
 }
 
 /// A string of the tree, or a part of one, that knows where it stands.
@@ -61,22 +68,49 @@ pub struct StrBuf {
     verbatim_at: Option<usize>,
 }
 
-static ABSENT: Node = Node { value: Value::Null, span: Span::FILE, verbatim_at: None };
+static ABSENT: Node = Node { value: Value::Null, span: Span::FILE };
+
+impl Value {
+    pub(super) fn int(number: i128) -> Self {
+        Self::Int(Integer(number))
+    }
+
+    pub(super) fn list(mut items: Vec<Node>) -> Self {
+        items.shrink_to_fit();
+        Self::List(Arc::new(items))
+    }
+}
+
+impl Integer {
+    pub fn get(self) -> i128 {
+        self.0
+    }
+}
+
+impl Deref for Text {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.text
+    }
+}
 
 impl Node {
     pub(super) fn new(value: Value, span: Span) -> Self {
-        Self { value, span, verbatim_at: None }
+        Self { value, span }
     }
 
     pub(super) fn string(text: &str, span: Span, file: &str) -> Self {
         let written = file.get(span.range()).unwrap_or_default();
-        let verbatim_at = if written == text {
-            Some(span.start)
+        let unquoted = || written.strip_prefix(['"', '\'']).and_then(|rest| rest.strip_suffix(['"', '\'']));
+        let spelling = if written == text {
+            Spelling::Bare
+        } else if unquoted() == Some(text) {
+            Spelling::Quoted
         } else {
-            let unquoted = written.strip_prefix(['"', '\'']).and_then(|rest| rest.strip_suffix(['"', '\'']));
-            (unquoted == Some(text)).then_some(span.start + 1)
+            Spelling::Encoded
         };
-        Self { value: Value::String(text.into()), span, verbatim_at }
+        Self::new(Value::String(Text { text: text.into(), spelling }), span)
     }
 
     /// Null, or absent from the mapping that was indexed.
@@ -97,7 +131,7 @@ impl Node {
     }
 
     pub fn as_int(&self) -> Option<i128> {
-        if let Value::Int(value) = self.value { Some(value) } else { None }
+        if let Value::Int(value) = self.value { Some(value.get()) } else { None }
     }
 
     /// An integer, or a float with nothing after the point.
@@ -110,7 +144,12 @@ impl Node {
 
     pub fn as_str(&self) -> Option<Str<'_>> {
         let Value::String(text) = &self.value else { return None };
-        Some(Str { text, span: self.span, verbatim_at: self.verbatim_at })
+        let verbatim_at = match text.spelling {
+            Spelling::Bare => Some(self.span.start),
+            Spelling::Quoted => Some(self.span.start + 1),
+            Spelling::Encoded => None,
+        };
+        Some(Str { text, span: self.span, verbatim_at })
     }
 
     /// The string, trimmed, unless it is blank.
@@ -126,11 +165,12 @@ impl Node {
     /// Python's and JavaScript's shared idea of nothing, with empty collections as in Python.
     pub fn is_falsy(&self) -> bool {
         match &self.value {
-            Value::Null | Value::Bool(false) | Value::Int(0) => true,
+            Value::Null | Value::Bool(false) => true,
+            Value::Int(number) => number.get() == 0,
             Value::Float(number) => *number == 0.0,
             Value::String(text) => text.is_empty(),
             Value::List(items) => items.is_empty(),
-            Value::Map(map) => map.0.is_empty(),
+            Value::Map(map) => map.entries().is_empty(),
             _ => false,
         }
     }
@@ -147,15 +187,15 @@ impl Node {
 
     /// The entries of a mapping; none for anything else.
     pub fn entries(&self) -> impl Iterator<Item = &Entry> + Clone {
-        self.as_map().into_iter().flat_map(|map| map.0.values())
+        self.as_map().into_iter().flat_map(Map::entries)
     }
 
     pub fn keys(&self) -> impl Iterator<Item = &str> + Clone {
-        self.entries().map(|entry| &*entry.name)
+        self.entries().map(|entry| entry.name().text)
     }
 
     pub fn entry(&self, key: &str) -> Option<&Entry> {
-        self.as_map()?.0.get(key)
+        self.as_map()?.get(key)
     }
 
     /// Whether the key is there, even with a null value.
@@ -198,15 +238,11 @@ impl Node {
             return Self::new(value.clone(), span);
         }
         let value = if self.is_list() {
-            Value::List(self.items().iter().map(|item| item.relocate(file, place, moved)).collect())
+            Value::list(self.items().iter().map(|item| item.relocate(file, place, moved)).collect())
         } else {
-            let move_entry = |entry: &Entry| {
-                let key = entry.key.relocate(file, place, moved);
-                let value = entry.value.relocate(file, place, moved);
-                let earlier = entry.earlier.iter().copied().map(place).collect();
-                (Arc::clone(&entry.name), Entry { name: Arc::clone(&entry.name), key, value, earlier })
-            };
-            Value::Map(Arc::new(Map(self.entries().map(move_entry).collect())))
+            let mut map = Map::default();
+            self.entries().for_each(|entry| map.push(entry.relocated(place, |node| node.relocate(file, place, moved))));
+            map.into_node(span).value
         };
         moved.insert(address, value.clone());
         Self::new(value, span)
@@ -247,48 +283,14 @@ impl PartialEq for Node {
             (Value::Bool(a), Value::Bool(b)) => a == b,
             (Value::Int(a), Value::Int(b)) => a == b,
             (Value::Float(a), Value::Float(b)) => a.total_cmp(b).is_eq(),
-            (Value::String(a), Value::String(b)) => a == b,
+            (Value::String(a), Value::String(b)) => a.text == b.text,
             (Value::List(a), Value::List(b)) => a == b,
             (Value::Map(a), Value::Map(b)) => {
-                a.0.len() == b.0.len()
-                    && a.0.iter().all(|(name, entry)| b.0.get(name).is_some_and(|twin| twin.value == entry.value))
+                let is_in_both = |entry: &Entry| b.get(&entry.name()).is_some_and(|twin| twin.value == entry.value);
+                a.entries().len() == b.entries().len() && a.entries().iter().all(is_in_both)
             }
             _ => false,
         }
-    }
-}
-
-impl Map {
-    pub(super) fn insert(&mut self, key: Node, value: Node, file: &str) {
-        let name = match &key.value {
-            Value::String(name) => Arc::clone(name),
-            _ => file.get(key.span.range()).unwrap_or_default().into(),
-        };
-        let mut earlier = Vec::new();
-        if let Some(lost) = self.0.get_mut(&name) {
-            earlier = std::mem::take(&mut lost.earlier);
-            earlier.push(lost.key.span);
-        }
-        self.0.insert(Arc::clone(&name), Entry { name, key, value, earlier });
-    }
-
-    /// YAML's `<<`: keys that are already here win.
-    pub(super) fn merge(&mut self, other: &Node) {
-        for entry in other.entries() {
-            self.0.entry(Arc::clone(&entry.name)).or_insert_with(|| entry.clone());
-        }
-    }
-
-    pub(super) fn into_node(mut self, span: Span) -> Node {
-        self.0.shrink_to_fit();
-        Node::new(Value::Map(Arc::new(self)), span)
-    }
-}
-
-impl Entry {
-    /// The key as text, whatever its type.
-    pub fn name(&self) -> Str<'_> {
-        Str { text: &self.name, span: self.key.span, verbatim_at: self.key.verbatim_at }
     }
 }
 
@@ -296,6 +298,11 @@ impl<'a> Str<'a> {
     /// Text that stands in its file exactly as it reads, from the offset `start`.
     pub fn verbatim(text: &'a str, start: usize) -> Self {
         Self { text, span: Span::at(start, text.len()), verbatim_at: Some(start) }
+    }
+
+    /// A text that cannot be edited in place at `span`.
+    pub(super) fn encoded(text: &'a str, span: Span) -> Self {
+        Self { text, span, verbatim_at: None }
     }
 
     /// A part by byte offsets. Its span is exact if the string is verbatim, else that of the whole.

@@ -12,26 +12,26 @@ pub enum Dialect {
     Core,
 }
 
-/// `Err` says why the library cannot build a value from it.
-pub(super) fn resolve(plain: &str, dialect: Dialect) -> Result<Value, String> {
+/// `None` if it is a string. `Err` says why the library cannot build a value from it.
+pub(super) fn resolve(plain: &str, dialect: Dialect) -> Result<Option<Value>, String> {
     let python = dialect == Dialect::PyYaml;
-    Ok(match plain {
+    Ok(Some(match plain {
         "" | "~" | "null" | "Null" | "NULL" => Value::Null,
         "true" | "True" | "TRUE" => Value::Bool(true),
         "false" | "False" | "FALSE" => Value::Bool(false),
         "yes" | "Yes" | "YES" | "on" | "On" | "ON" if python => Value::Bool(true),
         "no" | "No" | "NO" | "off" | "Off" | "OFF" if python => Value::Bool(false),
         ".nan" | ".NaN" | ".NAN" => Value::Float(f64::NAN),
-        _ if !plain.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)) => Value::String(plain.into()),
+        _ if !plain.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)) => return Ok(None),
         _ => match (number(plain, dialect), timestamp(plain).filter(|_| dialect != Dialect::Core)) {
             (Some(number), _) => number,
             (_, Some(false)) if python => {
                 return Err(format!("`{plain}` is read as a date, and there is no such date"));
             }
             (_, Some(_)) => Value::Date,
-            _ => Value::String(plain.into()),
+            _ => return Ok(None),
         },
-    })
+    }))
 }
 
 /// Whether this is a day of the Gregorian calendar.
@@ -62,7 +62,7 @@ fn number(plain: &str, dialect: Dialect) -> Option<Value> {
         let fold =
             |total: i128, c: char| Some(total.saturating_mul(radix.into()).saturating_add(c.to_digit(radix)?.into()));
         let total = digits.chars().filter(|&c| c != '_').try_fold(0, fold).filter(|_| !digits.is_empty())?;
-        Some(Value::Int(total * i128::from(sign)))
+        Some(Value::int(total * i128::from(sign)))
     };
     let whole = match (dialect, body.get(..2)) {
         (Dialect::Core, Some("0x" | "0o")) if signed => None,
@@ -86,7 +86,7 @@ fn number(plain: &str, dialect: Dialect) -> Option<Value> {
                 if after.is_some() {
                     Value::Float(f64::from(sign) * total)
                 } else {
-                    Value::Int((f64::from(sign) * total) as i128)
+                    Value::int((f64::from(sign) * total) as i128)
                 }
             });
     }

@@ -123,6 +123,20 @@ fn pyyaml_takes_a_block_header_that_is_not_indented() {
 }
 
 #[test]
+fn values_stay_small() {
+    assert!(size_of::<Node>() <= 40 && size_of::<Entry>() <= 88);
+}
+
+#[test]
+fn a_large_mapping_finds_its_keys_and_their_repeats() {
+    let text = (0..40).chain([3, 30, 3]).enumerate().map(|(line, key)| format!("{key}: {line}\n")).collect::<String>();
+    let root = yaml(&text, Dialect::PyYaml).unwrap().root;
+    assert_eq!(root.keys().collect::<Vec<_>>(), (0..40).map(|key| key.to_string()).collect::<Vec<_>>());
+    assert_eq!(["0", "3", "30", "39"].map(|key| root[key].as_int().unwrap()), [0, 42, 41, 39]);
+    assert_eq!(["0", "3", "30"].map(|key| root.entry(key).unwrap().earlier().len()), [0, 2, 1]);
+}
+
+#[test]
 fn common_slips_are_explained_in_plain_words() {
     let yaml = Syntax::Yaml(Dialect::Core);
     for (text, syntax, cause, cure) in [
@@ -176,7 +190,7 @@ fn only_pyyaml_has_the_line_breaks_of_yaml_1_1() {
 fn merged_keys_yield_and_repeated_keys_are_remembered() {
     let root = yaml("base: &b {x: 1, y: 1}\nm:\n  <<: *b\n  x: 2\n  z: 1\n  z: 3\n", Dialect::PyYaml).unwrap().root;
     assert_eq!(["x", "y", "z"].map(|key| root["m"][key].as_int().unwrap()), [2, 1, 3]);
-    assert_eq!(["x", "z"].map(|key| root["m"].entry(key).unwrap().earlier.len()), [0, 1]);
+    assert_eq!(["x", "z"].map(|key| root["m"].entry(key).unwrap().earlier().len()), [0, 1]);
 }
 
 #[test]
@@ -214,7 +228,7 @@ fn to_json(node: &Node) -> serde_json::Value {
     match &node.value {
         Value::Null | Value::Date => serde_json::Value::Null,
         Value::Bool(value) => (*value).into(),
-        Value::Int(value) => i64::try_from(*value).unwrap().into(),
+        Value::Int(value) => i64::try_from(value.get()).unwrap().into(),
         Value::Float(value) => (*value).into(),
         Value::String(value) => (**value).into(),
         Value::List(items) => items.iter().map(to_json).collect(),

@@ -33,14 +33,14 @@ fn convert(value: &DeValue<'_>, span: Span, text: &str, depth: usize) -> Result<
     let value = match value {
         DeValue::String(string) => return Ok(Node::string(string, span, text)),
         DeValue::Integer(integer) => {
-            Value::Int(i128::from_str_radix(integer.as_str(), integer.radix()).unwrap_or(i128::MAX))
+            Value::int(i128::from_str_radix(integer.as_str(), integer.radix()).unwrap_or(i128::MAX))
         }
         DeValue::Float(float) => Value::Float(float.as_str().parse().unwrap_or(f64::NAN)),
         DeValue::Boolean(boolean) => Value::Bool(*boolean),
         DeValue::Datetime(_) => Value::Date,
         // Dotted keys and brackets together can go deeper than the parser allows for either.
         _ if depth >= super::DEPTH_LIMIT => return Err(ParseError::too_deep(span, super::DEPTH_LIMIT)),
-        DeValue::Array(items) => Value::List(
+        DeValue::Array(items) => Value::list(
             items
                 .iter()
                 .map(|item| convert(item.get_ref(), item.span().into(), text, depth + 1))

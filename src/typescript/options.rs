@@ -23,7 +23,7 @@ pub fn format(layers: &[&ConfigFile]) -> FormatOptions {
         for entry in (if is_flat { section } else { &section["options"] }).entries() {
             let value = match &entry.value.value {
                 Value::Bool(value) => value.to_string(),
-                Value::Int(value) => value.to_string(),
+                Value::Int(value) => value.get().to_string(),
                 Value::String(value) => value.to_string(),
                 _ => continue,
             };

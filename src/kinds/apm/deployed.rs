@@ -76,14 +76,14 @@ fn check_presence(lock: &Node, cx: &mut Context<'_>) {
             cx.repo.find(&path) == Found::Missing && !cx.repo.is_ignored(&path, path.extension().is_none())
         })
     };
-    let absent: Vec<_> = listed(lock).filter(is_absent).collect();
-    if let Some(first) = absent.first() {
-        let others = match absent.len() - 1 {
+    let mut absent = listed(lock).filter(is_absent);
+    if let Some(first) = absent.next() {
+        let others = match absent.count() {
             0 => String::new(),
             1 => ", nor is 1 other listed file".to_owned(),
             count => format!(", nor are {count} other listed files"),
         };
-        cx.report(&MISSING_DEPLOYED_FILE, *first, format!("`{first}` is not in the repository{others}"))
+        cx.report(&MISSING_DEPLOYED_FILE, first, format!("`{first}` is not in the repository{others}"))
             .help("commit what `apm install` writes, or add it to `.gitignore`");
     }
 }

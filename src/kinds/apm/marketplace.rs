@@ -332,7 +332,7 @@ fn check_ref(git_ref: &Node, cx: &mut Context<'_>) {
 /// APM turns a number back into text, which need not be the text that was written.
 fn check_unquoted_ref(git_ref: &Node, cx: &mut Context<'_>) {
     let sought = match git_ref.value {
-        Value::Int(number) if number < i128::MAX => number.to_string(),
+        Value::Int(number) if number.get() < i128::MAX => number.get().to_string(),
         Value::Float(number) => format!("{number:?}"),
         _ => return,
     };

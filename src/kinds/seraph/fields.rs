@@ -173,7 +173,7 @@ pub fn digest(digest: Str<'_>, cx: &mut Context<'_>) {
 pub fn as_flag(node: &Node) -> Option<bool> {
     match &node.value {
         Value::Bool(flag) => Some(*flag),
-        Value::Int(number @ (0 | 1)) => Some(*number == 1),
+        Value::Int(number) if matches!(number.get(), 0 | 1) => Some(number.get() == 1),
         Value::Float(number) if [0.0, 1.0].contains(number) => Some(*number == 1.0),
         Value::String(word) => match word.to_ascii_lowercase().as_str() {
             "true" | "yes" | "on" | "t" | "y" | "1" => Some(true),

@@ -73,7 +73,7 @@ pub fn bad_keys(host: &Host, root: &Node, around: Surroundings<'_>) -> Vec<BadKe
 
 pub fn repeated_keys(host: &Host, root: &Node) -> Vec<RepeatedKey> {
     let describe = |entry: &Entry| {
-        Some(RepeatedKey { first: *entry.earlier.first()?, last: entry.key.span, name: entry.name().to_string() })
+        Some(RepeatedKey { first: *entry.earlier().first()?, last: entry.key.span, name: entry.name().to_string() })
     };
     let mut repeated = Vec::new();
     match host.repeated_keys {

@@ -1,6 +1,7 @@
 //! Builds the tree from the parser's events.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use granit_parser::{Event, Parser, ScalarStyle, ScanError, Tag};
 
@@ -25,19 +26,37 @@ struct Built {
 
 /// A collection that is still open.
 struct Frame {
-    /// For a mapping, keys and values in turn.
-    children: Vec<Node>,
-    is_map: bool,
+    children: Children,
     in_flow: bool,
     start: usize,
+    /// Where its last value so far ends.
+    end: Option<usize>,
     anchor: usize,
     weight: usize,
     height: usize,
 }
 
+enum Children {
+    List(Vec<Node>),
+    Map(OpenMap),
+}
+
+#[derive(Default)]
+struct OpenMap {
+    map: Map,
+    /// The key whose value comes next.
+    key: Option<Node>,
+    /// Each `<<` with its value. They are merged last, because the mapping's own keys win.
+    merges: Vec<(Span, Node)>,
+}
+
 impl Frame {
+    fn is_map(&self) -> bool {
+        matches!(self.children, Children::Map(_))
+    }
+
     fn expects_key(&self) -> bool {
-        self.is_map && self.children.len().is_multiple_of(2)
+        matches!(self.children, Children::Map(OpenMap { key: None, .. }))
     }
 }
 
@@ -50,7 +69,7 @@ pub struct Builder<'a> {
     expanded: usize,
     merged: usize,
     documents: usize,
-    /// Quoted and block scalars: with comments, the places where PyYAML takes a tab.
+    /// Quoted and block scalars that have a tab: with comments, the places where PyYAML takes a tab.
     literals: Vec<Span>,
     pub document: Document,
 }
@@ -131,8 +150,12 @@ impl<'a> Builder<'a> {
                 let height = usize::from(node.is_map());
                 self.attach(Built { node, weight: 1 + value.len(), height }, anchor_id)?;
             }
-            Event::SequenceStart { anchor_id, tag, .. } => self.open(false, anchor_id, tag.as_deref(), span)?,
-            Event::MappingStart { anchor_id, tag, .. } => self.open(true, anchor_id, tag.as_deref(), span)?,
+            Event::SequenceStart { anchor_id, tag, .. } => {
+                self.open(Children::List(Vec::new()), anchor_id, tag.as_deref(), span)?
+            }
+            Event::MappingStart { anchor_id, tag, .. } => {
+                self.open(Children::Map(OpenMap::default()), anchor_id, tag.as_deref(), span)?
+            }
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => self.close(span)?,
             _ => {}
         }
@@ -141,14 +164,14 @@ impl<'a> Builder<'a> {
 
     /// Inside brackets PyYAML needs no space after the `?` of an explicit key.
     fn may_start_explicit_key(&self) -> bool {
-        let is_at_entry = |frame: &Frame| frame.in_flow && (!frame.is_map || frame.expects_key());
+        let is_at_entry = |frame: &Frame| frame.in_flow && (!frame.is_map() || frame.expects_key());
         self.dialect == Dialect::PyYaml && self.open.last().is_some_and(is_at_entry)
     }
 
     /// `?name` at `span`. In a mapping it is the key `name`, and in a list the item `{name: null}`.
     fn explicit_key(&mut self, name: &str, span: Span) -> Result<Node, ParseError> {
         let key = self.scalar(name, true, None, (span.start + 1..span.end).into())?;
-        if self.open.last().is_some_and(|frame| frame.is_map) {
+        if self.open.last().is_some_and(Frame::is_map) {
             return Ok(key);
         }
         let mut map = Map::default();
@@ -159,13 +182,13 @@ impl<'a> Builder<'a> {
     fn scalar(&mut self, text: &str, plain: bool, tag: Option<&Tag>, span: Span) -> Result<Node, ParseError> {
         let invalid = |message: String| ParseError::new(span, message).help("put the value in quotes");
         // The parser spells a value that was left out as `~`, and gives it the span of a neighbour.
-        if plain && text == "~" && &self.file[span.range()] != "~" || plain && text.is_empty() {
+        if plain && (text.is_empty() || (text == "~" && &self.file[span.range()] != "~")) {
             let empty = Span::at(span.start, 0);
             let is_string = self.tag_name(tag, span)? == Some("str");
             return Ok(if is_string { Node::string("", empty, self.file) } else { Node::new(Value::Null, empty) });
         }
         let text = if text == STAND_IN && &self.file[span.range()] == "-" { "-" } else { text };
-        if !plain {
+        if !plain && self.file[span.range()].contains('\t') {
             self.literals.push(span);
         }
         if self.dialect == Dialect::PyYaml {
@@ -186,8 +209,8 @@ impl<'a> Builder<'a> {
             Some(_) => false,
             None => plain,
         };
-        match typed.then(|| scalars::resolve(text, self.dialect)).transpose().map_err(invalid)? {
-            None | Some(Value::String(_)) => Ok(Node::string(text, span, self.file)),
+        match typed.then(|| scalars::resolve(text, self.dialect)).transpose().map_err(invalid)?.flatten() {
+            None => Ok(Node::string(text, span, self.file)),
             Some(value) => Ok(Node::new(value, span)),
         }
     }
@@ -249,59 +272,29 @@ impl<'a> Builder<'a> {
         self.attach(built, 0)
     }
 
-    fn open(&mut self, is_map: bool, anchor: usize, tag: Option<&Tag>, span: Span) -> Result<(), ParseError> {
+    fn open(&mut self, children: Children, anchor: usize, tag: Option<&Tag>, span: Span) -> Result<(), ParseError> {
         self.tag_name(tag, span)?;
         if self.open.len() >= DEPTH_LIMIT {
             return Err(ParseError::too_deep(span, DEPTH_LIMIT));
         }
         let in_flow =
             self.open.last().is_some_and(|frame| frame.in_flow) || matches!(&self.file[span.range()], "[" | "{");
-        self.open.push(Frame {
-            children: Vec::new(),
-            is_map,
-            in_flow,
-            start: span.start,
-            anchor,
-            weight: 1,
-            height: 0,
-        });
+        self.open.push(Frame { children, in_flow, start: span.start, end: None, anchor, weight: 1, height: 0 });
         Ok(())
     }
 
     fn close(&mut self, closer: Span) -> Result<(), ParseError> {
         let Some(frame) = self.open.pop() else { return Ok(()) };
-        let last = frame.children.last().map_or(closer.end, |child| child.span.end);
+        let last = frame.end.unwrap_or(closer.end);
         let span = Span::from(frame.start..frame.start.max(if frame.in_flow { closer.end } else { last }));
-        let node = if frame.is_map {
-            self.mapping(frame.children)?.into_node(span)
-        } else {
-            Node::new(Value::List(frame.children.into()), span)
+        let node = match frame.children {
+            Children::List(items) => Node::new(Value::list(items), span),
+            Children::Map(open) => self.merge(open)?.into_node(span),
         };
         self.attach(Built { node, weight: frame.weight, height: frame.height + 1 }, frame.anchor)
     }
 
-    fn mapping(&mut self, children: Vec<Node>) -> Result<Map, ParseError> {
-        let (mut map, mut merges, mut children) = (Map::default(), Vec::new(), children.into_iter());
-        while let (Some(key), Some(value)) = (children.next(), children.next()) {
-            if self.dialect == Dialect::PyYaml && (key.is_map() || key.is_list()) {
-                let error = ParseError::new(key.span, format!("{} cannot be a key", key.type_name()));
-                return Err(error.help("a value that starts with `{{` or `[` needs quotes"));
-            }
-            if self.dialect == Dialect::PyYaml
-                && key.span.is_empty()
-                && pyyaml::is_keyless_colon(self.file, key.span.start)
-            {
-                return Err(ParseError::new(Span::at(key.span.start, 1), "invalid YAML: this `:` has no key"));
-            }
-            if &self.file[key.span.range()] == "<<" {
-                self.document.constructs.push((Construct::MergeKey, key.span));
-                if self.dialect != Dialect::Core {
-                    merges.push((key.span, value));
-                    continue;
-                }
-            }
-            map.insert(key, value, self.file);
-        }
+    fn merge(&mut self, OpenMap { mut map, merges, .. }: OpenMap) -> Result<Map, ParseError> {
         for (span, value) in merges.iter().rev() {
             for source in if value.is_list() { value.items() } else { std::slice::from_ref(value) } {
                 if !source.is_map() {
@@ -325,14 +318,47 @@ impl<'a> Builder<'a> {
         if anchor != 0 {
             self.anchors.insert(anchor, built.clone());
         }
-        match self.open.last_mut() {
-            Some(frame) => {
-                frame.weight += built.weight;
-                frame.height = frame.height.max(built.height);
-                frame.children.push(built.node);
+        let Some(frame) = self.open.last_mut() else {
+            self.document.root = built.node;
+            return Ok(());
+        };
+        frame.weight += built.weight;
+        frame.height = frame.height.max(built.height);
+        frame.end = Some(built.node.span.end);
+        let open = match &mut frame.children {
+            Children::List(items) => {
+                reserve_for_long_list(items, frame.start..built.node.span.end, self.file.len());
+                items.push(built.node);
+                return Ok(());
             }
-            None => self.document.root = built.node,
+            Children::Map(open) => open,
+        };
+        let Some(key) = open.key.take() else {
+            open.key = Some(built.node);
+            return Ok(());
+        };
+        if self.dialect == Dialect::PyYaml {
+            pyyaml::refuse_odd_key(self.file, &key)?;
+        }
+        let is_merge_key = &self.file[key.span.range()] == "<<";
+        if is_merge_key {
+            self.document.constructs.push((Construct::MergeKey, key.span));
+        }
+        if is_merge_key && self.dialect != Dialect::Core {
+            open.merges.push((key.span, built.node));
+        } else {
+            open.map.insert(key, built.node, self.file);
         }
         Ok(())
+    }
+}
+
+/// A list that doubles is copied, and for a moment takes twice its memory. So a long one, which has
+/// filled `read` of the file so far, gets room at once for as many items as the rest may have.
+fn reserve_for_long_list(items: &mut Vec<Node>, read: Range<usize>, file_length: usize) {
+    const LONG: usize = 65_536;
+    if items.len() >= LONG && items.len() == items.capacity() {
+        let bytes_per_item = (read.len() / items.len()).max(2);
+        items.reserve(file_length.saturating_sub(read.end) / bytes_per_item + 1);
     }
 }

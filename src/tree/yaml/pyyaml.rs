@@ -1,7 +1,7 @@
 //! Where PyYAML's syntax differs from YAML 1.2.
 
 use crate::files::Span;
-use crate::tree::{ParseError, hints};
+use crate::tree::{Node, ParseError, hints};
 
 /// Line ends in YAML 1.1, and in few editors.
 pub const OLD_BREAKS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
@@ -59,8 +59,20 @@ pub fn is_block_header_below_key(before: &str, rest: &str) -> bool {
     rest.starts_with(['|', '>']) && before.trim_end_matches(' ').ends_with('\n') && before.trim_end().ends_with(':')
 }
 
+/// YAML 1.2 allows a list, a mapping or nothing at all as a key.
+pub fn refuse_odd_key(file: &str, key: &Node) -> Result<(), ParseError> {
+    if key.is_map() || key.is_list() {
+        let error = ParseError::new(key.span, format!("{} cannot be a key", key.type_name()));
+        return Err(error.help("a value that starts with `{{` or `[` needs quotes"));
+    }
+    if key.span.is_empty() && is_keyless_colon(file, key.span.start) {
+        return Err(ParseError::new(Span::at(key.span.start, 1), "invalid YAML: this `:` has no key"));
+    }
+    Ok(())
+}
+
 /// Whether the `:` at `at` has no key before it, not even an explicit `?`, an anchor or a tag.
-pub fn is_keyless_colon(file: &str, at: usize) -> bool {
+fn is_keyless_colon(file: &str, at: usize) -> bool {
     let before = file[..at].trim_end_matches(' ');
     let last_word = before.trim_end().rsplit([' ', '\n', ',', '[', '{']).next().unwrap_or_default();
     let starts_entry = before.ends_with(['\n', ',', '[', '{']) || before.is_empty() || last_word == "-";

@@ -33,7 +33,7 @@ pub fn canonical(node: &Node) -> String {
 fn to_json(node: &Node) -> serde_json::Value {
     match &node.value {
         Value::Bool(flag) => (*flag).into(),
-        Value::Int(number) => serde_json::Number::from_i128(*number).into(),
+        Value::Int(number) => serde_json::Number::from_i128(number.get()).into(),
         Value::Float(number) => (*number).into(),
         Value::String(text) => (**text).into(),
         Value::List(items) => items.iter().map(to_json).collect(),
@@ -173,7 +173,7 @@ pub fn check_value(schema: &Node, value: &Node) -> Result<(), Fault> {
                 return fault(value, "this string is not in its schema's `enum`");
             }
         }
-        ("integer", Value::Int(number)) => check_within(*number, schema, ["minimum", "maximum"], value.span)?,
+        ("integer", Value::Int(number)) => check_within(number.get(), schema, ["minimum", "maximum"], value.span)?,
         ("boolean", Value::Bool(_)) | ("null", Value::Null) => {}
         _ => return fault(value, format!("this is {}, and its schema has the type `{type_name}`", value.type_name())),
     }

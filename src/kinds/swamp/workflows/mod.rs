@@ -93,6 +93,6 @@ fn check_file(collective: Option<&str>, cx: &mut Context<'_>) {
 /// Such a file does not parse for swamp, so the push sees no name in it.
 fn has_repeated_key(workflow: &Node) -> bool {
     let mut is_repeated = false;
-    workflow.walk(&mut |entry, _| is_repeated |= entry.is_some_and(|entry| !entry.earlier.is_empty()));
+    workflow.walk(&mut |entry, _| is_repeated |= entry.is_some_and(|entry| !entry.earlier().is_empty()));
     is_repeated
 }

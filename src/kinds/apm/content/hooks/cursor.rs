@@ -189,7 +189,7 @@ fn handler_fault(event: &str, handler: &Node) -> Option<Fault> {
 }
 
 fn is_positive(number: &Node) -> bool {
-    matches!(number.value, Value::Int(1..)) || matches!(number.value, Value::Float(seconds) if seconds > 0.0)
+    number.as_int().is_some_and(|seconds| seconds > 0) || matches!(number.value, Value::Float(seconds) if seconds > 0.0)
 }
 
 /// The events for which each of the two targets gets a hook, by Cursor's names.
