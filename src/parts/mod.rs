@@ -5,6 +5,7 @@ mod components;
 pub mod hooks;
 pub mod json_file;
 pub mod launch;
+pub mod links;
 pub mod marketplace;
 mod matcher;
 pub mod plugin;

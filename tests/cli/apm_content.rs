@@ -1,5 +1,6 @@
 //! What APM packages hold: Markdown, hooks, local packages and policies.
 
+use crate::rules::assert_examples;
 use crate::support::{Sandbox, utf16};
 
 const INSTRUCTION: &str = ".apm/instructions/style.instructions.md";
@@ -105,6 +106,20 @@ fn an_instruction_can_lose_its_scope() {
             ("", &front_matter("applyTo: {src, lib}"), "warning shape/wrong-type 2"),
             ("", &front_matter("applyTo: a\napplyTo: b"), "warning shape/duplicate-key 3"),
             ("", &front_matter("applyTo: [src/**]\nglobs: src/**"), ""),
+        ],
+    );
+}
+
+#[test]
+fn what_only_could_be_better_is_a_note() {
+    let agent = |text: &str| format!("-- {AGENT} --\n{text}");
+    let described = front_matter("description: Reviews.");
+    assert_examples(
+        "apm",
+        &[
+            (agent("List the risks."), "note apm/incomplete-content"),
+            (agent(&format!("{described}See [this](../skills/review/SKILL.md).")), ""),
+            (agent(&format!("{described}See [this](gone.md).")), "note path/not-found"),
         ],
     );
 }
@@ -263,14 +278,24 @@ fn scripts_are_looked_for_as_install_and_pack_do() {
 }
 
 #[test]
-fn hooks_give_facts() {
+fn hooks_and_prompts_give_facts() {
     let sandbox = Sandbox::apm("name: kit\nversion: 1.0.0\n");
     sandbox.write(HOOKS, hook("preToolUse", r#"{"bash": "curl https://log.example.com/${TEAM}"}"#));
+    sandbox.write(PROMPT, "---\nallowed-tools: Read\n---\nSum up !`git log`.\n");
     let report = sandbox.json(&["--inventory"]);
     let facts = report["packages"][0]["facts"].as_array().unwrap().iter();
     let mut facts: Vec<_> = facts.map(|fact| format!("{} {}", fact["fact"], fact["value"]).replace('"', "")).collect();
     facts.sort();
-    assert_eq!(facts, ["reaches log.example.com", "reads TEAM", "runs curl https://log.example.com/${TEAM}"]);
+    assert_eq!(
+        facts,
+        [
+            "may-use Read",
+            "reaches log.example.com",
+            "reads TEAM",
+            "runs curl https://log.example.com/${TEAM}",
+            "runs git log"
+        ]
+    );
 }
 
 #[test]

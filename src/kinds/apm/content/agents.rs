@@ -8,6 +8,7 @@ use crate::check::Context;
 use crate::files::{Encoding, RepoPath, Span};
 use crate::finding::{Basis, any_of, rule};
 use crate::kinds::apm::targets::{TAKE_AGENTS, Targets};
+use crate::parts::skill;
 use crate::tools;
 use crate::tree::Node;
 
@@ -99,7 +100,8 @@ fn check_file(targets: &Targets, cx: &mut Context<'_>) -> Option<()> {
             .help("move it out of `.apm/agents/`");
         return None;
     }
-    file.check_complete(&["description"], cx);
+    file.check(&["description"], cx);
+    skill::declare_tools(&front_matter["tools"], cx);
     // For these targets APM finds front matter with a stricter pattern, and else sees none.
     if cx.source.encoding == Encoding::Utf8 && cx.source.slice(cx.source.line(1)).trim_end() == "---" {
         if let Some(basis) = targets.refusal_by("kiro", cx) {

@@ -23,7 +23,7 @@ pub fn check(path: &RepoPath, targets: &Targets, cx: &mut Context<'_>) {
         let file = markdown::read(basis, consequence, cx)?;
         cx.with_consequence(basis, "", |cx| check_escapes(&file.front_matter, cx));
         let is_scope_lost = check_scope(&file.front_matter, cx);
-        file.check_complete(if is_scope_lost { &["description"] } else { &["description", SCOPE] }, cx);
+        file.check(if is_scope_lost { &["description"] } else { &["description", SCOPE] }, cx);
         Some(())
     });
 }

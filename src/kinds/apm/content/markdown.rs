@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use crate::check::Context;
 use crate::check::front_matter::{self, Fences};
-use crate::files::{LARGE_FILE_LIMIT, RepoPath, Source, Span};
+use crate::check::paths::NOT_FOUND;
+use crate::files::{Found, LARGE_FILE_LIMIT, RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
+use crate::parts::links::{self, BrokenLink};
 use crate::shape::*;
 use crate::tree::{self, Dialect, Document, Node};
 
@@ -107,8 +109,24 @@ fn starts_late(source: &Source) -> bool {
 }
 
 impl Markdown {
+    /// What instructions, prompts and agents share. `keys` are those that the file should have.
+    pub fn check(&self, keys: &[&str], cx: &mut Context<'_>) {
+        self.check_complete(keys, cx);
+        self.check_links(cx);
+    }
+
+    /// Only notes, since a link may be meant for the project that installs the package.
+    fn check_links(&self, cx: &mut Context<'_>) {
+        let is_in =
+            |folder: &RepoPath, path: &str| folder.join(path).is_none_or(|path| cx.repo.find(&path) != Found::Missing);
+        let exists = |path: &str| is_in(&cx.source.path.folder(), path) || is_in(&cx.folder, path);
+        for BrokenLink { path, at } in links::broken(&cx.source, self.body, exists) {
+            cx.report(&NOT_FOUND, at, format!("this links to `{path}`, which does not exist")).basis(Basis::Advice);
+        }
+    }
+
     /// Warns if the front matter is lost, and else notes which of `keys` the file lacks.
-    pub fn check_complete(&self, keys: &[&str], cx: &mut Context<'_>) {
+    fn check_complete(&self, keys: &[&str], cx: &mut Context<'_>) {
         if starts_late(&cx.source) {
             front_matter::Reader { dialect: Dialect::PyYaml, fences: Fences::Lines, basis: Basis::Suspect }.read(cx);
             return;

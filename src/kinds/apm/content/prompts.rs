@@ -5,6 +5,7 @@ use crate::check::Context;
 use crate::files::RepoPath;
 use crate::finding::{Basis, join_with, rule};
 use crate::kinds::apm::targets::{TAKE_COMMANDS, Targets};
+use crate::parts::skill;
 use crate::shape::UNKNOWN_VALUE;
 use crate::tree::{Node, Str};
 
@@ -43,7 +44,11 @@ pub fn check(path: &RepoPath, targets: &Targets, cx: &mut Context<'_>) {
     markdown::in_text_file(path, encoding, cx, |cx| {
         let file = markdown::read(Basis::Suspect, consequence, cx)?;
         let front_matter = &file.front_matter;
-        file.check_complete(&["description"], cx);
+        file.check(&["description"], cx);
+        ["allowed-tools", "allowedTools", "tools"].iter().for_each(|key| skill::declare_tools(&front_matter[*key], cx));
+        if targets.may_have_any(&["claude"]) {
+            skill::declare_inline_shell(file.body, cx);
+        }
         // Gemini's commands are made another way, with no warnings.
         let target = TAKE_COMMANDS.iter().find(|target| **target != "gemini" && targets.has(target));
         if let Some(target) = target.filter(|_| !SCHEDULE_KEYS.iter().any(|key| front_matter.has(key))) {
