@@ -25,6 +25,9 @@ impl RepoPath {
     }
 
     pub fn to_native(&self) -> PathBuf {
+        if cfg!(unix) && self.0.is_ascii() {
+            return PathBuf::from(&self.0);
+        }
         self.segments().map(native_name).collect()
     }
 

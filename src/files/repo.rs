@@ -63,9 +63,12 @@ impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
         Self(RwLock::default())
     }
 
+    fn get(&self, key: &K) -> Option<V> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).get(key).cloned()
+    }
+
     pub fn get_or(&self, key: &K, make: impl FnOnce() -> V) -> V {
-        let known = self.0.read().unwrap_or_else(PoisonError::into_inner).get(key).cloned();
-        known.unwrap_or_else(|| {
+        self.get(key).unwrap_or_else(|| {
             let value = make();
             self.0.write().unwrap_or_else(PoisonError::into_inner).insert(key.clone(), value.clone());
             value
@@ -161,6 +164,26 @@ impl Repo {
         if self.overlay.contains_key(path) && !self.is_link(path) {
             return (Found::File, path.clone());
         }
+        self.resolve_in_listed_folder(path).unwrap_or_else(|| self.resolve_from_root(path))
+    }
+
+    /// The usual case, in one look-up. Only real folders are listed, so if the folder of `path` has a
+    /// listing, no link leads there.
+    fn resolve_in_listed_folder(&self, path: &RepoPath) -> Option<(Found, RepoPath)> {
+        let name = path.name();
+        if matches!(name, "" | "." | ".." | ".git") || !self.fences.iter().any(|fence| path.is_within(fence)) {
+            return None;
+        }
+        let folder = path.folder();
+        match self.listings.get(&folder)?.entry_type(name) {
+            None => Some((Found::Missing, folder)),
+            Some(EntryType::File) => Some((Found::File, path.clone())),
+            Some(EntryType::Folder) => Some((Found::Folder, path.clone())),
+            Some(EntryType::Link | EntryType::Special) => None,
+        }
+    }
+
+    fn resolve_from_root(&self, path: &RepoPath) -> (Found, RepoPath) {
         let mut pending: Vec<String> = path.segments().rev().map(str::to_owned).collect();
         let (mut found, mut here, mut links) = (Found::Folder, RepoPath::root(), 0);
         while let Some(name) = pending.pop() {
