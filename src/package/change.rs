@@ -74,6 +74,11 @@ impl FactChanges {
 }
 
 impl PackageChange {
+    /// Holding another package does not count, since that package has a change of its own.
+    pub fn can_do_more(&self) -> bool {
+        !self.edited_scripts.is_empty() || self.facts.gained.iter().any(|fact| !matches!(fact.value, Fact::Holds(_)))
+    }
+
     /// Whether there is more to say than that some of its files changed.
     pub fn is_notable(&self) -> bool {
         let is_same_package =

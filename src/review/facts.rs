@@ -5,6 +5,7 @@ use std::mem::{Discriminant, discriminant};
 
 use super::Sides;
 use super::pairs::Pair;
+use crate::check::CheckedPackage;
 use crate::files::RepoPath;
 use crate::package::{At, Fact, FactChanges, FactType, Listed, Origin, Package, Repinned};
 use crate::shell::Registry;
@@ -36,9 +37,10 @@ pub fn compare(Pair { old, new }: Pair<'_>, sides: &Sides<'_>) -> FactChanges {
     let has: HashSet<Identity<'_>> = after.iter().map(|listed| Identity::of(listed, &repinned)).collect();
 
     // A file that did not parse declared nothing, so whatever it declares now may be old.
-    let declaring: HashSet<RepoPath> = old.facts.iter().map(|fact| sides.pairs.new_path(fact.path())).collect();
+    let understood = understood_files(old, sides);
     let is_certain = |path: &RepoPath| {
-        old.is_complete || declaring.contains(path) || !sides.files.before.is_file(&sides.pairs.old_path(path))
+        let path = sides.pairs.old_path(path);
+        old.is_complete || understood.contains(&path) || !sides.files.before.is_file(&path)
     };
     let held_unseen = untouched_roots_held_by(old, sides);
     let is_gain = |listed: &&Listed<'_>| {
@@ -49,6 +51,22 @@ pub fn compare(Pair { old, new }: Pair<'_>, sides: &Sides<'_>) -> FactChanges {
     let lost = before.iter().filter(|listed| new.is_complete && !has.contains(&old_identity(listed)));
     let lost = lost.map(|listed| listed.at.clone()).collect();
     FactChanges { gained, lost, repinned }
+}
+
+/// The files of an incomplete package of the base whose facts are known all the same.
+fn understood_files<'p>(old: &'p Package, sides: &Sides<'p>) -> HashSet<&'p RepoPath> {
+    let position = sides.base_scanned.binary_search_by(|checked| checked.package.manifest.cmp(&old.manifest));
+    let (false, Ok(position)) = (old.is_complete, position) else { return HashSet::new() };
+    let CheckedPackage { findings, visited, .. } = &sides.base_scanned[position];
+    let mut files: HashSet<&RepoPath> = visited.keys().collect();
+    for finding in findings.iter().filter(|finding| finding.rule.group() == "file") {
+        files.remove(&finding.source.path);
+    }
+    if old.name.is_none() {
+        files.remove(&old.manifest);
+    }
+    files.extend(old.facts.iter().map(At::path));
+    files
 }
 
 /// The scan of the base skipped these packages, so it could not tell that `old` holds them.

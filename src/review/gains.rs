@@ -105,7 +105,7 @@ pub fn edited_scripts<'p>(pair: Pair<'p>, gained: &[At<Fact>], sides: &Sides<'_>
     let mut edited: BTreeMap<RepoPath, EditedScript<'p>> = BTreeMap::new();
     for command in commands {
         for script in finder.follow_command(command.at) {
-            let difference = sides.files.of_file(&sides.pairs.old_path(&script.path), &script.path);
+            let difference = sides.files.of_file(&pair.old_path(&script.path, sides.files), &script.path);
             if matches!(difference, Some(Difference::Edited | Difference::Added)) {
                 edited.insert(script.path.clone(), EditedScript { script, command });
             }

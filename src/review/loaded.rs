@@ -1,6 +1,6 @@
 //! Which of the files that a package's tool loads or runs have changed.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use rayon::prelude::*;
 
@@ -8,7 +8,7 @@ use super::Sides;
 use super::mentions::{Finder, files_below};
 use super::pairs::Pair;
 use crate::files::{Difference, MANIFEST_LIMIT, Repo, RepoPath};
-use crate::package::{Fact, Loads, Package, Updates};
+use crate::package::{Fact, Loads, Offer, Package, Updates};
 use crate::tree::{self, Dialect, Node, Syntax, Value};
 
 /// In upper case, and without an extension.
@@ -46,39 +46,41 @@ impl<'a> Loaded<'a> {
     }
 
     /// Sorted, by their present paths.
-    pub fn changed_files(&self, Pair { old, new }: Pair<'_>) -> Vec<RepoPath> {
+    pub fn changed_files(&self, pair: Pair<'_>) -> Vec<RepoPath> {
+        let Pair { old, new } = pair;
         let loaded = self.after.files_of(new);
         let mut finder = Finder::new(&new.root, self.after.repo);
         for fact in &new.facts {
             finder.follow_command(fact);
         }
-        let mut changed = self.changed_among(&self.before.files_of(old), &loaded | &finder.files);
+        let mut changed = self.changed_among(pair, &self.before.files_of(old), &loaded | &finder.files);
         // This reads every prompt, so it is done only where it can decide whether users get the change.
         let delivery = new.delivery;
         if changed.is_empty() && delivery.updates == Updates::ByVersion && delivery.loads == Loads::DeclaredFiles {
             loaded.iter().for_each(|path| finder.follow_file(path));
             finder.files.retain(|path| !loaded.contains(path) && !self.after.is_incidental(path));
-            changed = self.changed_among(&BTreeSet::new(), finder.files);
+            changed = self.changed_among(pair, &BTreeSet::new(), finder.files);
         }
         changed
     }
 
-    /// The same for files and folders that are loaded without a manifest of their own.
-    pub fn changed_in(&self, old: &[RepoPath], new: &[RepoPath]) -> Vec<RepoPath> {
-        self.changed_among(&self.before.expand(old), self.after.expand(new))
+    /// The same for what a marketplace's entry loads.
+    pub fn changed_files_of_entry(&self, marketplace: Pair<'_>, old: &Offer, new: &Offer) -> Vec<RepoPath> {
+        self.changed_among(marketplace, &self.before.expand(&old.loaded), self.after.expand(&new.loaded))
     }
 
-    fn changed_among(&self, old: &BTreeSet<RepoPath>, new: BTreeSet<RepoPath>) -> Vec<RepoPath> {
-        let pairs = &self.sides.pairs;
-        let mut both: BTreeSet<(RepoPath, RepoPath)> =
-            old.iter().map(|old| (pairs.new_path(old), old.clone())).collect();
-        let known: HashSet<RepoPath> = both.iter().map(|(new, _)| new.clone()).collect();
-        both.extend(new.into_iter().filter(|new| !known.contains(new)).map(|new| (new.clone(), pairs.old_path(&new))));
-        let differs = |(new, old): &(RepoPath, RepoPath)| match self.sides.files.of_file(old, new) {
+    fn changed_among(&self, pair: Pair<'_>, old: &BTreeSet<RepoPath>, new: BTreeSet<RepoPath>) -> Vec<RepoPath> {
+        let files = self.sides.files;
+        let mut old_by_new: BTreeMap<RepoPath, RepoPath> =
+            old.iter().map(|old| (pair.new_path(old, files), old.clone())).collect();
+        for new in new {
+            old_by_new.entry(new).or_insert_with_key(|new| pair.old_path(new, files));
+        }
+        let differs = |(new, old): &(RepoPath, RepoPath)| match files.of_file(old, new) {
             Some(Difference::Edited) => !self.is_same_data(old, new),
             difference => difference.is_some(),
         };
-        both.into_par_iter().filter(differs).map(|(new, _)| new).collect()
+        old_by_new.into_par_iter().filter(differs).map(|(new, _)| new).collect()
     }
 
     /// Whether a JSON or YAML file differs only in its layout, its comments or the order of its keys.

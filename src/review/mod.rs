@@ -44,6 +44,8 @@ struct Sides<'a> {
     base_job: &'a ScanJob,
     job: &'a ScanJob,
     pairs: Pairs<'a>,
+    /// What the scan of the base found, sorted by manifest.
+    base_scanned: &'a [CheckedPackage],
 }
 
 /// A `change/*` finding, with the manifest that it is listed under.
@@ -97,7 +99,8 @@ impl Reviewer {
         let base_scanned = base_job.scan(&base_picks, progress).packages;
         let base_triaged = base_job.triage(base_scanned.clone());
 
-        let sides = Sides { files, base_job, job, pairs: Pairs::new(&base_scanned, reviewed, &skipped, files) };
+        let pairs = Pairs::new(&base_scanned, reviewed, &skipped, files);
+        let sides = Sides { files, base_job, job, pairs, base_scanned: &base_scanned };
         let (changes, mut raised) = packages::compare(&sides);
         raised.extend(names::check(&sides));
         let before = loosened::Outcome { scanned: &base_scanned, triaged: &base_triaged };

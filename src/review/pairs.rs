@@ -25,6 +25,24 @@ pub struct Pairs<'p> {
     files: Comparison<'p>,
 }
 
+impl<'p> Pair<'p> {
+    /// The old and the new path of its root and of its manifest.
+    fn moves(self) -> [(&'p RepoPath, &'p RepoPath); 2] {
+        [(&self.old.root, &self.new.root), (&self.old.manifest, &self.new.manifest)]
+    }
+
+    /// Where a file of the base is now, if it moved with this package. A skill that moves within a
+    /// plugin is the same skill, but to the plugin its files have come and gone.
+    pub fn new_path(self, old: &RepoPath, files: Comparison<'_>) -> RepoPath {
+        follow(old, &self.moves().into(), files.after)
+    }
+
+    /// The other way round.
+    pub fn old_path(self, new: &RepoPath, files: Comparison<'_>) -> RepoPath {
+        follow(new, &self.moves().map(|(old, new)| (new, old)).into(), files.before)
+    }
+}
+
 impl<'p> Pairs<'p> {
     pub fn new(
         before: &'p [CheckedPackage],
@@ -45,11 +63,11 @@ impl<'p> Pairs<'p> {
         pairs.pair_by(|package, _| Some(&package.manifest));
         pairs.pair_by(manifest_without_name);
 
-        for Pair { old, new } in &pairs.kept {
-            for (old, new) in [(&old.root, &new.root), (&old.manifest, &new.manifest)] {
-                pairs.new_by_old.insert(old, new);
-                pairs.old_by_new.insert(new, old);
-            }
+        // Packages can share a root, and only one of them may have moved. So the moved ones come last.
+        pairs.kept.sort_by_key(|pair| pair.old.root != pair.new.root);
+        for pair in &pairs.kept {
+            pairs.new_by_old.extend(pair.moves());
+            pairs.old_by_new.extend(pair.moves().map(|(old, new)| (new, old)));
         }
         pairs
     }
@@ -89,7 +107,7 @@ impl<'p> Pairs<'p> {
         self.kept.iter().map(|pair| pair.old).chain(self.removed.iter().copied()).chain(self.untouched.iter().copied())
     }
 
-    /// Where a file or folder of the base is now, if it moved with its package.
+    /// Where a file or folder of the base is now, if it moved with the innermost package around it.
     pub fn new_path(&self, old: &RepoPath) -> RepoPath {
         follow(old, &self.new_by_old, self.files.after)
     }

@@ -52,8 +52,10 @@ const RELEASE_TOOLS: [ReleaseTool; 3] = [
 /// Files that name a release tool when it has none of its own.
 const PROJECT_FILES: [&str; 3] = ["package.json", "pyproject.toml", ".gitlab-ci.yml"];
 
-/// The versions that marketplace entries give, by the root of the package.
-type EntryVersions<'p> = HashMap<&'p RepoPath, &'p At<String>>;
+/// A package's root, and the name of its vendor's folder, which a marketplace shares with its plugins.
+type VendorRoot = (RepoPath, String);
+/// The versions that marketplace entries give.
+type EntryVersions<'p> = HashMap<VendorRoot, &'p At<String>>;
 
 pub struct Versions<'a> {
     base: &'a Repo,
@@ -93,21 +95,22 @@ impl<'a> Versions<'a> {
 
 /// A marketplace's entry can stand in for a plugin's manifest.
 pub fn check_entries_without_manifest(loaded: &Loaded<'_>, sides: &Sides<'_>) -> Vec<Raised> {
-    let by_version = sides.pairs.current().filter(|package| package.delivery.updates == Updates::ByVersion);
-    let roots_with_manifest: HashSet<&RepoPath> = by_version.map(|package| &package.root).collect();
+    let with_manifest = sides.pairs.current().filter(|package| package.delivery.updates == Updates::ByVersion);
+    let with_manifest: HashSet<VendorRoot> = with_manifest.map(|package| vendor_root(&package.root, package)).collect();
     let mut raised = Vec::new();
-    for &Pair { old: old_marketplace, new: marketplace } in &sides.pairs.kept {
+    for &pair in &sides.pairs.kept {
+        let Pair { old: old_marketplace, new: marketplace } = pair;
         let old_offers: HashMap<&str, _> =
             old_marketplace.offers.iter().map(|offer| (&*offer.name.value, offer)).collect();
         for new in &marketplace.offers {
             let Some(old) = old_offers.get(&*new.name.value) else { continue };
             let (Some(root), Some(before), Some(after)) = (&new.root, &old.version, &new.version) else { continue };
-            if roots_with_manifest.contains(root) {
+            if with_manifest.contains(&vendor_root(root, marketplace)) {
                 continue;
             }
             let title = format!("`{}`", new.name.value);
             let finding = if before.value == after.value {
-                let changed = loaded.changed_in(&old.loaded, &new.loaded);
+                let changed = loaded.changed_files_of_entry(pair, old, new);
                 (!changed.is_empty()).then(|| not_raised(&title, root, after, &changed, sides.files.before))
             } else {
                 let order = (marketplace.delivery.version_order)(&after.value, &before.value);
@@ -119,14 +122,25 @@ pub fn check_entries_without_manifest(loaded: &Loaded<'_>, sides: &Sides<'_>) ->
     raised
 }
 
+fn vendor_root(root: &RepoPath, of_vendor: &Package) -> VendorRoot {
+    (root.clone(), of_vendor.manifest.folder().name().to_owned())
+}
+
 fn entry_versions<'p>(packages: impl Iterator<Item = &'p Package>) -> EntryVersions<'p> {
-    let offers = packages.flat_map(|package| &package.offers);
-    offers.filter_map(|offer| Some((offer.root.as_ref()?, offer.version.as_ref()?))).collect()
+    let mut versions = EntryVersions::new();
+    for marketplace in packages {
+        for offer in &marketplace.offers {
+            if let (Some(root), Some(version)) = (&offer.root, &offer.version) {
+                versions.insert(vendor_root(root, marketplace), version);
+            }
+        }
+    }
+    versions
 }
 
 fn version_of<'p>(package: &'p Package, entries: &EntryVersions<'p>) -> Option<&'p At<String>> {
-    let of_entry = || entries.get(&package.root).copied().filter(|_| package.delivery.updates == Updates::ByVersion);
-    package.version.as_ref().or_else(of_entry)
+    let of_entry = entries.get(&vendor_root(&package.root, package)).copied();
+    package.version.as_ref().or(of_entry.filter(|_| package.delivery.updates == Updates::ByVersion))
 }
 
 fn lowered(title: &str, before: &At<String>, after: &At<String>) -> Finding {

@@ -34,6 +34,7 @@ mod real_tools;
 mod released;
 mod review;
 mod review_git;
+mod review_plugins;
 mod review_silencing;
 mod rules;
 mod safety;

@@ -188,3 +188,16 @@ fn a_package_that_the_change_does_not_touch_is_not_read_from_the_base() {
     sandbox.append("kit/apm.yml", "  stop: halt\n");
     assert_eq!(sandbox.review(), ["note change/now-runs kit/apm.yml:7"]);
 }
+
+#[test]
+fn a_submodule_changes_when_its_commit_does() {
+    let sandbox = Sandbox::committed(&[("apm.yml", &kit("scripts:\n  start: sh tools/run.sh\n"))]);
+    sandbox.write("../tools/run.sh", "echo one\n").git_in("../tools").init().commit_all();
+    sandbox.git().run(&["submodule", "add", "../tools", "tools"]);
+    sandbox.git().commit_all();
+    assert_eq!(sandbox.changes(), json!([]));
+
+    sandbox.write("tools/run.sh", "echo two\n").git_in("tools").commit_all();
+    sandbox.git().run(&["add", "tools"]);
+    assert_eq!(sandbox.review(), ["note change/now-runs tools/run.sh:1"]);
+}

@@ -8,6 +8,7 @@ use super::Base;
 use super::objects::OBJECT_LIMIT;
 use super::tree::Item;
 use crate::files::{EntryType, Found, Repo, RepoPath};
+use crate::text::to_hex;
 
 const LFS_POINTER: &[u8] = b"version https://git-lfs.github.com/spec/v1\n";
 
@@ -122,7 +123,7 @@ fn is_same_text(old: &[u8], new: &[u8]) -> bool {
 
 fn is_lfs_pointer_to(pointer: &[u8], content: &[u8]) -> bool {
     pointer.starts_with(LFS_POINTER) && {
-        let hash: String = Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect();
+        let hash = to_hex(&Sha256::digest(content));
         String::from_utf8_lossy(pointer).lines().any(|line| line.strip_prefix("oid sha256:") == Some(&hash))
     }
 }

@@ -1,7 +1,7 @@
 //! The changes as the table that opens a job summary. All text from a package stands in code spans.
 
 use super::{FLOATING, NOT_COMPARED, by_importance, fault_name, revision_name, short_commit, versions, within};
-use crate::finding::counted;
+use crate::finding::{counted, join_with};
 use crate::package::{At, Fact, FactType, Listed, PackageChange, Repinned, Status};
 use crate::report::escape;
 use crate::report::inventory::pin_note;
@@ -20,7 +20,7 @@ pub fn section(review: &Review) -> String {
     if review.changes.is_empty() {
         return format!("No package changed {since}.\n");
     }
-    let mut text = format!("{} changed {since}.\n", counted(review.changes.len(), "package"));
+    let mut text = format!("{} changed {since}{}.\n", counted(review.changes.len(), "package"), headline(review));
     let (notable, plain): (Vec<_>, Vec<_>) = by_importance(review).into_iter().partition(|change| deserves_row(change));
     if !notable.is_empty() {
         text.push_str("\n| Package | Version | Gains | Loses |\n|---|---|---|---|\n");
@@ -41,6 +41,21 @@ pub fn section(review: &Review) -> String {
         }
     }
     text
+}
+
+/// What a reviewer must not miss, as the end of a sentence.
+fn headline(review: &Review) -> String {
+    let count = |is_meant: fn(&PackageChange) -> bool, what: &str| {
+        let count = review.changes.iter().filter(|change| is_meant(change)).count();
+        (count > 0).then(|| format!("**{count} {what}**"))
+    };
+    let parts = [
+        count(PackageChange::can_do_more, "can do something new"),
+        count(|change| change.version_fault.is_some(), "will not reach users"),
+        count(|change| !change.is_compared, "could not be compared"),
+    ];
+    let parts: Vec<String> = parts.into_iter().flatten().collect();
+    if parts.is_empty() { String::new() } else { format!(": {}", join_with("and", parts)) }
 }
 
 /// A skill that comes or goes, with no version and no facts, would only lengthen the table.
@@ -89,15 +104,15 @@ fn gains_cell(change: &PackageChange) -> String {
     if !change.is_compared {
         lines.push(format!("⚠️ {NOT_COMPARED}"));
     }
-    lines.extend(fact_lines(change, &change.facts.gained));
     let scripts: Vec<String> = change.edited_scripts.iter().map(|path| literal(within(change, path))).collect();
     if !scripts.is_empty() {
-        lines.push(format!("**runs** edited {}", list(scripts, MOST_IN_LINE, ", ")));
+        lines.push(format!("**runs edited** {}", list(scripts, MOST_IN_LINE, ", ")));
     }
+    lines.extend(fact_lines(change, &change.facts.gained));
     lines.extend(change.facts.repinned.iter().map(|Repinned { name, before, after }| {
         let before = before.as_deref().map_or_else(|| FLOATING.to_owned(), literal);
         let after = after.as_deref().map_or_else(|| format!("⚠️ **{FLOATING}**"), literal);
-        format!("{} {before} → {after}", literal(&name.value))
+        format!("**updates** {} {before} → {after}", literal(&name.value))
     }));
     cell(lines)
 }

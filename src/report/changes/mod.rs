@@ -17,8 +17,7 @@ const SHORT_HASH: usize = 7;
 fn by_importance(review: &Review) -> Vec<&PackageChange> {
     let mut changes: Vec<&PackageChange> = review.changes.iter().collect();
     changes.sort_by_key(|change| {
-        let gains = !change.facts.gained.is_empty() || !change.edited_scripts.is_empty();
-        (change.version_fault.is_none() && change.is_compared, !gains, !change.is_notable())
+        (!change.can_do_more(), change.version_fault.is_none(), change.is_compared, !change.is_notable())
     });
     changes
 }
