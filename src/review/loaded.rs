@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use rayon::prelude::*;
 
 use super::Sides;
-use super::mentions::{Finder, files_below};
+use super::mentions::{files_below, files_of_commands};
 use super::pairs::Pair;
 use crate::files::{Difference, MANIFEST_LIMIT, Repo, RepoPath};
 use crate::package::{Fact, Loads, Offer, Package, Updates};
@@ -49,10 +49,7 @@ impl<'a> Loaded<'a> {
     pub fn changed_files(&self, pair: Pair<'_>) -> Vec<RepoPath> {
         let Pair { old, new } = pair;
         let loaded = self.after.files_of(new);
-        let mut finder = Finder::new(&new.root, self.after.repo);
-        for fact in &new.facts {
-            finder.follow_command(fact);
-        }
+        let mut finder = files_of_commands(new, self.after.repo);
         let mut changed = self.changed_among(pair, &self.before.files_of(old), &loaded | &finder.files);
         // This reads every prompt, so it is done only where it can decide whether users get the change.
         let delivery = new.delivery;

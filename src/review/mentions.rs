@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use crate::files::{Found, MANIFEST_LIMIT, Repo, RepoPath};
-use crate::package::{At, Command, Fact};
+use crate::package::{At, Command, Fact, Package};
 
 const SCRIPT_EXTENSIONS: [&str; 21] = [
     "sh", "bash", "zsh", "fish", "js", "mjs", "cjs", "jsx", "ts", "mts", "cts", "tsx", "py", "rb", "pl", "php", "lua",
@@ -65,7 +65,8 @@ impl<'a> Finder<'a> {
         let mut folders = vec![self.root.clone(), fact.path().folder()];
         let mut started = Vec::new();
         for word in words(&text) {
-            let Some(file) = self.find(&word, &folders) else { continue };
+            let found = self.find(&word, &folders).or_else(|| self.find_in_plugin_around(&word, fact.path()));
+            let Some(file) = found else { continue };
             // A wrapper often takes the name of a script beside it.
             folders.push(file.folder());
             self.files.insert(file.clone());
@@ -193,12 +194,29 @@ impl<'a> Finder<'a> {
         None
     }
 
+    /// The plugin's folder is not the package's root if the package is a skill in it, or is the
+    /// marketplace that stands in for its manifest.
+    fn find_in_plugin_around(&self, word: &Word<'_>, declaring_file: &RepoPath) -> Option<RepoPath> {
+        let folders = declaring_file.folder().ancestors().filter(|_| word.has_variable_like(&["PLUGIN"]));
+        let paths = folders.filter_map(|folder| folder.join(word.path.trim_start_matches('/')));
+        paths.filter(|_| !word.has_variable_like(&USER_FOLDERS)).find(|path| self.repo.is_file(path))
+    }
+
     fn is_script(&self, path: &RepoPath) -> bool {
         match path.extension() {
             Some(extension) => SCRIPT_EXTENSIONS.contains(&extension) || extension == "exe" || extension == "jar",
             None => self.repo.is_executable(path) || self.repo.read_start(path, 2).is_ok_and(|start| start == b"#!"),
         }
     }
+}
+
+/// A finder that has followed each of the package's commands.
+pub fn files_of_commands<'a>(package: &'a Package, repo: &'a Repo) -> Finder<'a> {
+    let mut finder = Finder::new(&package.root, repo);
+    for fact in &package.facts {
+        finder.follow_command(fact);
+    }
+    finder
 }
 
 /// Without what git ignores, and other people's code.

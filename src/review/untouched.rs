@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use rayon::prelude::*;
 
+use super::mentions;
 use crate::check::CheckedPackage;
 use crate::files::{Comparison, RepoPath};
 use crate::finding::Severity;
@@ -37,13 +38,14 @@ pub fn manifests(
 }
 
 fn is_touched(CheckedPackage { package, visited, .. }: &CheckedPackage, files: Comparison<'_>) -> bool {
-    let known = visited.keys().chain(package.files.iter().map(|file| &file.value.path)).chain([&package.manifest]);
-    let mut elsewhere = known.filter(|path| !path.is_within(&package.root));
+    let mut known = visited.keys().chain(package.files.iter().map(|file| &file.value.path)).chain([&package.manifest]);
+    let is_changed_elsewhere = |path: &RepoPath| !path.is_within(&package.root) && files.has_changed(path);
     // Nearly every change touches a package that is the whole repository, and it is slow to make sure.
     package.root.is_root()
         || !files.before.is_file(&package.manifest)
-        || elsewhere.any(|path| files.has_changed(path))
         || files.has_changes_below(&package.root)
+        || known.any(is_changed_elsewhere)
+        || mentions::files_of_commands(package, files.after).files.iter().any(is_changed_elsewhere)
 }
 
 /// Finds the packages without which a scan of the base could give a package other findings.

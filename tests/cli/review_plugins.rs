@@ -77,6 +77,14 @@ fn a_skill_reports_its_own_gain_and_counts_for_its_plugins_version() {
 }
 
 #[test]
+fn a_skill_can_start_a_script_of_its_plugin() {
+    let sandbox = plugin();
+    sandbox.append(SKILL, "Tags: !`sh ${CLAUDE_PLUGIN_ROOT}/scripts/release.sh`\n").git().commit_all();
+    sandbox.append("notes/scripts/release.sh", "git push\n");
+    assert_eq!(sandbox.review(), [NOT_RAISED, "note change/now-runs notes/scripts/release.sh:2"]);
+}
+
+#[test]
 fn a_skill_that_leaves_its_plugin_changes_the_plugin() {
     let sandbox = plugin();
     sandbox.git().run(&["mv", "notes/skills/tidy", "tidy"]);
