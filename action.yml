@@ -1,5 +1,5 @@
 name: manifest-lint
-description: Check the manifests of agent extensions (swamp, Seraph, Homeboy, UAAPS, Microsoft APM)
+description: Check the manifests of agent extensions (skills, plugins, marketplaces, MCP servers and packages)
 branding:
   icon: check-circle
   color: green

@@ -11,11 +11,14 @@ use crate::parts::skill::hosts;
 use crate::report::Format;
 use crate::triage::config::FailOn;
 
-const EXIT_CODES: &str = "Exit codes: 0 nothing at or above --fail-on, 1 findings, 2 the job could not be done.";
+const EXIT_CODES: &str = "Exit codes:
+  0  No finding is as severe as --fail-on
+  1  At least one finding is as severe as --fail-on
+  2  The run failed, for example because of an invalid flag or config";
 
 fn long_footer() -> String {
     let tools: Vec<String> = crate::tools::ALL.iter().map(ToString::to_string).collect();
-    format!("{EXIT_CODES}\n\nThe verdicts are those of {}.", tools.join(", "))
+    format!("{EXIT_CODES}\n\nThe checks follow these versions: {}.", tools.join(", "))
 }
 
 #[derive(Parser)]
@@ -35,6 +38,9 @@ pub enum Command {
         /// How to list them
         #[arg(long, value_enum, default_value_t = ListFormat::Text)]
         format: ListFormat,
+        /// List only this kind's own rules and the shared ones
+        #[arg(long, value_parser = kind_parser())]
+        kind: Option<&'static Kind>,
     },
     /// Say what a rule checks and why, with examples
     Explain {
@@ -72,7 +78,7 @@ pub struct Lint {
     /// List what each package runs, reaches, reads, may use and needs
     #[arg(long, help_heading = "Reports")]
     pub inventory: bool,
-    /// Review the change since this commit or branch: hide old findings, and say what is gained
+    /// Review the change since this commit or branch: hide old findings, and list what each package gains
     #[arg(long, value_name = "REV", conflicts_with_all = ["fixing", "write_baseline"], help_heading = "Reports")]
     pub since: Option<String>,
     /// When to colour text
@@ -126,7 +132,7 @@ pub struct Lint {
     /// Look for this kind only, and take named files as this kind
     #[arg(long, value_parser = kind_parser(), help_heading = "Files")]
     pub kind: Option<&'static Kind>,
-    /// Do not look for this kind; repeatable
+    /// Skip this kind of manifest; repeatable
     #[arg(long, value_name = "KIND", value_parser = PossibleValuesParser::new(kinds::NAMES), help_heading = "Files")]
     pub skip_kind: Vec<String>,
     /// Skip what this .gitignore-style pattern matches; repeatable

@@ -42,7 +42,7 @@ pub fn run() -> ExitCode {
 
 fn run_command(command: Command) -> Result<ExitCode> {
     match command {
-        Command::Rules { format } => print(|out| rules::list(format, out))?,
+        Command::Rules { format, kind } => print(|out| rules::list(format, kind, out))?,
         Command::Explain { rule } => rules::explain(&rule)?,
         Command::Schema { kind } => print(|out| escape::write_json(&schema(&kind), out))?,
         Command::Lsp { .. } => return Ok(lsp::serve()),

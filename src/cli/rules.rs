@@ -8,10 +8,12 @@ use serde_json::json;
 use super::args::ListFormat;
 use crate::finding::Rule;
 use crate::finding::manual;
+use crate::kinds::Kind;
 use crate::report::escape;
 
-pub fn list(format: ListFormat, out: &mut dyn Write) -> io::Result<()> {
-    let rules = Rule::all();
+pub fn list(format: ListFormat, kind: Option<&Kind>, out: &mut dyn Write) -> io::Result<()> {
+    let mut rules = Rule::all();
+    rules.retain(|rule| kind.is_none_or(|kind| kind.may_report(rule)));
     match format {
         ListFormat::Text => {
             let width = rules.iter().map(|rule| rule.id.len()).max().unwrap_or_default();

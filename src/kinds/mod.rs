@@ -16,7 +16,7 @@ mod uaaps;
 
 use crate::check::Context;
 use crate::files::{Repo, RepoPath, Source};
-use crate::finding::Basis;
+use crate::finding::{Basis, Rule};
 use crate::package::{Delivery, HiddenText, Lockstep};
 use crate::shape::Table;
 use crate::tree::{Node, Syntax};
@@ -58,6 +58,8 @@ pub struct Kind {
     pub name: &'static str,
     /// Folders where the tool keeps other people's packages. The walk never enters them.
     pub install_folders: &'static [&'static str],
+    /// The groups of its own rules, for `rules --kind`. A group that no kind lists is shared.
+    pub rule_groups: &'static [&'static str],
     /// What its manifests are called, for the message that none was found.
     pub file_names: &'static str,
     /// Whether a file could be a manifest, by its path alone. It is asked of every file.
@@ -86,6 +88,12 @@ pub struct Companion {
 }
 
 impl Kind {
+    /// Whether the rule is one of this kind's own, or a shared one.
+    pub fn may_report(&self, rule: &Rule) -> bool {
+        let is_owner = |kind: &Self| kind.rule_groups.contains(&rule.group());
+        is_owner(self) || !ALL.iter().any(|kind| is_owner(kind))
+    }
+
     pub fn companion(&self, file: &Source) -> Option<&'static Companion> {
         COMPANIONS.into_iter().find(|companion| companion.kind == self.name && (companion.recognise)(file))
     }
@@ -96,7 +104,7 @@ impl Kind {
     }
 }
 
-/// How a manifest stands to its package.
+/// How a manifest relates to its package.
 pub struct Packaging {
     /// The package's root, given the path of its manifest.
     pub root: fn(&RepoPath) -> RepoPath,

@@ -4,7 +4,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::support::{CLEAN, FORMATS, Run, Sandbox};
+use crate::support::{CLEAN, FORMATS, Run, Sandbox, names_in, project, text};
 
 const ERROR: &str = "name: kit\nversion: 1.0\n";
 const WARNING: &str = "name: kit\nversion: 1.0.0\nlicence: MIT\n";
@@ -301,4 +301,23 @@ fn a_long_report_ends_with_counts_by_rule() {
     let report = sandbox.run(&[]).stdout;
     assert!(report.contains(end), "{report}");
     assert!(!sandbox.run(&["--quiet", "--fail-on", "warning"]).stdout.contains("Findings by rule"));
+}
+
+#[test]
+fn the_rules_of_a_kind_are_its_own_and_the_shared_ones() {
+    let sandbox = Sandbox::new();
+    let rules_of = |kind: &str| sandbox.run(&["rules", "--kind", kind]).stdout;
+    let has = |list: &str, start: &str| list.lines().any(|line| line.starts_with(start));
+
+    let swamp = rules_of("swamp");
+    assert!(["swamp/", "deno/", "shape/", "safety/"].iter().all(|group| has(&swamp, group)), "{swamp}");
+    assert!(!["apm/", "claude/", "mcpb/", "skill/"].iter().any(|group| has(&swamp, group)), "{swamp}");
+
+    for kind in names_in("fixtures").iter().filter(|kind| project(&format!("fixtures/{kind}/faulty")).exists()) {
+        let report = Sandbox::fixture(&format!("{kind}/faulty")).json(&["--kind", kind]);
+        let listed = rules_of(kind);
+        for finding in report["findings"].as_array().unwrap() {
+            assert!(has(&listed, text(&finding["rule"])), "{kind} does not list {}", finding["rule"]);
+        }
+    }
 }

@@ -16,6 +16,7 @@ const SIGN: &str = "agent-plugins.org/schemas/";
 pub static KIND: Kind = Kind {
     name: "agent-plugin",
     install_folders: &[],
+    rule_groups: &["agentplugin"],
     file_names: "plugin.json",
     candidate,
     syntax: |_| Syntax::Json,

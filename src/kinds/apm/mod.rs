@@ -39,6 +39,7 @@ const BLOCKS: [&str; 2] = ["dependencies", "devDependencies"];
 pub static KIND: Kind = Kind {
     name: "apm",
     install_folders: &["apm_modules"],
+    rule_groups: &["apm"],
     file_names: "apm.yml",
     candidate,
     syntax: |_| YAML,

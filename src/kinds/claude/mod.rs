@@ -31,6 +31,7 @@ const PACKAGING: Packaging =
 pub static PLUGIN: Kind = Kind {
     name: "claude-plugin",
     install_folders: &[],
+    rule_groups: &["claude"],
     file_names: PLUGIN_FILE,
     candidate: |path| is_at(path, PLUGIN_FILE).then_some(Naming::Usual),
     syntax: |_| Syntax::Json,
@@ -47,6 +48,7 @@ pub static PLUGIN: Kind = Kind {
 pub static MARKETPLACE: Kind = Kind {
     name: "claude-marketplace",
     install_folders: &[],
+    rule_groups: &["claude"],
     file_names: MARKETPLACE_FILE,
     candidate: |path| is_at(path, MARKETPLACE_FILE).then_some(Naming::Usual),
     syntax: |_| Syntax::Json,

@@ -22,6 +22,7 @@ const DELIVERY: Delivery = Delivery { installed_by: InstalledBy::Name, loads: Lo
 pub static PLUGIN: Kind = Kind {
     name: "codex-plugin",
     install_folders: &[],
+    rule_groups: &["codex"],
     file_names: identity::MANIFEST,
     candidate: |path| plugin::is_at(path, identity::MANIFEST).then_some(Naming::Usual),
     syntax: |_| Syntax::Json,
@@ -42,6 +43,7 @@ const MARKETPLACE_PATH: &str = ".agents/plugins/marketplace.json";
 pub static MARKETPLACE: Kind = Kind {
     name: "codex-marketplace",
     install_folders: &[],
+    rule_groups: &["codex"],
     file_names: MARKETPLACE_PATH,
     candidate: |path| plugin::is_at(path, MARKETPLACE_PATH).then_some(Naming::Usual),
     syntax: |_| Syntax::Json,

@@ -25,6 +25,7 @@ const PACKAGING: Packaging = Packaging {
 pub static PLUGIN: Kind = Kind {
     name: "cursor-plugin",
     install_folders: &[],
+    rule_groups: &["cursor"],
     file_names: entries::PLUGIN_MANIFEST,
     candidate: |path| plugin::is_at(path, entries::PLUGIN_MANIFEST).then_some(Naming::Usual),
     syntax: |_| Syntax::Json,
@@ -39,6 +40,7 @@ const MARKETPLACE_PATH: &str = ".cursor-plugin/marketplace.json";
 pub static MARKETPLACE: Kind = Kind {
     name: "cursor-marketplace",
     install_folders: &[],
+    rule_groups: &["cursor"],
     file_names: MARKETPLACE_PATH,
     candidate: |path| plugin::is_at(path, MARKETPLACE_PATH).then_some(Naming::Usual),
     syntax: |_| Syntax::Json,

@@ -18,6 +18,7 @@ use crate::tree::Syntax;
 pub static KIND: Kind = Kind {
     name: "gemini-extension",
     install_folders: &[],
+    rule_groups: &["gemini"],
     file_names: "gemini-extension.json",
     candidate: |path| Naming::among(path, &["gemini-extension.json"]),
     syntax: |_| Syntax::Json,

@@ -32,6 +32,7 @@ use crate::tree::{Node, Syntax};
 pub static KIND: Kind = Kind {
     name: "homeboy",
     install_folders: &[],
+    rule_groups: &["homeboy"],
     file_names: "NAME/NAME.json",
     candidate: recognise::candidate,
     syntax: |_| Syntax::Json,

@@ -19,6 +19,7 @@ use crate::tree::Syntax;
 pub static KIND: Kind = Kind {
     name: "mcp-bundle",
     install_folders: &[],
+    rule_groups: &["mcpb"],
     file_names: "manifest.json",
     candidate: |path| (path.name() == "manifest.json").then_some(Naming::Shared(&SIGNS)),
     syntax: |_| Syntax::Json,

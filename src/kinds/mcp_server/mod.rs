@@ -19,6 +19,7 @@ use published::Projects;
 pub static KIND: Kind = Kind {
     name: "mcp-server",
     install_folders: &[],
+    rule_groups: &["mcp"],
     file_names: "server.json",
     candidate: |path| (path.name() == "server.json").then_some(Naming::Shared(&SIGNS)),
     syntax: |_| Syntax::Json,

@@ -26,6 +26,7 @@ const YAML: Syntax = Syntax::Yaml(Dialect::PyYaml);
 pub static KIND: Kind = Kind {
     name: "seraph",
     install_folders: &[],
+    rule_groups: &["seraph"],
     file_names: "manifest.yaml or manifest.yml",
     candidate: |path| Naming::among(path, &MANIFESTS),
     syntax: |_| YAML,

@@ -27,6 +27,7 @@ use place::{Place, Places};
 pub static KIND: Kind = Kind {
     name: "skill",
     install_folders: &[],
+    rule_groups: &["skill"],
     file_names: "SKILL.md",
     candidate: recognise::candidate,
     syntax: |_| Syntax::FrontMatter,

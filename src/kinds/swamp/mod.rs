@@ -43,6 +43,7 @@ const YAML: Syntax = Syntax::Yaml(Dialect::DenoStd);
 pub static KIND: Kind = Kind {
     name: "swamp",
     install_folders: &[".swamp"],
+    rule_groups: &["swamp", "deno"],
     file_names: "manifest.yaml",
     candidate,
     syntax: |_| YAML,

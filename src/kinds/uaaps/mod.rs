@@ -70,6 +70,7 @@ const OWN_KEYS: [&str; 18] = [
 pub static KIND: Kind = Kind {
     name: "uaaps",
     install_folders: &[".agent-packages"],
+    rule_groups: &["uaaps"],
     file_names: "package.agent.json or package.agent.yaml",
     candidate,
     syntax,
