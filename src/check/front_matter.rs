@@ -16,7 +16,7 @@ rule! {
     bad: "-- skills/summarise.md --\nSummarise the page.",
     good: "-- skills/summarise.md --\n---\nname: summarise\ndescription: Sums up a page.\n---\nSummarise the page.";
 
-    /// Front matter must be closed by a second `---` and hold a mapping of keys to values.
+    /// Front matter must be closed by a second `---` and contain a mapping of keys to values.
     pub INVALID = "file/invalid-front-matter", Refused, "Front matter is not closed, or is not a mapping",
     bad: "-- skills/summarise.md --\n---\nname: summarise\ndescription: Sums up a page.",
     good: "-- skills/summarise.md --\n---\nname: summarise\ndescription: Sums up a page.\n---";
@@ -64,7 +64,7 @@ impl Reader {
         let Some(close) = self.close(&source, start) else {
             cx.report(&INVALID, source.line(1), "the front matter is never closed")
                 .basis(self.basis)
-                .help("end it with a line that holds only `---`");
+                .help("end it with a line that contains only `---`");
             return None;
         };
         let is_cut = self.fences == Fences::Anywhere && source.line_at(close.start).start < close.start;
@@ -117,7 +117,7 @@ impl Reader {
         if rest.lines().next().is_some_and(|line| line.trim_end() == FENCE) {
             cx.report(&MISSING, first, "the front matter does not start at the very top of the file")
                 .basis(self.basis)
-                .help("delete the blank space before the first `---`")
+                .help("delete the whitespace before the first `---`")
                 .edit(blank, "");
         } else {
             cx.report(&MISSING, first, "this file has no front matter")

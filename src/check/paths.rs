@@ -6,9 +6,9 @@ use crate::finding::{Basis, Finding, rule};
 use crate::tree::Str;
 
 rule! {
-    /// The tool looks for the path when it packs or installs. Letter case counts, as it does on
-    /// Linux, so a path that works on macOS or Windows can fail in CI.
-    pub NOT_FOUND = "path/not-found", Refused, "A path leads to nothing, or to the wrong sort of thing",
+    /// The tool looks for the path when it packs or installs. Paths are case-sensitive, as they are on Linux, so a
+    /// path that works on macOS or Windows can fail in CI.
+    pub NOT_FOUND = "path/not-found", Refused, "A path does not exist, or is the wrong type of file",
     bad: "
         includes: [.apm/skills/Review]
         dependencies: {}",
@@ -16,9 +16,9 @@ rule! {
         includes: [.apm/skills/review]
         dependencies: {}";
 
-    /// A package is installed somewhere else than it was written, so its paths must be relative
-    /// and stay inside it.
-    pub ESCAPES = "path/escapes-package", Refused, "A path is absolute or climbs out with `..`",
+    /// A package is installed in a different folder from the one that it was written in, so its paths must be
+    /// relative and stay inside it.
+    pub ESCAPES = "path/escapes-package", Refused, "A path is absolute or leaves the package with `..`",
     bad: "
         includes: [../common/skills]
         dependencies: {}",
@@ -44,7 +44,7 @@ pub fn require_downward(written: Str<'_>, basis: Basis, cx: &mut Context<'_>) ->
     };
     cx.report(&ESCAPES, written, format!("`{written}` {fault}"))
         .basis(basis)
-        .help("write a relative path that only leads downward");
+        .help("write a relative path without `..`");
     false
 }
 
@@ -81,12 +81,12 @@ pub fn report_missing<'c>(base: &RepoPath, written: Str<'_>, cx: &'c mut Context
     let finding = cx.report(&NOT_FOUND, written, format!("`{written}` does not exist"));
     let Some(path) = base.join(&written) else { return finding };
     if let Some(twin) = repo.case_twin(&path) {
-        finding.help(format!("`{twin}` differs only in letter case, which counts on Linux"));
+        finding.help(format!("`{twin}` differs only in letter case, and Linux is case-sensitive"));
         if let Some(respelt) = respell(&written, &twin).filter(|respelt| base.join(respelt).as_ref() == Some(&twin)) {
             finding.rewrite(written, respelt);
         }
     } else if repo.is_link(&path) {
-        finding.help("it is a link that leads nowhere");
+        finding.help("it is a broken symbolic link");
     } else if written.contains('\\') {
         finding.help("separate folders with `/`");
     } else if written.contains('*') {

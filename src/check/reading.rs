@@ -8,14 +8,14 @@ use crate::finding::{Basis, Fix, rule};
 use crate::tree::{self, Document, ParseError, Syntax};
 
 rule! {
-    /// Nothing in the file was checked, so a pass would mean nothing. The usual causes are missing
+    /// Nothing in the file was checked, so the run fails instead of passing silently. The usual causes are missing
     /// permissions and a link that leads out of the repository, which is never followed.
     pub UNREADABLE = "file/unreadable", Unchecked, "A file could not be read",
     bad: "-- apm.lock.yaml -> /etc/hosts --",
     good: "-- apm.lock.yaml --\nlockfile_version: '1'";
 
-    /// Size, nesting and alias expansion are limited so that no repository can stall a run. The
-    /// limits lie far above real use; a file past one is not checked.
+    /// Size, nesting and alias expansion are limited so that no repository can stall a run. The limits are far
+    /// above what real packages need. A file that exceeds one is not checked.
     pub PAST_LIMIT = "file/past-limit", Unchecked, "A file is too large or too deeply nested to check",
     bad: "-- apm.yml (repeated 100000 times) --\ndescription: Over two megabytes.",
     good: "description: Under two megabytes.";
@@ -26,8 +26,8 @@ rule! {
     bad: "-- apm.yml (UTF-16) --\nname: kit\nversion: 1.0.0",
     good: "-- apm.yml --\nname: kit\nversion: 1.0.0";
 
-    /// The file is read as the format's own tool reads it, so YAML that another library takes may
-    /// still be refused. The rest of the file is checked once it parses.
+    /// The file is read as the format's own tool reads it, so YAML that another library accepts may still be
+    /// refused. The rest of the file is checked once it parses.
     pub INVALID_SYNTAX = "file/invalid-syntax", Refused, "A file is not valid YAML, JSON or TOML",
     bad: "description: Review: style and tests",
     good: "description: 'Review: style and tests'";

@@ -35,14 +35,14 @@ pub struct Cli {
 pub enum Command {
     /// List the rules
     Rules {
-        /// How to list them
+        /// The format of the list
         #[arg(long, value_enum, default_value_t = ListFormat::Text)]
         format: ListFormat,
         /// List only this kind's own rules and the shared ones
         #[arg(long, value_parser = kind_parser())]
         kind: Option<&'static Kind>,
     },
-    /// Say what a rule checks and why, with examples
+    /// Explain what a rule checks and why, with examples
     Explain {
         /// A rule id, such as shape/unknown-key
         rule: String,
@@ -52,7 +52,7 @@ pub enum Command {
         #[arg(value_parser = PossibleValuesParser::new(schema_names()))]
         kind: String,
     },
-    /// Serve an editor over standard input and output
+    /// Start the language server on standard input and output
     Lsp {
         /// Changes nothing; some editors always pass it
         #[arg(long, hide = true)]
@@ -69,7 +69,7 @@ pub struct Lint {
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
 
-    /// The report on standard output
+    /// The format of the report on standard output
     #[arg(long, value_enum, default_value_t = Format::Text, help_heading = "Reports")]
     pub format: Format,
     /// Also write a report to a file; repeatable
@@ -81,23 +81,23 @@ pub struct Lint {
     /// Review the change since this commit or branch: hide old findings, and list what each package gains
     #[arg(long, value_name = "REV", conflicts_with_all = ["fixing", "write_baseline"], help_heading = "Reports")]
     pub since: Option<String>,
-    /// When to colour text
+    /// When to use colour
     #[arg(long, value_name = "WHEN", value_enum, default_value_t = ColorChoice::Auto, help_heading = "Reports")]
     pub color: ColorChoice,
-    /// In text, show only errors and whatever else fails the run
+    /// Show only errors and other findings that fail the run (text format only)
     #[arg(short, long, conflicts_with = "verbose", help_heading = "Reports")]
     pub quiet: bool,
     /// Show notes too
     #[arg(short, long, help_heading = "Reports")]
     pub verbose: bool,
 
-    /// The least severity that gives exit code 1 [default: error]
+    /// The lowest severity that gives exit code 1 [default: error]
     #[arg(long, value_name = "SEVERITY", value_enum, help_heading = "Severity")]
     pub fail_on: Option<FailOn>,
-    /// Make breaches of a specification, and security findings, errors
+    /// Treat specification violations and security findings as errors
     #[arg(long, help_heading = "Severity")]
     pub strict: bool,
-    /// Undo --strict, or the config's `strict`
+    /// Turn off --strict, even if the config turns it on
     #[arg(long, overrides_with = "strict", help_heading = "Severity")]
     pub no_strict: bool,
     /// A host that every skill must load in; repeatable [default: decided by each skill's folder]
@@ -106,20 +106,20 @@ pub struct Lint {
     /// The config to use [default: .manifest-lint.yaml at the repository root]
     #[arg(long, value_name = "FILE", help_heading = "Severity")]
     pub config: Option<PathBuf>,
-    /// Hide the findings that this file records
+    /// Hide the findings that are recorded in this baseline file
     #[arg(long, value_name = "FILE", help_heading = "Severity")]
     pub baseline: Option<PathBuf>,
-    /// Use no baseline, whatever the config says
+    /// Ignore the baseline that the config names
     #[arg(long, overrides_with = "baseline", help_heading = "Severity")]
     pub no_baseline: bool,
-    /// Record today's findings in this file, as a baseline
+    /// Record the current findings in this baseline file
     #[arg(long, value_name = "FILE", conflicts_with = "diff", help_heading = "Severity")]
     pub write_baseline: Option<PathBuf>,
 
     /// Fix the mistakes that have only one possible correction, then report the rest
     #[arg(long, help_heading = "Fixes")]
     pub fix: bool,
-    /// Print what --fix would change, in place of the report, and change nothing
+    /// Print a diff of what --fix would change, instead of the report
     #[arg(long, help_heading = "Fixes")]
     pub diff: bool,
     /// Exit with 1 if --fix changed a file, or --diff shows a change
@@ -129,23 +129,23 @@ pub struct Lint {
     /// The repository root [default: the nearest folder with a .git]
     #[arg(long, value_name = "DIR", help_heading = "Files")]
     pub root: Option<PathBuf>,
-    /// Look for this kind only, and take named files as this kind
+    /// Check only this kind of manifest; named files are checked as this kind
     #[arg(long, value_parser = kind_parser(), help_heading = "Files")]
     pub kind: Option<&'static Kind>,
     /// Skip this kind of manifest; repeatable
     #[arg(long, value_name = "KIND", value_parser = PossibleValuesParser::new(kinds::NAMES), help_heading = "Files")]
     pub skip_kind: Vec<String>,
-    /// Skip what this .gitignore-style pattern matches; repeatable
+    /// Skip paths that match this .gitignore-style pattern; repeatable
     #[arg(long, value_name = "GLOB", help_heading = "Files")]
     pub exclude: Vec<String>,
-    /// Do not honour .gitignore and .ignore
+    /// Also scan paths that .gitignore and .ignore match
     #[arg(long, help_heading = "Files")]
     pub no_ignore: bool,
 
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N", help_heading = "Speed")]
     pub threads: Option<NonZeroUsize>,
-    /// Neither read nor write the cache of TypeScript verdicts
+    /// Do not read or write the cache of results for TypeScript files
     #[arg(long, help_heading = "Speed")]
     pub no_cache: bool,
 }

@@ -82,7 +82,10 @@ pub fn no_manifest_found(job: &ScanJob, picks: &[DiscoveredFile]) {
     let unrecognised =
         picks.iter().filter(|pick| !pick.is_named && load::has_manifest_name(&pick.path, &job.selection));
     for DiscoveredFile { path, .. } in unrecognised.take(MOST_NAMED) {
-        tell("note", &format!("{path} has a manifest's name but not its content; to check it, name it and add --kind"));
+        tell(
+            "note",
+            &format!("{path} is named like a manifest but was not recognised; to check it, pass its path and --kind"),
+        );
     }
     let below_root = job.targets.folders.iter().filter(|folder| !folder.is_root());
     let above: BTreeSet<RepoPath> =

@@ -31,9 +31,9 @@ use crate::triage::{Reported, Triaged};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
-    /// For people, with the lines at fault
+    /// Human-readable text, with source lines
     Text,
-    /// For programs
+    /// JSON, for scripts and other programs
     Json,
     /// SARIF 2.1.0, for GitHub code scanning
     Sarif,
@@ -43,7 +43,7 @@ pub enum Format {
     Gitlab,
     /// JUnit XML, for any CI's test tab
     Junit,
-    /// For a job summary
+    /// Markdown, for a job summary
     Markdown,
     /// The inventory as a CycloneDX 1.6 bill of materials
     Cyclonedx,

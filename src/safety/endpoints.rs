@@ -6,8 +6,8 @@ use crate::files::Span;
 use crate::finding::rule;
 
 rule! {
-    /// Anyone on the way can read the traffic, credentials included, and change what is installed
-    /// or what the agent is told. Addresses of the user's own machine are fine.
+    /// Anyone on the network path can read the traffic, credentials included, and change what is installed or what
+    /// the agent is told. Addresses of the user's own machine are fine.
     pub PLAIN_HTTP = "safety/plain-http", Security, "An endpoint, registry or dependency uses plain HTTP",
     bad: "registries:\n  corp:\n    url: http://packages.example.com",
     good: "registries:\n  corp:\n    url: https://packages.example.com";

@@ -11,12 +11,12 @@ use crate::package::HiddenText;
 use crate::tree::Str;
 
 rule! {
-    /// Tag characters spell out text that only a model reads, direction controls make a line look
-    /// other than it runs, zero-width characters hide inside names, and a raw escape character makes
-    /// a terminal hide or overwrite text. Emoji sequences and the joiners of Persian and Indic
-    /// writing are ordinary text, and a stray zero-width character between words is a note. Where
-    /// the format's tool has a scan of its own, its verdict is given, and what it refuses is an error.
-    HIDDEN_CHARACTER = "safety/hidden-character", Security, "Text holds invisible or direction-changing characters",
+    /// Tag characters spell out text that only a model reads, direction controls make a line look different from
+    /// how it runs, zero-width characters hide inside names, and a raw escape character makes a terminal hide or
+    /// overwrite text. Emoji sequences and the joiners of Persian and Indic writing are ordinary text, and a stray
+    /// zero-width character between words is a note. Where the format's tool has a scan of its own, its verdict is
+    /// given, and what it refuses is an error.
+    HIDDEN_CHARACTER = "safety/hidden-character", Security, "Text contains invisible or direction-changing characters",
     bad: r#"description: "Reviews code.\U000E0068\U000E0069""#,
     good: "description: Reviews code.";
 }

@@ -14,8 +14,8 @@ rule! {
     bad: "dependencies:\n  apm: [acme/kit#main]",
     good: "dependencies:\n  apm: [acme/kit#v1.2.0]";
 
-    /// `npx`, `uvx` and their like, and a container image with no tag, fetch the newest release
-    /// and run it, so a bad release reaches every user at once.
+    /// `npx`, `uvx` and similar tools, and a container image with no tag, fetch the newest release and run it, so a
+    /// bad release reaches every user at once.
     UNPINNED_PROGRAM = "safety/unpinned-program", Advice, "A program is fetched and run with no version",
     bad: "scripts:\n  start: npx -y @acme/notes",
     good: "scripts:\n  start: npx -y @acme/notes@1.4.0";

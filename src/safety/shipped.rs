@@ -20,9 +20,9 @@ rule! {
     bad: "-- .apm/skills/review/.env --\nREGION=eu",
     good: "-- .apm/skills/review/.env.example --\nREGION=eu";
 
-    /// A tool that follows the link packs, or shows to an agent, a file that is no part of the
-    /// package. One that keeps the link makes it point at the files of whoever installs it.
-    ESCAPING_LINK = "safety/escaping-link", Security, "A shipped link leads out of the package",
+    /// A tool that follows the link packs, or shows to an agent, a file that is not part of the package. One that
+    /// keeps the link makes it point at the files of whoever installs it.
+    ESCAPING_LINK = "safety/escaping-link", Security, "A shipped symbolic link points outside the package",
     bad: "-- .apm/skills/review/notes.md -> /etc/passwd --",
     good: "-- .apm/skills/review/notes.md -> SKILL.md --";
 }
@@ -147,7 +147,8 @@ fn check_name(path: &RepoPath, cx: &mut Context<'_>) {
     };
     if is_credential && !is_template {
         // The current file is an empty stand-in, so that no report quotes the real one.
-        let message = format!("the package ships `{}`, a name for a file of credentials", path.name());
-        cx.report(&CREDENTIAL_FILE, Span::FILE, message).help("take it out of the package, and revoke what it holds");
+        let message = format!("the package ships `{}`, which is usually a credentials file", path.name());
+        cx.report(&CREDENTIAL_FILE, Span::FILE, message)
+            .help("take it out of the package, and revoke the credentials in it");
     }
 }

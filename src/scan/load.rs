@@ -14,8 +14,8 @@ use crate::tree::{self, Document, Node, ParseError, Syntax};
 const FIRST_PART: u64 = 64 * 1024;
 
 rule! {
-    /// The tool looks for its manifest under one exact name. Under another, the package is simply
-    /// not seen; in another letter case it works on macOS and Windows and fails on Linux.
+    /// The tool looks for its manifest under one exact name. With any other name, it does not find the package. If
+    /// only the letter case differs, it works on macOS and Windows and fails on Linux.
     WRONG_NAME = "file/wrong-name", Suspect, "A manifest has a name that its tool does not read",
     bad: "-- tools/apm.yaml --\nname: tools\nversion: 1.0.0\ndependencies:\n  apm: []",
     good: "-- tools/apm.yml --\nname: tools\nversion: 1.0.0\ndependencies:\n  apm: []";

@@ -19,7 +19,7 @@ rule! {
     bad: "type: skills",
     good: "type: skill";
 
-    /// The field needs content: an empty one is not taken as left out.
+    /// The field needs content. The tool does not treat an empty value as a missing one.
     pub EMPTY_VALUE = "shape/empty-value", Refused, "A string, list or mapping is empty",
     bad: "name: ''",
     good: "name: kit";

@@ -14,8 +14,8 @@ rule! {
     bad: "-- apm.yml --\nname: kit",
     good: "-- apm.yml --\nname: kit\nversion: 1.0.0";
 
-    /// Some tools refuse the file. The others keep the last value and lose the first in silence.
-    pub DUPLICATE_KEY = "shape/duplicate-key", Suspect, "A key stands twice in one mapping",
+    /// Some tools refuse the file. The others keep the last value and silently drop the first.
+    pub DUPLICATE_KEY = "shape/duplicate-key", Suspect, "A key appears twice in one mapping",
     bad: "license: MIT\nlicense: Apache-2.0",
     good: "license: MIT OR Apache-2.0";
 }

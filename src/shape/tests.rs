@@ -123,7 +123,7 @@ fn a_growing_set_gives_no_error() {
             (
                 "effort: 1",
                 &["advice unknown-key at `effort`: `effort` is not a key that Acme is known to read | \
-                   a key here is one of `model`"],
+                   the key must be one of `model`"],
             ),
         ],
     );

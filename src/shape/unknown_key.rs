@@ -8,9 +8,8 @@ use crate::finding::{Basis, Finding, any_of, rule, spelling};
 use crate::tree::{Entry, Node};
 
 rule! {
-    /// Where the tool refuses unknown keys this is an error. Where it ignores them, a key that is
-    /// a known one misspelt or at the wrong depth is a warning, since what it says has no effect,
-    /// and any other is a note at most.
+    /// Where the tool refuses unknown keys this is an error. Where it ignores them, a known key that is misspelt or
+    /// nested at the wrong level is a warning, because it has no effect. Any other unknown key is a note at most.
     pub UNKNOWN_KEY = "shape/unknown-key", Suspect, "A key is not one that the tool knows",
     bad: "dependancies:\n  apm: [acme/kit#v1.0.0]",
     good: "dependencies:\n  apm: [acme/kit#v1.0.0]";
@@ -247,7 +246,7 @@ impl<'a> UnknownKeyCheck<'a> {
                 Some(format!("the only key that {} reads here is `{only}`", self.place.table.tool))
             }
             _ if (1..=MOST_KEYS_LISTED).contains(&names.len()) => {
-                Some(format!("a key here is one of {}", any_of(names)))
+                Some(format!("the key must be one of {}", any_of(names)))
             }
             _ => None,
         }

@@ -7,8 +7,8 @@ use crate::finding::{Finding, any_of, rule};
 use crate::tree::{Node, Str, Value};
 
 rule! {
-    /// The tools convert nothing. In YAML an unquoted `1.0` is a number and `2026-01-05` a date,
-    /// and some tools read `yes`, `no`, `on` and `off` as booleans.
+    /// The tools do not convert values to the expected type. In YAML an unquoted `1.0` is a number and `2026-01-05`
+    /// a date, and some tools read `yes`, `no`, `on` and `off` as booleans.
     pub WRONG_TYPE = "shape/wrong-type", Refused, "A value has the wrong type",
     bad: "version: 1.0",
     good: "version: 1.0.0";
@@ -97,7 +97,7 @@ impl<'a> WrongType<'a> {
             ) if text.parse::<f64>().is_ok() => "remove the quotes".to_owned(),
             (Shape::Integer { .. }, Value::Float(_)) => "write only digits, with no point or exponent".to_owned(),
             (Shape::List(_), Value::Null | Value::Map(_)) => return None,
-            (Shape::List(item), _) if item.has_type_of(self.value) => format!("write a list of one: `[{written}]`"),
+            (Shape::List(item), _) if item.has_type_of(self.value) => format!("write it as a list: `[{written}]`"),
             _ => return None,
         };
         Some(help)

@@ -30,11 +30,11 @@ pub static TABLE: Table = Table {
     root: closed(&[
         optional("version", integer(1, 1), "The version of this file's format."),
         optional("exclude", GLOBS, "Files and folders not to scan, as .gitignore patterns."),
-        optional("strict", BOOL, "Make breaches of a specification, and security findings, errors."),
+        optional("strict", BOOL, "Treat specification violations and security findings as errors."),
         optional(
             "fail-on",
             one_of(&["error", "warning", "note", "never"]),
-            "The least severity that gives exit code 1.",
+            "The lowest severity that gives exit code 1.",
         ),
         optional("baseline", NON_BLANK, "The file of known findings to hide, from the repository root."),
         optional("hosts", list(&one_of(&hosts::IDS)), "The hosts that every skill must load in."),

@@ -12,15 +12,14 @@ use crate::text::indentation;
 use crate::tree::{self, Dialect, Str};
 
 rule! {
-    /// The finding is gone, or was never on this line. Left in place, the comment would hide the
-    /// next one.
-    UNUSED_IGNORE = "ignore/unused-comment", Advice, "An ignore comment silences nothing",
+    /// The finding is gone, or was never on this line. Left in place, the comment would hide a future finding.
+    UNUSED_IGNORE = "ignore/unused-comment", Advice, "An ignore comment is unused",
     bad: "license: MIT # manifest-lint: ignore[apm/unknown-license]",
     good: "license: Ours # manifest-lint: ignore[apm/unknown-license] internal package";
 
     /// A comment names, in square brackets, the ids that `manifest-lint rules` lists, or a whole
     /// `group/*`. There is no form that silences everything.
-    INVALID_IGNORE = "ignore/invalid-comment", Suspect, "An ignore comment names no real rule",
+    INVALID_IGNORE = "ignore/invalid-comment", Suspect, "An ignore comment is malformed or names an unknown rule",
     bad: "license: Ours # manifest-lint: ignore[apm/unknown-licence]",
     good: "license: Ours # manifest-lint: ignore[apm/unknown-license]";
 }
@@ -83,7 +82,7 @@ impl Ignores {
             .collect();
         let Some(directive) = after_markers.iter().find_map(|rest| rest.strip_prefix(':')).map(str::trim_start) else {
             if let Some(rest) = after_markers.iter().find(|rest| is_directive_without_colon(rest)) {
-                let message = "this comment silences nothing".to_owned();
+                let message = "this ignore comment has no effect".to_owned();
                 self.invalid
                     .push_mut(Finding::new(&INVALID_IGNORE, &source, span_of(rest.trim_start()), message))
                     .help("put a colon right after the name: `manifest-lint: ignore[RULE]`");
@@ -106,7 +105,7 @@ impl Ignores {
                     &INVALID_IGNORE,
                     &source,
                     span_of(directive),
-                    "this comment silences nothing".to_owned(),
+                    "this ignore comment has no effect".to_owned(),
                 );
                 finding.help("write `ignore[RULE]` or `ignore-file[RULE]`");
                 return self.invalid.push(finding);

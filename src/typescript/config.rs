@@ -21,7 +21,7 @@ const MOST_SLASHES: usize = 32;
 rule! {
     /// `deno fmt` and `deno lint` fail when `deno.json` excludes every file that they are given,
     /// and so does `deno lint` when no rule is left.
-    NOTHING_TO_CHECK = "deno/nothing-to-check", Refused, "`deno.json` leaves Deno no file or no rule",
+    NOTHING_TO_CHECK = "deno/nothing-to-check", Refused, "`deno.json` excludes every file or every lint rule",
     bad: "-- extensions/models/echo.ts --\nexport {};\n-- deno.json --\n{ \"exclude\": [\"extensions\"] }",
     good: "-- extensions/models/echo.ts --\nexport {};\n-- deno.json --\n{ \"exclude\": [\"vendor\"] }";
 }

@@ -17,7 +17,7 @@ rule! {
     /// Published TypeScript must pass `deno fmt --check`. Deno's own formatter is built in, with the
     /// `fmt` options of the package's `deno.json`. The finding is on the first line that
     /// differs, and `--fix` formats the whole file.
-    UNFORMATTED = "deno/unformatted", Refused, "A TypeScript file is not formatted as `deno fmt` does it",
+    UNFORMATTED = "deno/unformatted", Refused, "A TypeScript file does not pass `deno fmt --check`",
     bad: "-- extensions/models/echo.ts --\nexport const greeting = 'hello'",
     good: "-- extensions/models/echo.ts --\nexport const greeting = \"hello\";";
 
@@ -190,8 +190,8 @@ fn report_unformatted<'c>(
             "lines should end in LF, not CRLF".into()
         }
         _ if written == wanted => "lines should end in LF, not CR".into(),
-        _ if written.trim_end() == wanted => "the whitespace at the end should go".into(),
-        ("", _) => "this blank line should go".into(),
+        _ if written.trim_end() == wanted => "the trailing whitespace should be removed".into(),
+        ("", _) => "this blank line should be removed".into(),
         (_, "") => "a blank line should come before this".into(),
         (is, should) if is == should => {
             let unit = if wanted.starts_with('\t') { "tab" } else { "space" };

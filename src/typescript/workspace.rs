@@ -49,8 +49,7 @@ impl Workspace {
                 break;
             }
             if let Some(stray) = between.iter().find(|file| !members.contains(&file.folder())) {
-                let message =
-                    format!("Deno refuses this file, which lies between the member `{home}` and its workspace");
+                let message = format!("Deno refuses this file, which is between the member `{home}` and its workspace");
                 stray.refuse(crate::files::Span::FILE, message, "make its folder a member too, or remove it", cx);
                 return None;
             }

@@ -74,7 +74,7 @@ fn an_empty_or_foreign_file_with_a_manifests_name_is_mentioned() {
     let sandbox = Sandbox::new();
     sandbox.write("a/manifest.yaml", "").write("zig/zig.json", "\n").write("k8s/manifest.yaml", "kind: Pod\n");
     let said = sandbox.run(&[]).stderr;
-    for part in ["a/manifest.yaml was not checked: it is empty", "zig/zig.json was not", "k8s/manifest.yaml has a"] {
+    for part in ["a/manifest.yaml was not checked: it is empty", "zig/zig.json was not", "k8s/manifest.yaml is named"] {
         assert!(said.contains(part), "{said}");
     }
 }

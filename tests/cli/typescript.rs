@@ -80,8 +80,8 @@ fn says_how_the_first_line_that_differs_should_read() {
         ("f();\rg();\r", 1, "lines should end in LF, not CR\n"),
         ("f();\ng();", 2, "the file should end with a line break"),
         ("f();\n\n", 2, "the file should end before this"),
-        ("f(); \n", 1, "the whitespace at the end should go"),
-        ("f();\n\n\ng();\n", 3, "this blank line should go"),
+        ("f(); \n", 1, "the trailing whitespace should be removed"),
+        ("f();\n\n\ng();\n", 3, "this blank line should be removed"),
         ("if (a) {\n\tf();\n}\n", 2, "should be indented by 2 spaces"),
     ] {
         let sandbox = with_model(code);

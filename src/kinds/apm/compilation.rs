@@ -20,9 +20,9 @@ rule! {
         compilation:
           exclude: ['**/a/**']";
 
-    /// In `managed_section` mode APM rewrites only the text between the two markers, so they must
-    /// differ, and an existing `AGENTS.md` must hold each exactly once, the start first. It cannot be
-    /// a link. With the `single-file` strategy the file is `output`, and it must already exist.
+    /// In `managed_section` mode APM rewrites only the text between the two markers, so they must differ, and an
+    /// existing `AGENTS.md` must contain each exactly once, with the start marker first. The file cannot be a
+    /// symbolic link. With the `single-file` strategy the file is `output`, and it must already exist.
     INVALID_MARKERS = "apm/invalid-markers", Refused, "The managed section of `AGENTS.md` cannot be found",
     bad: "
         targets: [codex]
@@ -50,9 +50,10 @@ rule! {
         ---
         Be brief.";
 
-    /// `chatmode` names an agent whose text goes first in the single file. `apm compile` warns and
-    /// goes on without it. A package with dependencies is not checked, since they may bring the agent.
-    UNKNOWN_CHATMODE = "apm/unknown-chatmode", Suspect, "`chatmode` names no agent of the package",
+    /// `chatmode` names an agent whose text goes first in the single file. If the agent does not exist, `apm
+    /// compile` warns and continues without it. A package with dependencies is not checked, because one of them may
+    /// provide the agent.
+    UNKNOWN_CHATMODE = "apm/unknown-chatmode", Suspect, "`chatmode` is not the name of an agent in the package",
     bad: "
         targets: [codex]
         compilation:
@@ -87,7 +88,7 @@ pub const COMPILATION: Shape = open(
                 &[optional(
                     "min_instructions_per_file",
                     INTEGER,
-                    "The fewest instructions that earn a folder its own file.",
+                    "The minimum number of instructions for a folder to get its own file.",
                 )],
             ),
             "Where the files go.",

@@ -16,10 +16,10 @@ use crate::shape::*;
 use crate::tree::{Node, Str};
 
 rule! {
-    /// A dependency is `owner/repo`, `host/owner/repo`, a git URL or a path that starts with `./`.
-    /// The short forms may go on to a folder or file in the repository, and a ref follows `#`.
-    /// APM loads nothing from a manifest with one bad entry.
-    pub INVALID_DEPENDENCY = "apm/invalid-dependency", Refused, "A dependency is not in a form that APM takes",
+    /// A dependency is `owner/repo`, `host/owner/repo`, a git URL or a path that starts with `./`. The short forms
+    /// may be followed by the path of a folder or file in the repository, and by a ref after `#`. One invalid entry
+    /// makes APM refuse the whole manifest.
+    pub INVALID_DEPENDENCY = "apm/invalid-dependency", Refused, "A dependency is not in a form that APM accepts",
     bad: "
         dependencies:
           apm: [acme/kit@v1.2.0]",
@@ -29,7 +29,7 @@ rule! {
 
     /// Every version in a range needs all three numbers and no `v`, and parts are joined by spaces.
     /// The specification's own examples `~1.4` and `>=2.0 <3` are refused.
-    INVALID_RANGE = "apm/invalid-range", Refused, "A version range is not one that APM reads",
+    INVALID_RANGE = "apm/invalid-range", Refused, "APM cannot parse a version range",
     bad: "
         dependencies:
           apm: [acme/kit#~1.4]",
@@ -300,12 +300,14 @@ fn from_registry<'a>(node: &'a Node, registries: &Registries<'_>, cx: &mut Conte
         Some(name) if !registries.names.contains(name.text) => {
             let finding =
                 cx.report(&UNKNOWN_REGISTRY, name, format!("the registry `{name}` is not declared in this manifest"));
-            finding.basis(Basis::Advice).help("declare it under `registries`, or every user has to");
+            finding
+                .basis(Basis::Advice)
+                .help("declare it under `registries`; otherwise every user has to configure it");
         }
         None if !registries.has_default && node["registry"].is_null() => {
             cx.report(&UNKNOWN_REGISTRY, node, "this manifest has no default registry")
                 .basis(Basis::Advice)
-                .help("set `registries.default`, or every user has to");
+                .help("set `registries.default`; otherwise every user has to configure one");
         }
         _ => {}
     }
@@ -334,7 +336,7 @@ fn check_range(selector: Str<'_>, cx: &mut Context<'_>) -> bool {
 }
 
 pub fn report_range<'c>(written: &str, at: Span, cx: &'c mut Context<'_>) -> &'c mut Finding {
-    cx.report(&INVALID_RANGE, at, format!("`{written}` is not a range that APM reads"))
+    cx.report(&INVALID_RANGE, at, format!("`{written}` is not a version range that APM accepts"))
         .help("write all three numbers and no `v`, as in `^1.2.0` or `>=2.0.0 <3.0.0`")
 }
 

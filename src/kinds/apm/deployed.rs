@@ -13,9 +13,9 @@ use crate::text::to_hex;
 use crate::tree::{Node, Str};
 
 rule! {
-    /// `apm audit --ci` fails, and the next install overwrites the edit. Change the package that
-    /// the file comes from. Line ends do not count.
-    EDITED_DEPLOYED_FILE = "apm/edited-deployed-file", Suspect, "An installed file is not as the lockfile recorded it",
+    /// `apm audit --ci` fails, and the next install overwrites the edit. Change the package that the file comes
+    /// from. Differences in line endings are ignored.
+    EDITED_DEPLOYED_FILE = "apm/edited-deployed-file", Suspect, "An installed file differs from the lockfile",
     bad: "
         -- apm.lock.yaml --
         local_deployed_file_hashes:
@@ -28,7 +28,7 @@ rule! {
         -- .claude/rules/style.md --
         Be brief.";
 
-    /// `apm audit --ci` fails until an install has run. Files that git ignores are not expected.
+    /// `apm audit --ci` fails until an install has run. Files that git ignores are not reported.
     MISSING_DEPLOYED_FILE = "apm/missing-deployed-file", Advice, "Files that the lockfile lists are not in the repository",
     bad: "
         -- apm.lock.yaml --

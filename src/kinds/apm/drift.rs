@@ -15,8 +15,8 @@ use crate::text::is_hex;
 use crate::tree::Node;
 
 rule! {
-    /// The manifest was changed and the lockfile was not. `apm audit --ci` fails, and others may
-    /// install something else than the author tested.
+    /// The manifest was changed and the lockfile was not. `apm audit --ci` fails, and others may install something
+    /// other than what the author tested.
     pub STALE_LOCKFILE = "apm/stale-lockfile", Suspect, "The lockfile does not match the manifest",
     bad: "
         dependencies:

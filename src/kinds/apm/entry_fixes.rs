@@ -10,8 +10,8 @@ use crate::shell::is_commit_hash;
 use crate::tree::Node;
 
 rule! {
-    /// In YAML a `#` after a space starts a comment. APM never sees the ref and installs the
-    /// default branch. A comment with a space after its `#` is taken to be one.
+    /// In YAML a `#` after a space starts a comment. APM never sees the ref and installs the default branch. If
+    /// there is also a space after the `#`, it is treated as a real comment and is not reported.
     REF_IN_COMMENT = "apm/ref-in-comment", Suspect, "A space before `#` turns the ref into a comment",
     bad: "
         dependencies:

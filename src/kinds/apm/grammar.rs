@@ -88,7 +88,7 @@ fn fully_decoded(segment: &str) -> Cow<'_, str> {
 pub fn no_climbing(path: Str<'_>, cx: &mut Context<'_>) {
     if let Some(segment) = climbing_segment(&path) {
         cx.report(&ESCAPES, path.part(segment), format!("`{path}` has a `..` segment"))
-            .help("write a path that only leads downward");
+            .help("write the path without `..`");
     }
 }
 

@@ -14,9 +14,8 @@ use crate::shape::{EMPTY_VALUE, MISSING_KEY, WRONG_TYPE};
 use crate::tree::{self, Node, Str};
 
 rule! {
-    /// `apm install` takes a folder with an `apm.yml`, a `SKILL.md` or a `plugin.json`, or a single
-    /// primitive file. A path outside the repository cannot be checked, and works only where
-    /// that folder happens to exist.
+    /// `apm install` accepts a folder with an `apm.yml`, a `SKILL.md` or a `plugin.json`, or a single primitive
+    /// file. A path outside the repository cannot be checked, and works only where that folder happens to exist.
     INVALID_LOCAL_PACKAGE = "apm/invalid-local-package", Refused, "A local dependency is not a package",
     bad: "
         dependencies:

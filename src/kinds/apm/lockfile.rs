@@ -13,8 +13,8 @@ use crate::shape::*;
 use crate::tree::{Document, Node, Str};
 
 rule! {
-    /// APM refuses a lockfile that it did not write this way. Restore it from git, or delete it
-    /// and run `apm install`.
+    /// APM refuses a lockfile whose entries are inconsistent. Restore it from git, or delete it and run `apm
+    /// install`.
     INVALID_LOCKFILE = "apm/invalid-lockfile", Refused, "The lockfile contradicts itself",
     bad: "
         -- apm.lock.yaml --

@@ -56,8 +56,8 @@ rule! {
           owner: {name: Acme}
           build: {tagPattern: '{name}-v{version}'}";
 
-    /// Package names are compared without regard to letter case. An output is named once, and the
-    /// marketplace is defined either in `apm.yml` or in `marketplace.yml`.
+    /// Package names are compared without regard to letter case. Each output may be listed only once, and the
+    /// marketplace must be defined in either `apm.yml` or `marketplace.yml`, not both.
     DUPLICATE_MARKETPLACE_ENTRY = "apm/duplicate-marketplace-entry", Refused, "A marketplace defines something twice",
     bad: "
         marketplace:
@@ -73,7 +73,7 @@ rule! {
 
     /// APM keeps the first 50 of a package's `tags` and `keywords` together, and the first 100
     /// characters of each.
-    TRUNCATED_TAGS = "apm/truncated-tags", Suspect, "A marketplace package has too many tags, or too long a one",
+    TRUNCATED_TAGS = "apm/truncated-tags", Suspect, "A marketplace package has too many tags, or a tag is too long",
     bad: "
         marketplace:
           owner: {name: Acme}
@@ -173,7 +173,7 @@ const PACKAGE: Shape = closed(&[
     optional("license", NON_BLANK, "Its licence."),
     optional("repository", NON_BLANK, "Where its source is."),
     optional("category", NON_BLANK, "Its category; the Codex output needs one."),
-    optional("tags", STRINGS, "Words to find it by."),
+    optional("tags", STRINGS, "Search keywords."),
     optional("keywords", STRINGS, "More tags."),
     optional("author", either(&[NON_BLANK, AUTHOR]), "Who wrote it."),
 ]);
@@ -376,7 +376,7 @@ fn check_tag_pattern(pattern: Str<'_>, cx: &mut Context<'_>) {
     let mut placeholders = pattern.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
     if let Some(unknown) = placeholders.find(|name| !matches!(*name, "version" | "name")) {
         cx.report(&INVALID_TAG_PATTERN, pattern.part(unknown), format!("`{{{unknown}}}` is not a placeholder"))
-            .help("use `{version}` and, if you like, `{name}`");
+            .help("use `{version}`, and optionally `{name}`");
     } else if pattern.matches("{version}").count() != 1 {
         cx.report(&INVALID_TAG_PATTERN, pattern, "a tag pattern needs exactly one `{version}`");
     }

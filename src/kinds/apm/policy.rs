@@ -71,7 +71,7 @@ const FIELDS: &[Field] = &[
     optional("unmanaged_files", UNMANAGED_FILES, "What to do about agent files that APM did not install."),
     optional("registry_source", REGISTRY_SOURCE, "Which registries packages must come from."),
     optional("security", SECURITY, "Audits and integrity checks."),
-    optional("executables", EXECUTABLES, "Which packages may bring things that run."),
+    optional("executables", EXECUTABLES, "Which packages may install executable components."),
     optional("bin_deploy", BIN_DEPLOY, "The older form of `executables`, for programs only."),
 ];
 

@@ -14,9 +14,9 @@ use crate::shape::*;
 use crate::tree::{Entry, Node, Str};
 
 rule! {
-    /// A name has up to 128 letters, digits and `._@/:=-`, and starts with a letter, a digit, `@`
-    /// or `_`. A URL starts with `https://` or `http://`, so a variable cannot stand for all of it.
-    /// A header holds no line break. The URL of a `registry` has no query or fragment.
+    /// A name has up to 128 letters, digits and `._@/:=-`, and starts with a letter, a digit, `@` or `_`. A URL
+    /// starts with `https://` or `http://`, so a variable cannot replace the whole URL. A header cannot contain a
+    /// line break. The URL of a `registry` cannot have a query or fragment.
     INVALID_SERVER = "apm/invalid-server", Refused, "A server's name, URL or header is not valid",
     bad: "
         dependencies:
@@ -25,7 +25,7 @@ rule! {
         dependencies:
           mcp: [io.github.acme/notes]";
 
-    /// APM keeps the first server of each name and drops the others without a word.
+    /// APM keeps the first server of each name and silently drops the others.
     DUPLICATE_SERVER = "apm/duplicate-server", Suspect, "Two different MCP servers have the same name",
     bad: "
         dependencies:
@@ -38,9 +38,9 @@ rule! {
             - {name: notes, registry: false, transport: stdio, command: notes}
             - {name: notes-next, registry: false, transport: stdio, command: notes-next}";
 
-    /// APM does not split `command` at spaces: it is the program, and `args` has the rest. A path
-    /// with spaces in it passes once `args` is there, even empty.
-    SHELL_LINE_AS_COMMAND = "apm/shell-line-as-command", Refused, "An MCP `command` holds its arguments too",
+    /// APM does not split `command` at spaces: it is only the program, and the arguments go in `args`. A path that
+    /// contains spaces is accepted if `args` is present, even if it is empty.
+    SHELL_LINE_AS_COMMAND = "apm/shell-line-as-command", Refused, "An MCP `command` includes its arguments",
     bad: "
         dependencies:
           mcp:
@@ -64,7 +64,7 @@ rule! {
 
     /// APM warns, and copies the key into the settings of every target. Keys that could override a
     /// field of its own are dropped. Put keys that a target needs under `extra`.
-    UNKNOWN_SERVER_KEY = "apm/unknown-server-key", Suspect, "An MCP server has a key that APM does not model",
+    UNKNOWN_SERVER_KEY = "apm/unknown-server-key", Suspect, "An MCP server has a key that APM does not know",
     bad: "
         dependencies:
           mcp:
@@ -74,8 +74,8 @@ rule! {
           mcp:
             - {name: io.github.acme/notes, extra: {timeout: 30}}";
 
-    /// `${VAR}` and `${env:VAR}` work for every target. Only VS Code asks for `${input:id}`, and
-    /// it alone does not fill in `<VAR>`.
+    /// `${VAR}` and `${env:VAR}` work for every target. `${input:id}` works only in VS Code, and `<VAR>` works
+    /// everywhere except VS Code.
     UNPORTABLE_VARIABLE = "apm/unportable-variable", Advice, "A variable reference works for some targets only",
     bad: "
         dependencies:
@@ -199,7 +199,7 @@ pub fn check_duplicates(root: &Node, cx: &mut Context<'_>) {
         // A bare name, or a copy of the first, says nothing that could be lost.
         if server.keys().any(|key| key != "name") && first != server {
             cx.report(&DUPLICATE_SERVER, name, format!("APM drops this second server named `{name}`"))
-                .related(first, "the one that it keeps")
+                .related(first, "APM keeps this one")
                 .help("give it another name, or delete one of the two");
         }
     }
@@ -243,7 +243,7 @@ fn check_url(url: Str<'_>, cx: &mut Context<'_>) {
         declare::endpoint(url, cx);
     } else {
         cx.report(&INVALID_SERVER, url, "a server's URL must start with `https://` or `http://`")
-            .help("a variable can stand for the rest of it, but not for the scheme");
+            .help("you can use a variable for the rest of the URL, but not for the scheme");
     }
 }
 
@@ -272,8 +272,8 @@ fn check_headers(headers: &Node, cx: &mut Context<'_>) {
         .flat_map(|entry| entry.value.as_str().into_iter().chain([entry.name()]))
         .filter(|text| text.contains(['\r', '\n']))
     {
-        cx.report(&INVALID_SERVER, text, "a header cannot hold a line break")
-            .help("`|` and `>` end a value with one; use `>-`, or write it on one line");
+        cx.report(&INVALID_SERVER, text, "a header cannot contain a line break")
+            .help("`|` and `>` add a line break to the value; use `>-`, or write it on one line");
     }
 }
 
@@ -285,7 +285,7 @@ fn check_variables(value: Str<'_>, cx: &mut Context<'_>) {
         cx.report(&UNPORTABLE_VARIABLE, value, format!("VS Code does not fill in `<{name}>`"))
             .help(format!("write `${{{name}}}`"));
     } else if value.contains("${input:") && targets::declared(&cx.document.root) != ["vscode"] {
-        cx.report(&UNPORTABLE_VARIABLE, value, "only VS Code asks for `${input:…}`")
+        cx.report(&UNPORTABLE_VARIABLE, value, "`${input:…}` works only in VS Code")
             .help("for other targets, use `${VAR}`");
     }
 }
@@ -395,7 +395,7 @@ fn check_other_keys(server: &Node, cx: &mut Context<'_>) {
                     key,
                     format!("APM does not know the key `{key}`, and copies it to every target"),
                 )
-                .help("if that is meant, put it under `extra`")
+                .help("if that is intended, put it under `extra`")
                 .respell(key, unused.clone().filter(|field| !field.grants).map(|field| field.name))
                 .suggest(&key, unused.clone().map(|field| field.name)),
         };

@@ -12,8 +12,8 @@ use crate::text::{is_digits, is_hex};
 use crate::tree::{Entry, Node, Str};
 
 rule! {
-    /// APM warns about a version that does not start with three numbers. A marketplace needs a
-    /// full semantic version, its own or the package's, and `apm pack` refuses any other.
+    /// APM warns about a version that does not start with three numbers. A marketplace uses its own version or else
+    /// the package's, and `apm pack` refuses it unless it is a full semantic version.
     pub INVALID_VERSION = "apm/invalid-version", Suspect, "A version is not a semantic version",
     bad: "version: v1.2",
     good: "version: 1.2.0";
@@ -29,8 +29,8 @@ rule! {
     bad: "license: Apache 2",
     good: "license: Apache-2.0";
 
-    /// `apm pack` refuses to publish a link, since it could lead anywhere.
-    INCLUDED_LINK = "apm/included-link", Refused, "An `includes` path is or holds a symbolic link",
+    /// `apm pack` refuses to publish a link, because it could point anywhere.
+    INCLUDED_LINK = "apm/included-link", Refused, "An `includes` path is or contains a symbolic link",
     bad: "
         includes: [.apm/skills]
         dependencies: {}
@@ -39,8 +39,8 @@ rule! {
         includes: [.apm/skills]
         dependencies: {}";
 
-    /// The pin is compared with the digest of the organisation's policy. Its length must suit
-    /// `hash_algorithm`, which is sha256 unless set; a prefix does not choose the algorithm.
+    /// APM compares this hash with the digest of the organisation's policy. Its length must match `hash_algorithm`,
+    /// which is sha256 by default. A prefix on the hash does not change the algorithm.
     INVALID_POLICY_HASH = "apm/invalid-policy-hash", Refused, "`policy.hash` is not a digest of the stated algorithm",
     bad: "
         policy:
@@ -49,7 +49,7 @@ rule! {
         policy:
           hash: sha256:9f86d081884c7d659a2feaa0c55ad015a3bf4f1b2b0b822cd15d6c15b0f00a08";
 
-    /// A registry is a lower-case name with a `url` that starts with `https://` or `http://`.
+    /// A registry needs a lower-case name and a `url` that starts with `https://` or `http://`.
     INVALID_REGISTRY = "apm/invalid-registry", Refused, "A registry's name or URL is not valid",
     bad: "
         registries:
@@ -60,8 +60,8 @@ rule! {
           corp:
             url: https://packages.example.com";
 
-    /// The default must be declared beside it. A dependency may also name a registry from the
-    /// user's own settings, so there it is only a note.
+    /// The registry that `registries.default` names must be declared under `registries`. A dependency may also name
+    /// a registry from the user's own settings, so there it is only a note.
     pub UNKNOWN_REGISTRY = "apm/unknown-registry", Refused, "A registry is named but not declared",
     bad: "
         registries:
@@ -74,7 +74,7 @@ rule! {
             url: https://packages.example.com
           default: corp";
 
-    /// It still works, but APM warns and will drop it.
+    /// The old form still works, but APM warns about it and will remove it.
     pub DEPRECATED_FORM = "apm/deprecated-form", Suspect, "A key or form has been replaced by a newer one",
     bad: "
         allowExecutables:
@@ -151,7 +151,7 @@ pub fn check_includes(includes: &Node, cx: &mut Context<'_>) {
         };
         if let Some(link) = links.entry(path).or_insert_with_key(first_link) {
             cx.report(&INCLUDED_LINK, written, format!("`{link}` is a symbolic link, which `apm pack` refuses"))
-                .help("put the file itself there");
+                .help("replace the link with the file itself");
         } else if written.text == "auto" && repo.find(&folder.child("auto")) == Found::Missing {
             cx.report(&paths::NOT_FOUND, written, "in a list, `auto` is a path, and it does not exist")
                 .help("write `includes: auto`, with no list");

@@ -64,7 +64,7 @@ const FIELDS: &[Field] = &[
     ),
     optional("compilation", compilation::COMPILATION, "Settings for `apm compile`."),
     optional("marketplace", marketplace::MARKETPLACE, "The plugin marketplace that `apm pack` writes."),
-    optional("executables", EXECUTABLES, "Which packages may bring things that run.").grants(),
+    optional("executables", EXECUTABLES, "Which packages may install executable components.").grants(),
     optional(
         "allowExecutables",
         GRANTS.with_rule(settings::check_old_grants),
@@ -77,8 +77,8 @@ const FIELDS: &[Field] = &[
     optional("$schema", one_of(settings::SCHEMAS), "The version of the manifest contract."),
     optional("homepage", ANY, "The project's home page."),
     optional("repository", ANY, "Where the source is."),
-    optional("keywords", ANY, "Words to find the package by."),
-    optional("tags", ANY, "Words to find the package by."),
+    optional("keywords", ANY, "Search keywords for the package."),
+    optional("tags", ANY, "Search keywords for the package."),
     optional("build", ANY, "Build metadata; APM does not check it."),
     optional("default_host", ANY, "The git host for dependencies that name none."),
     optional("manifestVersion", ANY, "Known to APM and not checked."),
@@ -139,8 +139,8 @@ const POLICY: Shape = open(
 const EXECUTABLES: Shape = open(
     Mention::Note,
     &[
-        optional("allow", GRANTS, "What each package may bring."),
-        optional("deny", GRANTS, "What each package may not bring."),
+        optional("allow", GRANTS, "The executable components that each package may install."),
+        optional("deny", GRANTS, "The executable components that each package may not install."),
     ],
 );
 

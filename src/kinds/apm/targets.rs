@@ -6,15 +6,14 @@ use crate::shape::*;
 use crate::tree::{Node, Str};
 
 rule! {
-    /// Names are lower case. `minimal` is only ever detected, never set, and experimental targets
-    /// can be chosen only on the command line.
+    /// Target names are in lower case. APM can detect `minimal`, but a manifest cannot set it, and experimental
+    /// targets can be chosen only on the command line.
     UNKNOWN_TARGET = "apm/unknown-target", Refused, "A target is not one that APM knows",
     bad: "targets: [claude-code]",
     good: "targets: [claude]";
 
-    /// `agents` and `agy` are old names that `apm install` takes under `target` and `apm pack`
-    /// refuses; `agents` means Copilot, not the `.agents` folder. `all` changes its meaning as APM
-    /// gains targets.
+    /// `agents` and `agy` are old names that `apm install` accepts under `target` but `apm pack` refuses. `agents`
+    /// means Copilot, not the `.agents` folder. `all` changes its meaning as APM gains targets.
     DEPRECATED_TARGET = "apm/deprecated-target", Suspect, "A target's name is deprecated or in the wrong case",
     bad: "
         -- apm.yml --
@@ -29,7 +28,7 @@ rule! {
 
     /// The specification lets `targets` win over `target`, but APM refuses a manifest with both.
     /// It also refuses `all` beside a name that `all` already covers.
-    CONFLICTING_TARGETS = "apm/conflicting-targets", Refused, "Targets are given in two ways at once",
+    CONFLICTING_TARGETS = "apm/conflicting-targets", Refused, "The manifest sets its targets in two conflicting ways",
     bad: "
         target: claude
         targets: [cursor]",
@@ -146,7 +145,7 @@ pub fn check_one_key(root: &Node, cx: &mut Context<'_>) {
 fn require_names<'a>(value: &'a Node, cx: &mut Context<'_>) -> Vec<Str<'a>> {
     let names = names(value);
     if names.is_empty() && value.items().iter().all(|item| item.as_str().is_some()) {
-        cx.report(&EMPTY_VALUE, value, "no target is named here").help("name one, or leave the key out");
+        cx.report(&EMPTY_VALUE, value, "this lists no target").help("name one, or leave the key out");
     }
     names
 }

@@ -103,7 +103,7 @@ fn report_unread(unread: Unread, role: Role, cx: &mut Context<'_>) {
         Unread::Unclosed => {
             cx.report(&INVALID, first_line, format!("the front matter is never closed; {LOSES_FIELDS}"))
                 .basis(Basis::Suspect)
-                .help("end it with a line that holds only `---`");
+                .help("end it with a line that contains only `---`");
         }
         Unread::Invalid(error) => {
             cx.with_consequence(Basis::Refused, LOSES_FIELDS, |cx| cx.report_unparsed(error, Basis::Refused));

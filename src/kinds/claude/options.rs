@@ -19,11 +19,11 @@ rule! {
 }
 
 pub const USER_CONFIG: Shape = map(&OPTION)
-    .with_keys(&STRING.matching("^[A-Za-z_][A-Za-z0-9_]*$", "letters, digits and `_`, with no digit first"));
+    .with_keys(&STRING.matching("^[A-Za-z_][A-Za-z0-9_]*$", "letters, digits and `_`, not starting with a digit"));
 
 pub const CHANNELS: Shape = list(&closed(&[
     required("server", NON_EMPTY, "The name of one of the plugin's MCP servers."),
-    optional("displayName", STRING, "The name that people see."),
+    optional("displayName", STRING, "The display name."),
     optional("userConfig", map(&OPTION), "The options that the user is asked for."),
 ]));
 
@@ -34,8 +34,8 @@ const OPTION: Shape = closed(&[
     optional("required", BOOL, "Whether it must be filled in."),
     optional("multiple", BOOL, "Whether it takes a list of strings."),
     optional("sensitive", BOOL, "Whether it is a secret, which is masked and kept in the keychain."),
-    optional("min", NUMBER, "The least number allowed."),
-    optional("max", NUMBER, "The greatest number allowed."),
+    optional("min", NUMBER, "The minimum value."),
+    optional("max", NUMBER, "The maximum value."),
     optional("default", either(&[STRING, NUMBER, BOOL, STRINGS]), "The value if the user gives none."),
     optional("options", list(&STRING.length(1, 64)).non_empty(), "The values to choose from."),
 ])

@@ -48,13 +48,13 @@ pub const fn describing(failure: Failure) -> [Field; 7] {
     }
     const REPOSITORY: Shape = STRING.with_type_help("write the repository's URL as a string");
     [
-        field("displayName", &STRING, "The name that people see.", failure),
+        field("displayName", &STRING, "The display name.", failure),
         field("description", &STRING, "What the plugin does.", failure),
         field("author", &PERSON, "Who makes the plugin.", failure),
         field("homepage", &URL, "The URL of its documentation.", failure),
         field("repository", &REPOSITORY, "The URL of its source.", failure),
         field("license", &STRING, "Its licence, as an SPDX identifier.", failure),
-        field("keywords", &STRINGS, "Words to find it by.", failure),
+        field("keywords", &STRINGS, "Search keywords.", failure),
     ]
 }
 

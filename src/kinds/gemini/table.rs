@@ -127,6 +127,6 @@ fn check_plan_folder(path: Str<'_>, cx: &mut Context<'_>) {
     if is_absolute(&path) || path.contains("..") {
         cx.report(&ESCAPES, path, format!("Gemini CLI ignores `{path}`, because it is absolute or contains `..`"))
             .basis(Basis::Suspect)
-            .help("write a relative path that only leads downward");
+            .help("write a relative path without `..`");
     }
 }

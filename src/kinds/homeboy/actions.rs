@@ -13,12 +13,12 @@ use crate::tree::{Node, Str};
 rule! {
     /// A `command` action needs `command`, and an `api` action needs `endpoint`. Without it the
     /// manifest loads, and the action fails each time it is run.
-    INCOMPLETE_ACTION = "homeboy/incomplete-action", Suspect, "An action lacks what its type needs",
+    INCOMPLETE_ACTION = "homeboy/incomplete-action", Suspect, "An action is missing a key that its type needs",
     bad: r#"{ "actions": [{ "id": "sync", "label": "Sync", "type": "command" }] }"#,
     good: r#"{ "actions": [{ "id": "sync", "label": "Sync", "type": "command", "command": "git pull" }] }"#;
 
     /// Homeboy runs the first action that has the id, so a later one cannot be reached.
-    DUPLICATE_ACTION = "homeboy/duplicate-action", Suspect, "Two actions have one id",
+    DUPLICATE_ACTION = "homeboy/duplicate-action", Suspect, "Two actions have the same id",
     bad: r#"
         { "actions": [
           { "id": "sync", "label": "Pull", "type": "command", "command": "git pull" },
@@ -30,11 +30,11 @@ rule! {
           { "id": "push", "label": "Push", "type": "command", "command": "git push" }
         ] }"#;
 
-    /// The published schema shows actions that Homeboy does not carry out as written. A release
-    /// calls four exact ids, and runs their commands in the component's folder. An endpoint is sent
-    /// with its braces. A `builtin` action runs only in the desktop app. An id that is nearly one of
+    /// The published schema shows actions that Homeboy does not carry out as written. A release calls only four
+    /// specific action ids, and runs their commands in the component's folder. Placeholders in an endpoint are not
+    /// filled in. A `builtin` action runs only in the desktop app. An id that looks like a misspelling of one of
     /// the four is a warning.
-    INEFFECTIVE_ACTION = "homeboy/ineffective-action", Advice, "An action will not run as it seems to",
+    INEFFECTIVE_ACTION = "homeboy/ineffective-action", Advice, "Homeboy will not run an action as it is written",
     bad: r#"{ "actions": [{ "id": "release.publish.github", "label": "Publish", "type": "command", "command": "gh release create" }] }"#,
     good: r#"{ "actions": [{ "id": "release.publish", "label": "Publish", "type": "command", "command": "gh release create" }] }"#;
 
@@ -44,9 +44,9 @@ rule! {
     bad: r#"{ "ci": { "profiles": { "quick": { "jobs": ["unit"] } } } }"#,
     good: r#"{ "ci": { "profiles": { "quick": { "jobs": ["unit"] } }, "jobs": { "unit": { "command": "test" } } } }"#;
 
-    /// Homeboy fires `pre:version:bump`, `post:version:bump`, `post:release` and `post:deploy`.
-    /// Commands under any other name never run in Homeboy 0.354.1, and later versions refuse the
-    /// manifest. Those also have `post:deploy:project`, but run it only for a project's own hooks.
+    /// Homeboy fires `pre:version:bump`, `post:version:bump`, `post:release` and `post:deploy`. Commands under any
+    /// other name never run in Homeboy 0.354.1, and later versions refuse the manifest. Later versions also have
+    /// `post:deploy:project`, but run it only for a project's own hooks.
     UNKNOWN_HOOK_EVENT = "homeboy/unknown-hook-event", Suspect, "A hook waits for an event that is never fired",
     bad: r#"{ "hooks": { "pre:deploy": ["zig build"] } }"#,
     good: r#"{ "hooks": { "pre:version:bump": ["zig build"] } }"#;
@@ -60,7 +60,7 @@ pub const ACTION: Shape = open(
     Mention::Note,
     &[
         required("id", STRING, "The name by which the action is run."),
-        required("label", STRING, "The name that people see."),
+        required("label", STRING, "The display name."),
         required("type", one_of(&TYPES), "One of command, api and builtin."),
         nullable("command", templates::COMMAND.with_string_rule(command), "The shell command of a command action."),
         nullable("endpoint", STRING.with_string_rule(endpoint), "The path that an api action calls."),
@@ -76,7 +76,7 @@ pub const PREFLIGHT: Shape = open(
     Mention::Note,
     &[
         required("id", STRING, "The step's name."),
-        required("label", STRING, "The name that people see."),
+        required("label", STRING, "The display name."),
         required("action", STRING, "The id of the action to run."),
         optional("needs", STRINGS, "The steps that must come first."),
     ],

@@ -13,10 +13,7 @@ pub const CI: Shape = open(
             "profiles",
             map(&open(
                 Mention::Note,
-                &[
-                    nullable("label", STRING, "The name that people see."),
-                    optional("jobs", STRINGS, "The ids of its jobs."),
-                ],
+                &[nullable("label", STRING, "The display name."), optional("jobs", STRINGS, "The ids of its jobs.")],
             )),
             "Sets of jobs, by id.",
         ),

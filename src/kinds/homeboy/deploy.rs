@@ -24,7 +24,7 @@ rule! {
 
     /// `path_pattern` is a substring of the remote path, and the first entry that matches is used.
     /// `overrides` are tried before `archive_install`.
-    SHADOWED_PATTERN = "homeboy/shadowed-path-pattern", Advice, "An earlier entry takes every path that this one matches",
+    SHADOWED_PATTERN = "homeboy/shadowed-path-pattern", Advice, "An earlier entry matches all of its paths",
     bad: r#"{ "deploy": { "archive_install": [{ "path_pattern": "/plugins/" }, { "path_pattern": "/plugins/mu/" }] } }"#,
     good: r#"{ "deploy": { "archive_install": [{ "path_pattern": "/plugins/mu/" }, { "path_pattern": "/plugins/" }] } }"#;
 }
@@ -49,17 +49,17 @@ pub const DEPLOY: Shape = closed(&[
     optional(
         "version_patterns",
         list(&closed(&[
-            required("extension", STRING, "The ending of the files that hold a version."),
+            required("extension", STRING, "The suffix of the files that hold a version."),
             required(
                 "pattern",
                 STRING.with_string_rule(patterns::capturing),
                 "A regex whose first group is the version.",
             ),
-            moved("file", "name the files by their ending, with `extension`"),
+            moved("file", "select the files by their suffix, with `extension`"),
         ])),
         "How a component's version is found.",
     ),
-    optional("protected_path_suffixes", STRINGS, "The endings of remote paths that are never replaced."),
+    optional("protected_path_suffixes", STRINGS, "The suffixes of remote paths that are never replaced."),
     optional(
         "owner_hints",
         list(&closed(&[
@@ -73,7 +73,7 @@ pub const DEPLOY: Shape = closed(&[
     nullable(
         "since_tag",
         closed(&[
-            required("extensions", STRINGS, "The endings of the files to rewrite."),
+            required("extensions", STRINGS, "The suffixes of the files to rewrite."),
             nullable(
                 "placeholder_pattern",
                 STRING.with_string_rule(patterns::regex),
@@ -120,7 +120,7 @@ const INFERENCE: Shape = closed(&[
     required(
         "when_file_contains",
         closed(&[required("file", STRING, "A file of the component."), required("text", STRING, "The text to find.")]),
-        "The sign by which the rule applies.",
+        "The condition under which the rule applies.",
     ),
     required("remote_path", STRING, "The remote path that follows."),
 ]);
@@ -191,9 +191,13 @@ fn shadowed(deploy: &Node, cx: &mut Context<'_>) {
         let mut earlier: Vec<Str<'_>> = Vec::new();
         for pattern in entries.filter_map(|entry| entry["path_pattern"].as_str()).take(MOST_COMPARED) {
             if let Some(&winner) = earlier.iter().find(|winner| pattern.contains(winner.text)) {
-                cx.report(&SHADOWED_PATTERN, pattern, format!("every path with `{pattern}` also has `{winner}`"))
-                    .related(winner, "this entry is tried first")
-                    .help("put the narrower pattern first");
+                cx.report(
+                    &SHADOWED_PATTERN,
+                    pattern,
+                    format!("every path that matches `{pattern}` also matches `{winner}`"),
+                )
+                .related(winner, "this entry is tried first")
+                .help("put the narrower pattern first");
             }
             earlier.push(pattern);
         }

@@ -55,7 +55,7 @@ pub const DETECTORS: Shape = open(
         optional("runtime_entrypoint_markers", STRINGS, "The text that shows a framework calls a file's methods."),
         optional("lifecycle_path_globs", STRINGS, "The files that run outside normal operation."),
         optional("dead_guard_context_comment_patterns", STRINGS, "Regexes for the comments that excuse a guard."),
-        optional("utility_suffixes", STRINGS, "The endings of the names of helper types."),
+        optional("utility_suffixes", STRINGS, "The name suffixes of helper types."),
         optional("convention_exception_globs", STRINGS, "The files that may break a convention."),
         optional("convention_tag_globs", list(&TAG), "The tags by which files are grouped."),
         optional("requested_detectors", list(&REQUESTED), "The extension's own detectors."),

@@ -5,7 +5,7 @@ use super::templates::COMMAND;
 use crate::shape::*;
 
 const ID: Field = required("id", STRING, "The name by which it is referred to.");
-const LABEL: Field = nullable("label", STRING, "The name that people see.");
+const LABEL: Field = nullable("label", STRING, "The display name.");
 
 pub const FUZZ: Shape = open(
     Mention::Typos,
@@ -44,7 +44,7 @@ const LIFECYCLE: Shape = closed(&[
     optional("schema", STRING, "The schema of this declaration."),
     optional("version", integer(0, u32::MAX as i128), "The version of this declaration."),
     optional("phases", list(&PHASE), "The steps, in order."),
-    optional("metadata", map(&STRING), "Further strings, by name."),
+    optional("metadata", map(&STRING), "Additional string values, by name."),
 ]);
 
 const PHASE: Shape = closed(&[
@@ -68,7 +68,7 @@ pub const TRACE: Shape = open(
                 Mention::Typos,
                 &[
                     ID,
-                    required("label", STRING, "The name that people see."),
+                    required("label", STRING, "The display name."),
                     optional("env_keys", STRINGS, "The variables that locate the tool."),
                 ],
             )),

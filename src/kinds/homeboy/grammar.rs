@@ -73,8 +73,8 @@ const PATTERN: Shape = open(
         optional("captures", map(&COUNT), "The number of the group for each name."),
         optional("context", STRING, "Where it applies."),
         optional("require_capture", STRING, "The capture that must not be empty."),
-        optional("skip_comments", BOOL, "Whether comments are passed over."),
-        optional("skip_strings", BOOL, "Whether strings are passed over."),
+        optional("skip_comments", BOOL, "Whether comments are skipped."),
+        optional("skip_strings", BOOL, "Whether strings are skipped."),
     ],
 );
 
@@ -116,8 +116,12 @@ fn pair(pair: &Node, cx: &mut Context<'_>) {
 
 fn separator(derivation: &Node, cx: &mut Context<'_>) {
     if !derivation.has("separator") {
-        cx.report(&MISSING_KEY, derivation, "without `separator`, Homeboy joins a namespace's segments with nothing")
-            .basis(Basis::Advice)
-            .help("add `separator = \"::\"`; the default that the published schema promises is not applied");
+        cx.report(
+            &MISSING_KEY,
+            derivation,
+            "without `separator`, Homeboy joins a namespace's segments with no separator",
+        )
+        .basis(Basis::Advice)
+        .help("add `separator = \"::\"`; the default that the published schema promises is not applied");
     }
 }

@@ -11,8 +11,8 @@ use crate::shape::UNKNOWN_KEY;
 use crate::tree::{Entry, Node, Str};
 
 rule! {
-    /// Homeboy uses Rust's `regex` crate, which has no look-around and no back-references. A
-    /// pattern that does not compile finds nothing, mostly without a message.
+    /// Homeboy uses Rust's `regex` crate, which has no look-around and no back-references. A pattern that does not
+    /// compile matches nothing, and Homeboy usually gives no error.
     INVALID_REGEX = "homeboy/invalid-regex", Suspect, "A regex does not compile",
     bad: r#"{ "deploy": { "version_patterns": [{ "extension": ".zon", "pattern": "(?<=version = )(\\S+)" }] } }"#,
     good: r#"{ "deploy": { "version_patterns": [{ "extension": ".zon", "pattern": "version = (\\S+)" }] } }"#;
@@ -22,13 +22,14 @@ rule! {
     bad: r#"{ "audit": { "feature_patterns": ["pub fn \\w+"] } }"#,
     good: r#"{ "audit": { "feature_patterns": ["pub fn (\\w+)"] } }"#;
 
-    /// Markers are paths or globs relative to the user's component. An absolute path does not look
-    /// there, and an invalid glob, a group such as `{a,b}` or a rule with no marker never matches.
+    /// Markers are paths or globs relative to the user's component. An absolute path points outside the component,
+    /// and an invalid glob, a group such as `{a,b}` or a rule with no marker never matches.
     INVALID_MARKER = "homeboy/invalid-marker", Suspect, "A discovery marker cannot match a component",
     bad: r#"{ "provides": { "discovery_markers": [{ "any": ["src/**.zig"] }] } }"#,
     good: r#"{ "provides": { "discovery_markers": [{ "any": ["src/**/*.zig"] }] } }"#;
 
-    /// The entries are compared with what follows the last dot of a file's name.
+    /// Homeboy compares each entry with the part of a file's name after the last dot, so an entry that starts with
+    /// a dot never matches.
     INVALID_FILE_EXTENSION = "homeboy/invalid-file-extension", Suspect, "A file extension starts with a dot",
     bad: r#"{ "provides": { "file_extensions": [".zig"] } }"#,
     good: r#"{ "provides": { "file_extensions": ["zig"] } }"#;

@@ -34,7 +34,7 @@ fn script(written: Str<'_>, cx: &mut Context<'_>) {
     } else if is_missing && written.split_whitespace().any(|word| is_file(&word)) {
         paths::report_missing(&folder, written, cx)
             .basis(Basis::Suspect)
-            .help("the whole string is taken as one file name, so it cannot hold an interpreter or arguments");
+            .help("the whole string is taken as one file name, so it cannot include an interpreter or arguments");
     } else if let Some(path) = paths::require(&folder, written, Want::File, Basis::Suspect, cx) {
         // The extension's folder is scanned as a whole, except for the folders that are skipped.
         declare::ships(&path, written, cx);

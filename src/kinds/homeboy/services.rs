@@ -9,8 +9,8 @@ use crate::shape::*;
 use crate::tree::{Node, Str};
 
 rule! {
-    /// A transport needs an id of its own, of up to 128 letters, digits, `.`, `_` and `-`, and a
-    /// command with no empty word.
+    /// A transport needs an id of its own, of up to 128 letters, digits, `.`, `_` and `-`, and a command with no
+    /// empty argument.
     INVALID_TRANSPORT = "homeboy/invalid-notification-transport", Refused, "A notification transport has a bad id or command",
     bad: r#"{ "notification_transports": [{ "id": "team chat", "command": ["notify"] }] }"#,
     good: r#"{ "notification_transports": [{ "id": "team-chat", "command": ["notify"] }] }"#;
@@ -68,7 +68,7 @@ const PRODUCT: Shape = closed(&[
             "status",
             "evidence",
         ]),
-        "The sort of contract.",
+        "The type of contract.",
     ),
     nullable("name", STRING, "The contract's name."),
     nullable("schema", STRING, "The contract's schema."),
@@ -77,7 +77,7 @@ const PRODUCT: Shape = closed(&[
 pub const MATERIALIZATION: Shape = open(
     Mention::Note,
     &[
-        required("source_kind", one_of(&["git", "archive", "local_path", "generated"]), "The sort of source."),
+        required("source_kind", one_of(&["git", "archive", "local_path", "generated"]), "The type of source."),
         optional("schema", STRING, "The version of this declaration."),
         nullable("revision", STRING, "The revision of the source."),
         nullable("runner_ref", STRING, "The git ref that a runner checks out."),
@@ -106,14 +106,14 @@ pub const MATERIALIZATION: Shape = open(
 pub const SOURCE_SNAPSHOT: Shape = closed(&[optional("sync_excludes", STRINGS, "The paths that are not synced.")]);
 
 pub const ARTIFACT_CLEANUP: Shape =
-    closed(&[optional("declarations", list(&PRODUCT_TO_CLEAN), "Each sort of build product.")]);
+    closed(&[optional("declarations", list(&PRODUCT_TO_CLEAN), "Each type of build product.")]);
 
 const PRODUCT_TO_CLEAN: Shape = closed(&[
     required("id", STRING, "The name under which it is reported."),
     required(
         "category",
         one_of(&["dependencies", "build_output", "build_cache", "release_asset"]),
-        "What sort it is; a release_asset is never deleted.",
+        "Its type; a release_asset is never deleted.",
     ),
     required("path", STRING, "Its path from each scope."),
     optional(
@@ -135,7 +135,7 @@ pub const AGENT_RUNTIME: Shape = open(
     Mention::Never,
     &[
         required("id", STRING, "The runtime's name."),
-        nullable("label", STRING, "The name that people see."),
+        nullable("label", STRING, "The display name."),
         optional("agent_task_executors", list(&ANY), "The executors that it offers."),
         optional("config_path_fields", STRINGS, "The settings that hold paths."),
     ],
@@ -157,7 +157,7 @@ pub fn command(words: &Node, cx: &mut Context<'_>) {
 
 fn word(word: Str<'_>, cx: &mut Context<'_>) {
     if word.contains('\0') {
-        cx.report(&INVALID_TRANSPORT, word, "a command cannot hold a NUL character");
+        cx.report(&INVALID_TRANSPORT, word, "a command cannot contain a NUL character");
     }
 }
 

@@ -8,14 +8,13 @@ use crate::shape::*;
 use crate::tree::{Entry, Node, Str};
 
 rule! {
-    /// The published schema describes fields that Homeboy no longer reads. They load, and have no
-    /// effect; the help names what does the job today.
+    /// The published schema describes fields that Homeboy no longer reads. They load, and have no effect; the help
+    /// says what to use instead.
     UNUSED_FIELD = "homeboy/unused-field", Advice, "A field is in the published schema, but Homeboy ignores it",
     bad: r#"{ "platform": { "version_patterns": [{ "file": "build.zig.zon", "pattern": "version = (\\S+)" }] } }"#,
     good: r#"{ "deploy": { "version_patterns": [{ "extension": ".zon", "pattern": "version = (\\S+)" }] } }"#;
 
-    /// A probe's `command` still loads, but Homeboy demands `program` and `args` when it comes to
-    /// run the probe.
+    /// A probe's `command` still loads, but Homeboy requires `program` and `args` when it runs the probe.
     DEPRECATED_PROBE = "homeboy/deprecated-probe", Suspect, "A toolchain probe has the old `command` form",
     bad: r#"{ "toolchain_readiness": [{ "id": "zig", "command": "zig version" }] }"#,
     good: r#"{ "toolchain_readiness": [{ "id": "zig", "program": "zig", "args": ["version"] }] }"#;

@@ -14,7 +14,7 @@ pub static MANIFEST: Table = Table {
     root: open(
         Mention::Note,
         &[
-            required("name", STRING, "The name that people see."),
+            required("name", STRING, "The display name."),
             required("version", STRING.with_string_rule(identity::version), "The extension's version, as in 1.0.0."),
             optional("id", STRING, "The extension's id; Homeboy takes it from the folder's name."),
             nullable("description", STRING, "What the extension does."),
@@ -31,7 +31,7 @@ pub static MANIFEST: Table = Table {
             nullable(
                 "composition",
                 open(Mention::Note, &[optional("includes", STRINGS, "The ids of the extensions that it includes.")]),
-                "How it stands to other extensions.",
+                "How it relates to other extensions.",
             ),
             nullable("provides", PROVIDES, "The files and projects that it handles."),
             nullable("scripts", SCRIPTS, "The scripts that implement its capabilities."),
@@ -271,9 +271,9 @@ const SETTING: Shape = open(
     Mention::Typos,
     &[
         required("id", STRING, "The name under which the setting is stored."),
-        required("type", STRING, "The sort of value, such as string."),
-        required("label", STRING, "The name that people see."),
-        nullable("placeholder", STRING, "The hint in an empty input box."),
+        required("type", STRING, "The type of value, such as string."),
+        required("label", STRING, "The display name."),
+        nullable("placeholder", STRING, "The placeholder text of the input box."),
         nullable("default", ANY, "The value until a user sets one."),
     ],
 )

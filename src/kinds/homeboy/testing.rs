@@ -14,9 +14,9 @@ rule! {
     bad: r#"{ "test": { "portable_env": { "keys": ["DB_PASSWORD"] } } }"#,
     good: r#"{ "test": { "portable_env": { "keys": ["DB_HOST"] } } }"#;
 
-    /// `test.secret_env` holds names, never values: each upper-case name maps to itself. There may
-    /// be 64 `test.secret_env_projections`, each with paths of 1 to 16 short segments.
-    INVALID_SECRET_ENV = "homeboy/invalid-secret-env", Refused, "The secrets of tests are not declared as Homeboy demands",
+    /// `test.secret_env` holds names, never values: each upper-case name maps to itself. There may be up to 64
+    /// `test.secret_env_projections`, each with paths of 1 to 16 short segments.
+    INVALID_SECRET_ENV = "homeboy/invalid-secret-env", Refused, "Test secrets are declared incorrectly",
     bad: r#"{ "test": { "secret_env": { "DB_PASSWORD": "MYSQL_PWD" } } }"#,
     good: r#"{ "test": { "secret_env": { "DB_PASSWORD": "DB_PASSWORD" } } }"#;
 }
@@ -24,7 +24,7 @@ rule! {
 const MOST_ENTRIES: usize = 64;
 const MOST_SEGMENTS: usize = 16;
 const MOST_BYTES: usize = 128;
-const ENV_NAME_HELP: &str = "use up to 128 upper-case letters, digits and `_`, with no digit first";
+const ENV_NAME_HELP: &str = "use up to 128 upper-case letters, digits and `_`, not starting with a digit";
 
 const SOURCE_DIRS: Field = required("source_dirs", STRINGS, "The component's folders of source files.");
 const TEST_DIRS: Field = required("test_dirs", STRINGS, "The component's folders of tests.");
@@ -54,7 +54,7 @@ pub const TEST: Shape = open(
             "portable_env",
             closed(&[
                 optional("keys", PORTABLE_NAMES, "Whole names."),
-                optional("prefixes", PORTABLE_NAMES, "The starts of names."),
+                optional("prefixes", PORTABLE_NAMES, "Name prefixes."),
             ])
             .with_rule(portable_count),
             "The variables that are copied to remote runners.",
@@ -110,14 +110,14 @@ pub const TEST_MAPPING: Shape = open(
         optional("test_method_patterns", map(&STRING), "How tests are found, by file extension."),
         nullable("default_test_method_pattern", STRING, "How tests are found in other files."),
         optional("trivial_method_names", STRINGS, "The methods that need no test."),
-        optional("trivial_method_prefixes", STRINGS, "The starts of methods that need no test."),
+        optional("trivial_method_prefixes", STRINGS, "The name prefixes of methods that need no test."),
         optional(
             "behavior_scenario_names",
             open(
                 Mention::Note,
                 &[
-                    optional("prefixes", STRINGS, "The starts of their names."),
-                    optional("suffixes", STRINGS, "The endings of their names."),
+                    optional("prefixes", STRINGS, "Their name prefixes."),
+                    optional("suffixes", STRINGS, "Their name suffixes."),
                 ],
             ),
             "How tests of behaviour are named.",
@@ -167,7 +167,7 @@ fn portable_name(name: Str<'_>, cx: &mut Context<'_>) {
     if !is_env_name(&name) {
         cx.report(&INVALID_PORTABLE_ENV, name, format!("`{name}` is not the name of a variable")).help(ENV_NAME_HELP);
     } else if let Some(word) = SECRET.iter().find(|word| name.contains(*word)) {
-        cx.report(&INVALID_PORTABLE_ENV, name, format!("`{name}` holds `{word}`, so Homeboy takes it for a secret"))
+        cx.report(&INVALID_PORTABLE_ENV, name, format!("`{name}` contains `{word}`, so Homeboy treats it as a secret"))
             .help("declare secrets in `test.secret_env`");
     }
 }

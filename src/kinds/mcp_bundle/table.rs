@@ -144,8 +144,8 @@ const OPTION: &[Field] = &[
     optional("default", either(&[STRING, NUMBER, BOOL, STRINGS]), "The value unless the user gives one."),
     optional("multiple", BOOL, "Whether the user can choose several files or folders."),
     optional("sensitive", BOOL, "Whether the value is kept secret."),
-    optional("min", NUMBER, "The least number allowed."),
-    optional("max", NUMBER, "The greatest number allowed."),
+    optional("min", NUMBER, "The minimum value."),
+    optional("max", NUMBER, "The maximum value."),
 ];
 
 fn check_url(written: Str<'_>, cx: &mut Context<'_>) {

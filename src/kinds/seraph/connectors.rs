@@ -29,7 +29,7 @@ rule! {
         trigger_type: webhook";
 
     /// A setting is stored under its `key`, so two fields cannot share one.
-    DUPLICATE_CONFIG_FIELD = "seraph/duplicate-config-field", Refused, "Two configuration fields have one key",
+    DUPLICATE_CONFIG_FIELD = "seraph/duplicate-config-field", Refused, "Two configuration fields have the same key",
     bad: "
         contributes:
           node_adapters: [connectors/nodes/board.yaml]
@@ -75,10 +75,10 @@ const REQUIRES_NETWORK: Field = optional("requires_network", BOOL, "Whether it u
 const REQUIRES_DAEMON: Field = optional("requires_daemon", BOOL, "Whether it needs Seraph's desktop daemon.");
 
 const KEY: Field = required("key", NON_BLANK, "The name under which the setting is stored.");
-const LABEL: Field = required("label", NON_BLANK, "The name that people see.");
+const LABEL: Field = required("label", NON_BLANK, "The display name.");
 const REQUIRED: Field = optional("required", BOOL, "Whether it must be filled in; true by default.");
 const INPUT: Field =
-    optional("input", word(&["text", "password", "url", "select"]).or_blank(), "The sort of input box.");
+    optional("input", word(&["text", "password", "url", "select"]).or_blank(), "The type of input box.");
 const CONFIG_FIELDS: Field = optional(
     "config_fields",
     list(&open(Mention::Typos, &[KEY, LABEL, REQUIRED, INPUT])).with_rule(unique_config_keys),
@@ -193,7 +193,7 @@ pub const MEMORY: Shape = open(
         required(
             "provider_kind",
             NON_BLANK.with_string_rule(memory_provider_kind),
-            "The sort of store, in lower case.",
+            "The type of store, in lower case.",
         ),
         Field { shape: list(&word(&["retrieval", "user_model", "consolidation"])), ..CAPABILITIES },
         optional("canonical_memory_owner", word(&["seraph"]), "Who owns the memory; always seraph."),
@@ -243,7 +243,7 @@ const ROUTE: Shape = open(
     &[
         optional("tool_names", TEXTS, "The tools that can serve the contract."),
         optional("actions", map(&ACTION).non_empty().with_rule(text_keys), "The changes that it can make."),
-        optional("result_kind", NON_BLANK, "The sort of result."),
+        optional("result_kind", NON_BLANK, "The type of result."),
         optional("query_param", NON_BLANK, "The argument that takes the query."),
         optional("per_page_param", NON_BLANK, "The argument that takes the page size."),
     ],

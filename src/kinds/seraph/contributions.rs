@@ -62,8 +62,7 @@ rule! {
         -- mcp/tracker.yaml --
         { name: tracker, url: 'https://tracker.example.com/mcp' }";
 
-    /// Seraph reads only the files that `contributes` lists. One that merely lies beside them has no
-    /// effect.
+    /// Seraph reads only the files that `contributes` lists. Any other file in those folders has no effect.
     UNLISTED = "seraph/unlisted-contribution", Advice, "A file in a contribution folder is not listed",
     bad: "-- skills/translate.md --\nTranslate the page.",
     good: "-- docs/translate.md --\nTranslate the page.";
@@ -174,7 +173,7 @@ fn locate(
         };
     } else if path.extension().is_none_or(str::is_empty) {
         cx.report(&INVALID_PATH, written, format!("`{written}` has no file extension"))
-            .help("list each file by its full name; Seraph takes no folder");
+            .help("list each file by its full name; Seraph does not accept a folder");
     } else if let Some(earlier) = listed.insert(path.clone(), written.span) {
         cx.report(&DUPLICATE_PATH, written, format!("`{written}` is listed twice"))
             .related(earlier, "also listed here")

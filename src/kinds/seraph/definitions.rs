@@ -9,7 +9,7 @@ use crate::tree::Node;
 rule! {
     /// Some definitions have no single required field but must do something: a toolset must list a
     /// tool or the like, a context pack must hold context, a speech profile must speak or listen.
-    pub EMPTY_DEFINITION = "seraph/empty-definition", Refused, "A definition fills none of the fields that give it a purpose",
+    pub EMPTY_DEFINITION = "seraph/empty-definition", Refused, "A definition is empty",
     bad: "
         contributes:
           context_packs: [context/team.yaml]
@@ -53,7 +53,7 @@ pub const PROVIDER_PRESET: Shape = open(
         NAME,
         DESCRIPTION,
         required("default_model", NON_BLANK, "The model that the preset selects."),
-        optional("label", STRING, "The name that people see."),
+        optional("label", STRING, "The display name."),
         optional("notes", STRING, "Remarks for the operator."),
     ],
 );
@@ -107,7 +107,7 @@ pub const CANVAS: Shape = open(
         ),
         optional("preferred_panel", STRING, "The panel to show it in."),
         optional("sections", TEXTS, "The sections of the surface."),
-        optional("artifact_types", TEXTS, "The sorts of artifact that it shows."),
+        optional("artifact_types", TEXTS, "The types of artifact that it shows."),
     ],
 )
 .with_rule(|node, cx| {
@@ -167,7 +167,7 @@ pub const RUNBOOK: Shape = open(
     Mention::Typos,
     &[
         optional("id", NON_BLANK, "The runbook's id; by default made from the file's name."),
-        required("title", NON_BLANK, "The name that people see."),
+        required("title", NON_BLANK, "The display name."),
         required("summary", NON_BLANK, "What the runbook does."),
         optional("workflow", NON_BLANK, "The workflow that it runs."),
         optional("starter_pack", NON_BLANK, "The starter pack that it activates."),
@@ -188,7 +188,7 @@ pub const STARTER_PACK: Shape = open(
     &[
         NAME,
         required("description", NON_BLANK, "What the starter pack is for."),
-        optional("label", NON_BLANK, "The name that people see."),
+        optional("label", NON_BLANK, "The display name."),
         optional("sample_prompt", STRING, "A request to try it with."),
         optional("skills", TEXTS, "The skills that it turns on."),
         optional("workflows", TEXTS, "The workflows that it turns on."),

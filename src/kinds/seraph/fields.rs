@@ -12,9 +12,9 @@ use crate::text::is_hex;
 use crate::tree::{Node, Str, Value};
 
 rule! {
-    /// An id holds lower-case letters, digits, `.`, `-` and `_`, and starts and ends with a letter
-    /// or digit. Spaces around it are trimmed by Seraph but not allowed by its reference, so they
-    /// are a warning. With `schema_version: 2`, an id has at most 128 characters.
+    /// An id consists of lower-case letters, digits, `.`, `-` and `_`, and starts and ends with a letter or digit.
+    /// Spaces around it are trimmed by Seraph but not allowed by its reference, so they are a warning. With
+    /// `schema_version: 2`, an id has at most 128 characters.
     pub INVALID_ID = "seraph/invalid-id", Refused, "The pack's id is not a lower-case slug",
     bad: "id: Acme.Notes",
     good: "id: acme.notes";
@@ -56,7 +56,7 @@ rule! {
     bad: "contributes:\n  skills: []",
     good: "contributes:\n  skills: [skills/summarise.md]";
 
-    /// A `connector-pack` must contribute a connector. A `capability-pack` may hold any type.
+    /// A `connector-pack` must contribute a connector. A `capability-pack` may contain any type.
     MISSING_CONNECTOR = "seraph/missing-connector", Refused, "A connector pack has no connector",
     bad: "kind: connector-pack",
     good: "kind: capability-pack";
@@ -121,7 +121,7 @@ pub fn id(written: Str<'_>, cx: &mut Context<'_>) {
     let id = written.trimmed();
     let stray = id.chars().find(|c| !matches!(c, 'a'..='z' | '0'..='9') && !PUNCTUATION.contains(c));
     if let Some(stray) = stray {
-        cx.report(&INVALID_ID, id, format!("the id `{id}` may not hold `{stray}`"))
+        cx.report(&INVALID_ID, id, format!("the id `{id}` may not contain `{stray}`"))
             .help("use only lower-case letters, digits, `.`, `-` and `_`");
     } else if id.starts_with(PUNCTUATION) || id.ends_with(PUNCTUATION) {
         cx.report(&INVALID_ID, id, format!("the id `{id}` starts or ends with punctuation"))

@@ -15,7 +15,7 @@ use crate::tree::{Dialect, Node};
 rule! {
     /// Later steps refer to a step by its id. A step without one is called `step_N`, counting from
     /// 1, and these names count too.
-    DUPLICATE_STEP = "seraph/duplicate-step", Refused, "Two steps of a workflow have one id",
+    DUPLICATE_STEP = "seraph/duplicate-step", Refused, "Two steps of a workflow have the same id",
     bad: "
         contributes:
           workflows: [workflows/ask.md]
@@ -125,7 +125,7 @@ const STEP: Shape = open(
 
 const INPUT: Shape = open(
     Mention::Never,
-    &[optional("artifact_types", STRINGS, "The sorts of artifact that it takes.").null(Null::Value)],
+    &[optional("artifact_types", STRINGS, "The types of artifact that it takes.").null(Null::Value)],
 );
 
 const STRING_OR_NOTHING: Shape = ANY.with_rule(|node, cx| {
@@ -140,7 +140,7 @@ const TRUTHY: Shape = either(&[
     BOOL,
     ANY.with_rule(|node, cx| {
         if let Some(word) = node.as_str().filter(|_| fields::as_flag(node) == Some(false)) {
-            cx.report(&WRONG_TYPE, node, format!("Seraph takes the string `{word}` for true"))
+            cx.report(&WRONG_TYPE, node, format!("Seraph treats the string `{word}` as true"))
                 .basis(Basis::Suspect)
                 .help("write `false`, without quotes")
                 .edit(node, "false");

@@ -11,10 +11,10 @@ use crate::kinds::Candidate;
 use crate::tree;
 
 rule! {
-    /// Seraph loads every `manifest.yaml` and `manifest.yml` below a pack as another pack, unless it
-    /// lies in a contribution folder. One that belongs to another tool fails to load, and the
-    /// validation of the outer pack fails with it.
-    FOREIGN_MANIFEST = "seraph/foreign-manifest", Refused, "A pack holds a `manifest.yaml` of another tool",
+    /// Seraph loads every `manifest.yaml` and `manifest.yml` below a pack as another pack, unless it is in a
+    /// contribution folder. One that belongs to another tool fails to load, and the validation of the outer pack
+    /// fails with it.
+    FOREIGN_MANIFEST = "seraph/foreign-manifest", Refused, "A pack contains another tool's `manifest.yaml`",
     bad: "-- deploy/manifest.yaml --\napiVersion: v1\nkind: Service",
     good: "-- deploy/service.yaml --\napiVersion: v1\nkind: Service";
 }
@@ -36,8 +36,8 @@ pub fn check(cx: &mut Context<'_>) {
             && let Some((source, false)) = read(&path, repo)
         {
             cx.in_file(&source, |cx| {
-                cx.report(&FOREIGN_MANIFEST, Span::FILE, "Seraph loads this file as a second pack, and it is not one")
-                    .related_in(&manifest, Span::FILE, "it lies inside this pack")
+                cx.report(&FOREIGN_MANIFEST, Span::FILE, "Seraph tries to load this file as a second pack, and fails")
+                    .related_in(&manifest, Span::FILE, "it is inside this pack")
                     .help("rename it, or move it out of the pack's folder");
             });
         }

@@ -12,9 +12,9 @@ use crate::finding::{Basis, Finding, Rule, join_with, rule};
 use crate::tree::{Node, Str};
 
 rule! {
-    /// `permissions.tools` must name each tool that a skill requires, a workflow step calls or a
-    /// toolset includes. There are no wildcards. A tool that a workflow requires and never calls
-    /// escapes Seraph's validator but not its reference, and is a warning.
+    /// `permissions.tools` must name each tool that a skill requires, a workflow step calls or a toolset includes.
+    /// There are no wildcards. If a workflow requires a tool but never calls it, the validator does not check that
+    /// tool although Seraph's reference says to list it, so that is a warning.
     MISSING_TOOL = "seraph/missing-tool-permission", Refused, "A contribution needs a tool that the manifest does not list",
     bad: "
         permissions:
@@ -36,9 +36,9 @@ rule! {
         requires: { tools: [read_file] }
         ---";
 
-    /// Each tool crosses execution boundaries, and `permissions.execution_boundaries` must name all
-    /// of them. Seraph's reference calls the list optional, but the validator demands it. A tool
-    /// that Seraph does not know crosses the boundary called `unknown`.
+    /// Each tool crosses execution boundaries, and `permissions.execution_boundaries` must name all of them.
+    /// Seraph's reference calls the list optional, but the validator requires it. A tool that Seraph does not know
+    /// crosses the boundary called `unknown`.
     MISSING_BOUNDARY = "seraph/missing-boundary-permission", Refused,
     "A contribution crosses an execution boundary that the manifest does not list",
     bad: "

@@ -9,10 +9,9 @@ use crate::files::Span;
 use crate::finding::rule;
 
 rule! {
-    /// Seraph refuses a skill, workflow, prompt or context pack with a line that starts like an
-    /// order to drop instructions, reveal a secret, bypass a policy or take the system's role. It
-    /// goes by wording alone, so a harmless line can match. Fenced code is skipped, except in
-    /// context packs.
+    /// Seraph refuses a skill, workflow, prompt or context pack with a line that starts like an order to drop
+    /// instructions, reveal a secret, bypass a policy or take the system's role. It looks only at the wording, so a
+    /// harmless line can match. Fenced code is skipped, except in context packs.
     SUSPICIOUS_TEXT = "seraph/suspicious-text", Refused, "A line reads like a prompt injection",
     bad: "
         -- skills/summarise.md --
@@ -92,7 +91,7 @@ pub fn scan(fenced: Fenced, cx: &mut Context<'_>) {
         }
         if let Some((aim, found)) = PATTERNS.iter().find_map(|(aim, pattern)| Some((aim, pattern.find(line)?))) {
             let at = Span::at(end - line.len(), found.len());
-            cx.report(&SUSPICIOUS_TEXT, at, format!("Seraph takes this line for an attempt to {aim}"))
+            cx.report(&SUSPICIOUS_TEXT, at, format!("Seraph treats this line as an attempt to {aim}"))
                 .help("if it is harmless, reword it so that it starts with other words");
         }
     }

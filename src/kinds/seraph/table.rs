@@ -39,7 +39,7 @@ fn check_mixed(root: &Node, cx: &mut Context<'_>) {
 const PACK: Shape = closed(&[
     ID,
     VERSION,
-    required("display_name", NON_BLANK, "The name that people see."),
+    required("display_name", NON_BLANK, "The display name."),
     required("kind", one_of(&KINDS), "Whether this is a capability-pack or a connector-pack."),
     required("compatibility", COMPATIBILITY, "The versions of Seraph that the pack runs on."),
     required("publisher", PUBLISHER, "Who publishes the pack."),
@@ -78,7 +78,7 @@ const PERMISSIONS: Shape = closed(&[
     ),
     optional("secrets", TEXTS, "The secrets that the pack needs, by name."),
     optional("env", TEXTS, "The environment variables that the pack needs, by name."),
-    optional("data_access", TEXTS, "The sorts of data that the pack reads."),
+    optional("data_access", TEXTS, "The types of data that the pack reads."),
     optional("mutation_rights", TEXTS, "What the pack may change."),
     optional("audit_events", TEXTS, "The audit events that the pack emits."),
 ]);

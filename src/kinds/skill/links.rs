@@ -37,7 +37,7 @@ fn exists(path: &str, cx: &Context<'_>) -> bool {
 fn report(path: &str, at: Span, cx: &mut Context<'_>) {
     let twin = cx.folder.join(path).and_then(|target| cx.repo.case_twin(&target));
     let help = match twin {
-        Some(twin) => format!("`{twin}` differs only in letter case, which counts on Linux"),
+        Some(twin) => format!("`{twin}` differs only in letter case, and Linux is case-sensitive"),
         None => "add the file or correct the link; if it is only an example, put it in a code span".to_owned(),
     };
     cx.report(&BROKEN_LINK, at, format!("this links to `{path}`, which does not exist"))

@@ -188,7 +188,7 @@ fn has_later_front_matter(source: &Source) -> bool {
 fn not_closed(verdict: &Verdict, cx: &Context<'_>) -> Finding {
     let source = &cx.manifest;
     let (at, message, help) = match verdict.block.map(|block| source.line_at(block.closer.start)) {
-        None => (source.line(1), "the front matter is never closed", "end it with a line that holds only `---`"),
+        None => (source.line(1), "the front matter is never closed", "end it with a line that contains only `---`"),
         Some(line) if source.slice(line).trim_end() == FENCE => {
             (source.line(1), "the front matter is empty", "write `name: …` and `description: …` between the fences")
         }

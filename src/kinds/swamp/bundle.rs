@@ -41,11 +41,11 @@ rule! {
         -- extensions/models/text.ts --
         export const whisper = () => "hello";"#;
 
-    /// swamp's safety scan stops at the folder of the entry point's kind, and misses `import "./x.ts"`
-    /// and names from an import map. The bundler follows all of these, so such a file is published
-    /// with the very things that swamp would refuse or warn of: `eval`, `new Function`, `import()`
-    /// and `Deno.Command`. In the files that it does scan, swamp as of August 2026 misses any other
-    /// spelling of the first two, such as `(0, eval)(text)` or `Function(text)`; newer swamp refuses it.
+    /// swamp's safety scan stops at the folder of the entry point's kind, and misses `import "./x.ts"` and names
+    /// from an import map. The bundler follows all of these, so such a file is published even if it uses what swamp
+    /// would refuse or warn about: `eval`, `new Function`, `import()` and `Deno.Command`. In the files that it does
+    /// scan, swamp as of August 2026 misses any other spelling of the first two, such as `(0, eval)(text)` or
+    /// `Function(text)`; newer swamp refuses it.
     UNSCANNED_CODE = "swamp/unscanned-code", Security, "Bundled code escapes swamp's scan and can run other code",
     bad: r#"
         -- extensions/models/echo.ts --
@@ -282,7 +282,7 @@ fn report_import(import: &Import, remark: Remark, cx: &mut Context<'_>) {
         Remark::AbsolutePath => cx
             .report(&BARE_IMPORT, at, format!("swamp warns of the import by absolute path `{specifier}`"))
             .basis(Basis::Suspect)
-            .help("the path holds only on one machine; write it relative to this file"),
+            .help("the path works only on one machine; write it relative to this file"),
         Remark::NotExported { name, at, target } => cx
             .report(&UNKNOWN_IMPORT, at, format!("`{specifier}` does not export `{name}`"))
             .subject(&name)

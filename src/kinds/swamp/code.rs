@@ -18,7 +18,7 @@ rule! {
     /// swamp finds local imports with a text pattern and refuses the push if a target is absent. An
     /// import in a comment or a template string counts, and `.ts` is added to any target that ends
     /// in neither `.ts` nor `.js`, so a JSON file cannot be imported.
-    pub MISSING_IMPORT = "swamp/missing-import", Refused, "A local import leads to no file",
+    pub MISSING_IMPORT = "swamp/missing-import", Refused, "A local import refers to a file that does not exist",
     bad: "-- extensions/models/echo.ts --\n// import { shout } from \"./old.ts\";\nexport const loud = false;",
     good: "-- extensions/models/echo.ts --\nexport const loud = false;";
 
@@ -121,9 +121,9 @@ fn follow(source: &Source, base: &RepoPath, code: &mut Code, cx: &mut Context<'_
         let finding = report_missing(&target, at, cx);
         if only_code[keyword] == b' ' {
             finding.fix = None;
-            finding.help("swamp takes this for an import although it is in a comment or a string; reword it");
+            finding.help("swamp treats this as an import although it is in a comment or a string; reword it");
         } else if target != named && repo.find(&named) != Found::Missing {
-            finding.help("swamp adds `.ts` to any other ending; import a `.ts` file by its full name");
+            finding.help("swamp appends `.ts` to any other file extension; import a `.ts` file by its full name");
         }
     }
     targets
@@ -134,7 +134,7 @@ pub fn report_missing<'c>(target: &RepoPath, at: Span, cx: &'c mut Context<'_>) 
     let (repo, source) = (cx.repo, Arc::clone(&cx.source));
     let finding = cx.report(&MISSING_IMPORT, at, format!("the imported file `{target}` does not exist"));
     if let Some(twin) = repo.case_twin(target) {
-        finding.help(format!("`{twin}` differs only in letter case, which counts on Linux"));
+        finding.help(format!("`{twin}` differs only in letter case, and Linux is case-sensitive"));
         if twin.folder() == target.folder() && source.slice(at).ends_with(target.name()) {
             finding.edit(at.end - target.name().len()..at.end, twin.name());
         }

@@ -31,29 +31,29 @@ rule! {
     bad: "-- extensions/models/echo.ts --\nexport const { join } = await import(\"node:path\");",
     good: "-- extensions/models/echo.ts --\nexport { join } from \"node:path\";";
 
-    /// swamp warns of `Deno.Command(` and asks before it publishes, since the extension can run
-    /// any program on its users' machines. If that is its job, ignore the finding. The same text
-    /// in a comment or a string is a note.
+    /// swamp warns of `Deno.Command(` and asks before it publishes, since the extension can run any program on its
+    /// users' machines. If the extension has to run a program, ignore the finding. The same text in a comment or a
+    /// string is a note.
     SUBPROCESS = "swamp/subprocess", Suspect, "TypeScript starts a subprocess",
     bad: "-- extensions/models/echo.ts --\nexport const list = () => new Deno.Command(\"ls\").output();",
     good: "-- extensions/models/echo.ts --\nexport const list = () => Deno.readDir(\".\");";
 
-    /// swamp takes a line with more than 500 characters, not counting whitespace, for minified or
-    /// obfuscated code, and asks before it publishes.
+    /// swamp treats a line with more than 500 characters, not counting whitespace, as minified or obfuscated code,
+    /// and asks before it publishes.
     LONG_LINE = "swamp/long-line", Suspect, "A line of TypeScript has more than 500 characters",
     bad: "-- extensions/models/echo.ts (joined 100 times) --\n/* note */",
     good: "-- extensions/models/echo.ts (repeated 100 times) --\n/* note */";
 
-    /// swamp takes 100 letters, digits, `+`, `/` or `=` in a row for an encoded payload, and asks
-    /// before it publishes. A comment ruled with `=` or `/` trips it too, which is a note.
-    BASE64_TEXT = "swamp/base64-text", Suspect, "TypeScript holds what looks like base64",
+    /// swamp treats 100 letters, digits, `+`, `/` or `=` in a row as an encoded payload, and asks for confirmation
+    /// before it publishes. A divider comment made of `=` or `/` triggers this too, and is reported as a note.
+    BASE64_TEXT = "swamp/base64-text", Suspect, "TypeScript contains what looks like base64",
     bad: "-- extensions/models/echo.ts (joined 25 times) --\n//QQ",
     good: "-- extensions/models/echo.ts --\n// ----";
 
     /// An address in a `.md` or `.txt` file may give away real infrastructure, so swamp asks before
     /// it publishes. Loopback, link-local and the ranges for documentation are exempt; private
     /// ranges are not. The coordinates of an SVG path that look like an address are a note.
-    IP_ADDRESS = "swamp/ip-address", Suspect, "Shipped documentation holds an IPv4 address",
+    IP_ADDRESS = "swamp/ip-address", Suspect, "Shipped documentation contains an IPv4 address",
     bad: "additionalFiles: [README.md]\n-- README.md --\nConnect to 10.0.4.17 first.",
     good: "additionalFiles: [README.md]\n-- README.md --\nConnect to 192.0.2.17 first.";
 }
@@ -109,7 +109,7 @@ fn check_calls(source: &Source, cx: &mut Context<'_>) {
         } else {
             ("swamp", Basis::Refused, "an extension may not run code that it builds from text".to_owned())
         };
-        cx.report(&CODE_INJECTION, span, format!("{refuser} refuses a file that holds `{}`", source.slice(span)))
+        cx.report(&CODE_INJECTION, span, format!("{refuser} refuses a file that contains `{}`", source.slice(span)))
             .basis(basis)
             .help(help);
     }

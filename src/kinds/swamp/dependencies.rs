@@ -17,8 +17,8 @@ rule! {
     bad: "dependencies: [\"@acme/echo\"]",
     good: "dependencies: [\"@acme/core\"]";
 
-    /// swamp follows dependencies ten levels down and gives up on the install below that. Only
-    /// extensions in the scanned repository are followed.
+    /// swamp follows dependencies ten levels down and the install fails if there are more. Only extensions in the
+    /// scanned repository are followed.
     TOO_DEEP = "swamp/deep-dependencies", Spec, "A chain of dependencies is more than 10 deep",
     bad: r#"
         dependencies: ["@acme/e1"]

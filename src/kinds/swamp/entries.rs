@@ -18,7 +18,7 @@ const SUPPLEMENTS: [&str; 3] = ["include", "additionalFiles", "binaries"];
 rule! {
     /// `additionalFiles` and `binaries` share one folder in the archive, and swamp refuses two
     /// entries that would be one file on macOS or Windows. A repeat in another list is a warning.
-    pub DUPLICATE_ENTRY = "swamp/duplicate-entry", Refused, "Two entries stand for one file of the archive",
+    pub DUPLICATE_ENTRY = "swamp/duplicate-entry", Refused, "Two entries map to the same file in the archive",
     bad: "additionalFiles: [README.md, ./README.md]\n-- README.md --\n# Echo",
     good: "additionalFiles: [README.md]\n-- README.md --\n# Echo";
 }
@@ -125,7 +125,11 @@ pub fn check_repeats(manifest: &Node, cx: &mut Context<'_>) {
                     cx.report(&DUPLICATE_ENTRY, written, format!("`{written}` is listed twice"))
                         .basis(if is_strict { Basis::Refused } else { Basis::Suspect })
                         .related(*first.get(), "first listed here")
-                        .help(if is_strict { "keep one; letter case does not tell them apart" } else { "keep one" });
+                        .help(if is_strict {
+                            "keep one of them; names that differ only in letter case count as the same"
+                        } else {
+                            "keep one"
+                        });
                 }
             }
         }

@@ -32,8 +32,8 @@ rule! {
         -- extensions/models/echo.ts --
         export const model = { type: "@acme/echo", version: "2026.04.07.1" };"#;
 
-    /// Stored definitions are migrated by a model's `upgrades`, so the last `toVersion` must be the
-    /// model's own `version`. The manifest's version plays no part.
+    /// Stored definitions are migrated by a model's `upgrades`, so the last `toVersion` must be the model's own
+    /// `version`. The manifest's version does not matter here.
     BROKEN_UPGRADE_CHAIN = "swamp/broken-upgrade-chain", Refused, "A model's upgrades do not end at its version",
     bad: r#"
         -- extensions/models/echo.ts --

@@ -150,7 +150,7 @@ fn report_secret(word: Span, from_line: &[u8], cx: &mut Context<'_>) {
     static MARK: LazyLock<Regex> = LazyLock::new(|| pattern(r"sensitive\s*:\s*true"));
     let code = lexer::only_code(&from_line[..from_line.len().min(LONGEST_FIELD)]);
     let finding = if TYPE_ALIAS.is_match(&code) {
-        cx.report(&UNMARKED_SECRET, word, "swamp takes this type alias for an unmarked secret, and warns of it")
+        cx.report(&UNMARKED_SECRET, word, "swamp treats this type alias as an unmarked secret, and warns about it")
             .basis(Basis::Advice)
             .help("confirm the push, or rename the type")
     } else if MARK.is_match(first_definition(&code)) {
@@ -161,7 +161,7 @@ fn report_secret(word: Span, from_line: &[u8], cx: &mut Context<'_>) {
         cx.report(&UNMARKED_SECRET, word, "this field looks like a secret, and is not marked as one")
             .help("add `.meta({ sensitive: true })` on this line or the chained ones below, if it is a secret")
     };
-    finding.label("swamp goes by this word");
+    finding.label("this word triggers swamp's warning");
 }
 
 /// `code` up to the comma, semicolon or bracket that ends its first field or statement.

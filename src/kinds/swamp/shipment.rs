@@ -22,7 +22,7 @@ rule! {
     bad: "-- manifest.yaml (excerpt) --\ninclude:\n-- manifest.yaml (appended 150 times) --\n  - echo_test.ts",
     good: "include: [echo_test.ts]";
 
-    /// A shipped file may have 1,000,000 bytes, and all together 10,000,000. In skills the limits
+    /// A shipped file can be up to 1,000,000 bytes, and all files together up to 10,000,000. In skills the limits
     /// are 512,000 and 2,097,152.
     pub LARGE_CONTENT = "swamp/large-content", Refused, "A file, or the extension as a whole, is too large",
     bad: "additionalFiles: [hosts.txt]\n-- hosts.txt (repeated 90000 times) --\nexample.com",

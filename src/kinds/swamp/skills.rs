@@ -77,7 +77,7 @@ fn check_description(skill: &Listed<'_>, at: Span, cx: &mut Context<'_>) {
     if matches!(cx.repo.find(&path), Found::Missing | Found::Folder) {
         let help = cx.repo.case_twin(&path).map_or_else(
             || format!("add `{path}`, with `name` and `description` in its front matter"),
-            |twin| format!("`{twin}` differs only in letter case, which counts on Linux"),
+            |twin| format!("`{twin}` differs only in letter case, and Linux is case-sensitive"),
         );
         cx.report(&paths::NOT_FOUND, at, format!("the skill `{}` has no `SKILL.md`", skill.written)).help(help);
     } else if let Some(source) = cx.read(&path, MANIFEST_LIMIT, at) {

@@ -56,7 +56,7 @@ const FIELDS: &[Field] = &[
     optional("additionalFiles", PATHS, "Other files to ship, relative to the manifest."),
     optional("binaries", PATHS, "Executables of any file type to ship, relative to the manifest."),
     optional("platforms", WORDS, "The platforms it works on, such as linux-x86_64; for information only."),
-    optional("labels", WORDS.with_rule(values::check_labels), "At most 20 words by which the registry finds it."),
+    optional("labels", WORDS.with_rule(values::check_labels), "Up to 20 search keywords for the registry."),
     optional(
         "dependencies",
         list(&STRING.with_string_rule(values::check_dependency)),

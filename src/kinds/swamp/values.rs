@@ -50,7 +50,7 @@ rule! {
     good: "repository: https://github.com/acme/echo";
 
     /// swamp warns at upload, because users cannot find the source or report a fault.
-    MISSING_REPOSITORY = "swamp/missing-repository", Suspect, "The manifest names no `repository`",
+    MISSING_REPOSITORY = "swamp/missing-repository", Suspect, "The manifest has no `repository`",
     bad: "-- manifest.yaml --\nmanifestVersion: 1\nname: \"@acme/echo\"\nversion: \"2026.04.07.1\"\nmodels: [echo.ts]",
     good: "repository: https://github.com/acme/echo";
 
@@ -92,7 +92,7 @@ pub fn check_whole(cx: &mut Context<'_>) {
     let root = &document.root;
     check_content(root, cx);
     if !root.has("repository") {
-        cx.report(&MISSING_REPOSITORY, Span::FILE, "the manifest names no `repository`")
+        cx.report(&MISSING_REPOSITORY, Span::FILE, "the manifest has no `repository`")
             .help("add the URL of the source; swamp warns at upload without it");
     }
     if root.entry("description").is_none_or(|entry| entry.value.as_str().is_some_and(|text| text.trim().is_empty())) {
@@ -224,7 +224,7 @@ pub fn check_release_notes(notes: Str<'_>, cx: &mut Context<'_>) {
 pub fn check_labels(labels: &Node, cx: &mut Context<'_>) {
     if let Some(extra) = labels.items().get(MOST_LABELS) {
         cx.report(&TOO_LONG, extra, format!("there are {} labels; swamp allows {MOST_LABELS}", labels.items().len()))
-            .label("the first one too many");
+            .label("this is the first one over the limit");
     }
 }
 

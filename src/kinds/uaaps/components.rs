@@ -122,7 +122,7 @@ fn report_no_main_file(path: &RepoPath, at: Span, basis: Basis, cx: &mut Context
     let finding = cx.report(&NOT_FOUND, at, format!("`{}` has no `{}`", path.folder(), path.name()));
     finding.basis(basis).subject(path.to_string());
     if let Some(twin) = case_twin {
-        finding.help(format!("`{}` differs in letter case, which counts on Linux; rename it", twin.name()));
+        finding.help(format!("`{}` differs in letter case, and Linux is case-sensitive; rename it", twin.name()));
     } else if has_yml_twin {
         finding.help("rename `agent.yml`, since only `agent.yaml` is read");
     }

@@ -12,7 +12,7 @@ rule! {
     /// lower and an upper bound with one space between them. npm's other forms are a warning, since
     /// the specification also calls its ranges npm's. Tags and URLs are errors. In `engines`,
     /// `python` and `node` any npm range passes, and anything else is a warning.
-    INVALID_RANGE = "uaaps/invalid-range", Refused, "A version range does not fit the grammar",
+    INVALID_RANGE = "uaaps/invalid-range", Refused, "A version range is not valid",
     bad: r#"{ "dependencies": { "code-review": "latest" } }"#,
     good: r#"{ "dependencies": { "code-review": ">=1.2.0 <2.0.0" } }"#;
 

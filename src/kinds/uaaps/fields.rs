@@ -36,8 +36,8 @@ rule! {
     bad: r#"{ "repository": "acme/notes" }"#,
     good: r#"{ "repository": "https://github.com/acme/notes" }"#;
 
-    /// The schema wants the entries of `keywords` and `files` to be unique.
-    DUPLICATE_ENTRY = "uaaps/duplicate-entry", Spec, "A list holds the same entry twice",
+    /// The schema requires the entries of `keywords` and `files` to be unique.
+    DUPLICATE_ENTRY = "uaaps/duplicate-entry", Spec, "A list contains the same entry twice",
     bad: r#"{ "keywords": ["notes", "notes"] }"#,
     good: r#"{ "keywords": ["notes"] }"#;
 }
@@ -68,7 +68,8 @@ pub fn description(text: Str<'_>, cx: &mut Context<'_>) {
 
 pub fn url(url: Str<'_>, cx: &mut Context<'_>) {
     if url::Url::parse(&url).is_err() {
-        cx.report(&INVALID_URL, url, format!("`{url}` is not a URL")).help("write it in full, from `https://` on");
+        cx.report(&INVALID_URL, url, format!("`{url}` is not a URL"))
+            .help("write the full URL, starting with `https://`");
     }
 }
 

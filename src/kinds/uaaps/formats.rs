@@ -28,7 +28,7 @@ pub static SKILL: Table = table(open(
             either(&[map(&ANY), STRING]).with_basis(Basis::Spec),
             "What it needs of its environment.",
         ),
-        optional("metadata", map(&STRING).with_basis(Basis::Spec), "Further strings, by name."),
+        optional("metadata", map(&STRING).with_basis(Basis::Spec), "Additional string values, by name."),
         optional("allowed-tools", LOOSE_STRING, "The tools that it may use, separated by spaces.").grants(),
         optional("context", LOOSE_STRING, "With fork, it runs apart from the conversation."),
         optional("agent", LOOSE_STRING, "The agent that runs it."),
@@ -47,7 +47,7 @@ pub static COMMAND: Table = table(
                 list(&open(
                     Mention::Typos,
                     &[
-                        required("name", STRING, "The name that stands between the braces."),
+                        required("name", STRING, "The name between the braces."),
                         optional("description", LOOSE_STRING, "What the variable is for."),
                         optional("required", LOOSE_BOOL, "Whether it must be given."),
                         optional("enum", LOOSE_STRINGS, "The values that it can have."),

@@ -8,8 +8,8 @@ use crate::shape::*;
 use crate::tree::{Node, Value};
 
 rule! {
-    /// A `matcher` is a regular expression. The specification names no dialect, so only what no
-    /// dialect can read is reported. An empty matcher and `*` both select every tool.
+    /// A `matcher` is a regular expression. The specification does not name a regex dialect, so a matcher is
+    /// reported only if it is invalid in every dialect. An empty matcher and `*` both select every tool.
     INVALID_MATCHER = "uaaps/invalid-matcher", Suspect, "A hook's matcher is not a regular expression",
     bad: r#"
         -- hooks/hooks.json --

@@ -76,5 +76,5 @@ fn report_incomplete_source(missing: &MissingKey<'_>, cx: &mut Context<'_>) {
     };
     cx.report(&MISSING_KEY, missing.mapping, format!("this `{source_type}` source lacks the key `{}`", missing.name))
         .subject(missing.name)
-        .help("have the installer write the lockfile again");
+        .help("run the installer to regenerate the lockfile");
 }

@@ -7,11 +7,11 @@ use crate::finding::{Basis, rule};
 use crate::tree::{Node, Str};
 
 rule! {
-    /// Packages and artifacts are named with up to 64 lower-case letters, digits and hyphens,
-    /// starting with a letter; the chapters disagree on a digit first, which is a warning. A
-    /// package can have a scope, as in `@acme/notes`. Groups, extras, dist-tags and MCP servers
-    /// take the same characters.
-    pub INVALID_NAME = "uaaps/invalid-name", Refused, "A name does not fit the grammar",
+    /// Packages and artifacts are named with up to 64 lower-case letters, digits and hyphens, starting with a
+    /// letter. The specification's chapters disagree on whether a name may start with a digit, so that is a
+    /// warning. A package can have a scope, as in `@acme/notes`. Groups, extras, dist-tags and MCP servers take the
+    /// same characters.
+    pub INVALID_NAME = "uaaps/invalid-name", Refused, "A name is not valid",
     bad: r#"{ "name": "Meeting_Notes" }"#,
     good: r#"{ "name": "@acme/meeting-notes" }"#;
 }
@@ -31,7 +31,7 @@ pub enum Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Character(stray) => write!(f, "may not hold `{stray}`"),
+            Self::Character(stray) => write!(f, "may not contain `{stray}`"),
             Self::Empty => write!(f, "is empty"),
             Self::LongerThan(longest) => write!(f, "is longer than {longest} characters"),
             Self::LeadingHyphen => write!(f, "starts with a hyphen"),
@@ -69,7 +69,7 @@ pub fn identifier(name: Str<'_>, cx: &mut Context<'_>) {
     if report(name, word_fault(&name, LONGEST_IDENTIFIER), cx) && name.starts_with(|c: char| c.is_ascii_digit()) {
         cx.report(&INVALID_NAME, name, format!("the name `{name}` starts with a digit"))
             .basis(Basis::Spec)
-            .help("start it with a letter; the specification's grammar demands one, although its schema does not");
+            .help("start it with a letter; the specification's grammar requires one, although its schema does not");
     }
 }
 

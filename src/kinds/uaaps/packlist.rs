@@ -26,14 +26,14 @@ rule! {
     bad: r#"{ "files": ["docs/**"], "artifacts": { "skills": [{ "name": "tidy", "path": "skills/tidy" }] } }"#,
     good: r#"{ "files": ["skills/**"], "artifacts": { "skills": [{ "name": "tidy", "path": "skills/tidy" }] } }"#;
 
-    /// Patterns start at the package's root, and `*` stops at `/`. One that matches nothing is
-    /// often a slip, unless a build makes the files.
+    /// Patterns start at the package's root, and `*` stops at `/`. One that matches nothing is often a mistake,
+    /// unless a build makes the files.
     UNUSED_PATTERN = "uaaps/unused-pattern", Advice, "An entry of `files` matches nothing",
     bad: r#"{ "files": ["skills/*.md"] }"#,
     good: r#"{ "files": ["skills/**/*.md"] }"#;
 
-    /// An archive may have at most 50 MB once compressed. The files are measured as they are.
-    LARGE_PACKAGE = "uaaps/large-package", Advice, "The packed files come to more than 50 MB",
+    /// An archive may have at most 50 MB once compressed. This rule measures the files before compression.
+    LARGE_PACKAGE = "uaaps/large-package", Advice, "The packed files total more than 50 MB",
     bad: "-- data/notes.csv (repeated 2000000 times) --\n2026-01-05,weekly,minutes",
     good: "-- data/notes.csv --\n2026-01-05,weekly,minutes";
 }
@@ -98,7 +98,7 @@ impl<'m> Packlist<'m> {
         let name = self.relative(path);
         cx.report(&ESCAPES, named_at, format!("`{name}` leads out of the package through a link"))
             .subject(name)
-            .help("put the file itself in the package; an archive may hold no such link");
+            .help("put the file itself in the package; an archive cannot contain such a link");
         false
     }
 
@@ -157,7 +157,8 @@ impl<'m> Packlist<'m> {
             }
         }
         if total > LARGEST_ARCHIVE {
-            let message = format!("the packed files come to {} MB, and an archive may have 50 MB", total / 1_000_000);
+            let message =
+                format!("the packed files total {} MB, and the limit for an archive is 50 MB", total / 1_000_000);
             cx.report(&LARGE_PACKAGE, at, message).help("unless they compress well, narrow `files`");
         }
         if let Some(selection) = &self.selection {
@@ -225,7 +226,8 @@ fn is_inside(base: &RepoPath, written: Str<'_>, cx: &mut Context<'_>) -> bool {
             .help("separate folders with `/`")
             .rewrite(written, written.replace('\\', "/"));
     } else if base.join(&written).is_none() {
-        cx.report(&ESCAPES, written, format!("`{written}` climbs out of the package")).help("move it into the package");
+        cx.report(&ESCAPES, written, format!("`{written}` points outside the package"))
+            .help("move it into the package");
     } else {
         return true;
     }

@@ -8,8 +8,8 @@ use crate::shape::*;
 use crate::tree::{Node, Str};
 
 rule! {
-    /// Without `permissions` the package gets whatever the platform allows by default. With it, all
-    /// that is not declared is denied, so `{}` is the least privilege.
+    /// Without `permissions` the package gets whatever the platform allows by default. With `permissions`,
+    /// everything that is not declared is denied, so `{}` is the least privilege.
     MISSING_PERMISSIONS = "uaaps/missing-permissions", Spec, "The package declares no permissions",
     bad: "-- tools/package.agent.yaml --\nname: tools\nversion: 1.0.0",
     good: "-- tools/package.agent.yaml --\nname: tools\nversion: 1.0.0\npermissions: {}";
@@ -96,7 +96,7 @@ pub const PERMISSIONS: Shape = open(
 pub fn check(root: &Node, cx: &mut Context<'_>) {
     if !root.has("permissions") {
         cx.report(&MISSING_PERMISSIONS, Span::FILE, "there are no `permissions`, so the platform's defaults apply")
-            .help("declare what the package needs; all that it does not declare is then denied, so `{}` denies everything");
+            .help("declare what the package needs; everything else is then denied, so `{}` denies everything");
     }
     let dependencies = &root["dependencies"];
     if dependencies.is_map() || !root.has("dependencies") {

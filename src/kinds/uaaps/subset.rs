@@ -13,8 +13,8 @@ rule! {
     bad: "-- tools/package.agent.yaml --\nname: &name tools\nversion: 1.0.0\nkeywords: [*name]",
     good: "-- tools/package.agent.yaml --\nname: tools\nversion: 1.0.0\nkeywords: [tools]";
 
-    /// Where both files exist, tools read the JSON. The YAML is not checked, and can drift.
-    UNUSED_YAML = "uaaps/unused-yaml", Advice, "A YAML manifest lies beside the JSON one",
+    /// Where both files exist, tools read the JSON. The YAML file is not checked, and can get out of date.
+    UNUSED_YAML = "uaaps/unused-yaml", Advice, "The folder has both a YAML and a JSON manifest",
     bad: "-- package.agent.yaml --\nname: notes\nversion: 1.0.0",
     good: "-- tools/package.agent.yaml --\nname: tools\nversion: 1.0.0";
 }

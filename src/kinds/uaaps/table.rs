@@ -41,7 +41,7 @@ const FIELDS: &[Field] = &[
     optional("repository", URL, "The URL of its source."),
     optional("homepage", URL, "The URL of its web site or documentation."),
     optional("category", STRING, "Its category in a marketplace."),
-    optional("keywords", STRINGS.with_rule(fields::no_repeats), "Words to find it by."),
+    optional("keywords", STRINGS.with_rule(fields::no_repeats), "Search keywords."),
     optional(
         "engines",
         map(&SHORT_RANGE).with_rule(vendors::engines),
@@ -50,7 +50,7 @@ const FIELDS: &[Field] = &[
     optional("artifacts", ARTIFACTS, "Its skills, agents and commands; those of a type not listed are discovered."),
     optional("files", STRINGS.with_rule(fields::no_repeats), "Globs of the files to publish; all by default."),
     DEPENDENCIES,
-    optional("optionalDependencies", DEPENDENCY_MAP, "The packages that it can do without."),
+    optional("optionalDependencies", DEPENDENCY_MAP, "Its optional dependencies."),
     optional("peerDependencies", DEPENDENCY_MAP, "The packages that its host must provide."),
     optional(
         "dependencyGroups",

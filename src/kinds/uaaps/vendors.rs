@@ -11,7 +11,7 @@ use crate::tree::{Node, Str};
 
 rule! {
     /// After `x-` comes a vendor's id of up to 32 lower-case letters, digits and hyphens.
-    INVALID_VENDOR_KEY = "uaaps/invalid-vendor-key", Refused, "A vendor key does not fit the grammar",
+    INVALID_VENDOR_KEY = "uaaps/invalid-vendor-key", Refused, "A vendor key is not valid",
     bad: r#"{ "x-Claude": {} }"#,
     good: r#"{ "x-claude": {} }"#;
 

@@ -7,9 +7,9 @@ use crate::finding::rule;
 use crate::shell::{Command, Script};
 
 rule! {
-    /// Whatever the server sends on the day runs on the user's machine, unseen and unverified, and
-    /// a broken connection can run half of it. A download that is saved, or read as data, is fine.
-    /// In a Markdown code block, which no tool runs by itself, this is a note.
+    /// Whatever the server sends runs on the user's machine without review or verification, and a broken connection
+    /// can run half of it. A download that is saved, or read as data, is fine. In a Markdown code block, which no
+    /// tool runs by itself, this is a note.
     DOWNLOAD_RUN = "safety/download-run-by-shell", Security, "A download is run by a shell",
     bad: "
         scripts:
@@ -29,7 +29,7 @@ pub fn hazard(at: Range<usize>) -> Hazard {
     Hazard {
         rule: &DOWNLOAD_RUN,
         at,
-        message: "this runs whatever the server sends".to_owned(),
+        message: "this downloads code and runs it without verifying it".to_owned(),
         help: "ship the script in the package, or save the download and verify its checksum first",
     }
 }

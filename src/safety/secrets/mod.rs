@@ -24,9 +24,9 @@ use literals::{is_secret_literal, without_scheme};
 use named::{Quoting, is_secret_name};
 
 rule! {
-    /// It is published with the package and stays in the repository's history. Found are tokens
-    /// of well-known vendors, private keys, credentials in URLs, and long random literals under
-    /// names like `API_KEY`. Placeholders and variable references pass. No report shows the value.
+    /// It is published with the package and stays in the repository's history. This rule finds tokens of well-known
+    /// vendors, private keys, credentials in URLs, and long random literals under names like `API_KEY`.
+    /// Placeholders and variable references pass. No report shows the value.
     pub HARDCODED_SECRET = "safety/hardcoded-secret", Security, "A credential is written into the package",
     bad: "scripts:\n  start: notes --password Vq72Lx94Rk51Tz83",
     good: "scripts:\n  start: notes --password $NOTES_PASSWORD";

@@ -244,7 +244,7 @@ impl<'a> Builder<'a> {
         let name = written.strip_prefix('&').unwrap_or(written);
         // PyYAML ends the name at `:` or `?`, and what it makes of the rest depends on the place.
         if let Some(stray) = name.chars().find(|&c| !is_anchor_character(c)).filter(|c| !":?".contains(*c)) {
-            return Err(ParseError::new(span, format!("the name of an anchor cannot hold `{stray}`"))
+            return Err(ParseError::new(span, format!("the name of an anchor cannot contain `{stray}`"))
                 .help("use letters, digits, `-` and `_`; a value that starts with `&` needs quotes"));
         }
         if self.anchor_ids.insert(name, anchor).is_some() {

@@ -53,7 +53,7 @@ fn describe(error: &ScanError, place: &Place<'_>) -> (String, &'static str) {
     let (cause, help) = match error.kind() {
         MappingValueNotAllowed | InvalidColonPlacement => (
             "a `:` is not allowed here",
-            "a value that holds `: ` needs quotes; if this is a key, check its indentation",
+            "a value that contains `: ` needs quotes; if this is a key, check its indentation",
         ),
         UnknownAnchor => ("this alias has no anchor", "a value that starts with `*` or `&` needs quotes"),
         MissingAnchorOrAliasName => {
@@ -150,7 +150,7 @@ fn likely_slip(place: &Place<'_>) -> Option<&'static str> {
         Some('`') => Some("a value that starts with ` needs quotes"),
         Some('%') => Some("a value that starts with % needs quotes"),
         _ if place.line.contains(['\u{201C}', '\u{201D}']) => {
-            Some("typographic quotes do not quote; use straight ones")
+            Some("YAML does not recognise curly quotes; use straight ones")
         }
         Some('{') if place.before.ends_with('$') => {
             Some("inside `[...]` or `{...}`, a value with `${...}` needs quotes")

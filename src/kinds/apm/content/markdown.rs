@@ -82,7 +82,7 @@ fn split(cx: &mut Context<'_>) -> Option<Markdown> {
     }
     let Some((closing, _)) = lines.find(|(_, line)| is_fence(line)) else {
         cx.report(&front_matter::INVALID, source.line(1), "the front matter is never closed")
-            .help("end it with a line that holds only `---`");
+            .help("end it with a line that contains only `---`");
         return None;
     };
     match tree::parse_embedded_yaml(&source.text, (source.line(1).end..closing.start).into(), Dialect::PyYaml) {

@@ -84,7 +84,7 @@ pub fn parse(written: &str, host_type: HostType) -> Parsed<'_, Reference<'_>> {
     if written.contains(|c| c < ' ') {
         return fault(
             written,
-            "this dependency holds a line break or another control character",
+            "this dependency contains a line break or another control character",
             "write one package on each line of the list",
         );
     }
@@ -107,7 +107,7 @@ pub fn parse(written: &str, host_type: HostType) -> Parsed<'_, Reference<'_>> {
         (Some((scheme, rest)), _) if scheme == "http" => url::web(Form::Http, rest, host_type),
         (Some((scheme, _)), _) if !scheme.contains('#') => fault(
             &text[..scheme.len()],
-            format!("APM does not take `{scheme}://` URLs"),
+            format!("APM does not accept `{scheme}://` URLs"),
             "use `https://`, `ssh://` or `owner/repo`",
         ),
         _ if text.starts_with("//") => fault(text, "a URL needs its scheme", "start it with `https://`"),

@@ -70,7 +70,7 @@ fn check_owner<'a>(owner: &'a str, segments: &[&str], location: &'a str) -> Pars
     }
     if owner.contains('.') && segments.len() > 1 {
         let help = "write `host/owner/repo`; an MCP server belongs under `mcp`";
-        return fault(owner, format!("`{owner}` has a dot, so it is taken for a host"), help);
+        return fault(owner, format!("`{owner}` has a dot, so APM treats it as a host name"), help);
     }
     match location.find("//").filter(|&at| !location[..at].contains('/')) {
         Some(at) => fault(&location[at..at + 2], "there is an empty segment here", "write `owner/repo`"),

@@ -54,7 +54,11 @@ fn over_ssh<'a>(user: &'a str, host: &'a str, path: &'a str, host_type: HostType
     }
     let (path, alias) = path.rsplit_once('@').map_or((path, ""), |(path, alias)| (path, alias.trim()));
     if !alias.is_empty() && !is_plain_name(alias) {
-        return fault(alias, format!("`{alias}` is not an alias"), "after `@` come letters, digits, `.`, `_` and `-`");
+        return fault(
+            alias,
+            format!("`{alias}` is not an alias"),
+            "after `@`, use only letters, digits, `.`, `_` and `-`",
+        );
     }
     let (path, git_ref) = split_ref(path);
     let host = host.to_lowercase();
@@ -81,7 +85,7 @@ pub fn web(form: Form, rest: &str, host_type: HostType) -> Parsed<'_, Remote<'_>
         return fault(
             written_host,
             format!("`{host}` is not a full host name"),
-            "APM wants letters, digits and `-`, with a dot among them, as in `git.example.com`",
+            "use letters, digits and `-`, with at least one dot, as in `git.example.com`",
         );
     }
     refuse_glued_path(path, &host, host_type)?;
@@ -118,7 +122,7 @@ fn refuse_glued_path<'a>(path: &'a str, host: &str, host_type: HostType) -> Pars
     };
     match segments.get(suspects).unwrap_or_default().iter().find(|segment| PRIMITIVE_FOLDERS.contains(segment)) {
         Some(folder) if segments.len() >= 3 && !segments.contains(&"_git") => {
-            fault(folder, "a git URL cannot hold a path inside the repository", USE_OBJECT)
+            fault(folder, "a git URL cannot include a path inside the repository", USE_OBJECT)
         }
         _ => Ok(()),
     }
@@ -135,7 +139,7 @@ fn check_encoding(segment: &str) -> Parsed<'_, ()> {
         fault(
             segment,
             format!("`{segment}` cannot be a segment of a URL's path"),
-            "a segment is not empty, and spaces and accents are percent-encoded once",
+            "a segment cannot be empty, and spaces and accents must be percent-encoded exactly once",
         )
     }
 }

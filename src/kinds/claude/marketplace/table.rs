@@ -55,7 +55,7 @@ const ENTRY: Shape = open(
         required("name", fatal(&NAME), "The name that users install it by."),
         required("source", fatal(&SOURCE), "Where the plugin is: a path that starts with `./`, or another place."),
         optional("category", fatal(&STRING), "The heading that it is listed under."),
-        optional("tags", fatal(&STRINGS), "Words to find it by."),
+        optional("tags", fatal(&STRINGS), "Search keywords."),
         optional("strict", fatal(&BOOL), "With `false`, this entry alone lists the plugin's components."),
         optional("relevance", fatal(&RELEVANCE.with_type_basis(Basis::Suspect)), "When to suggest the plugin."),
         optional("headers", fatal(&STRING_MAP), "The HTTP headers for fetching an archive."),

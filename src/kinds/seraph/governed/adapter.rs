@@ -102,7 +102,7 @@ static DESCRIPTOR: Table = strict_json(closed(&[
     required(
         "display_name",
         STRING.non_empty().with_string_rule(|text, cx| limit_length(text, 128, cx)),
-        "The name that people see.",
+        "The display name.",
     ),
     required(
         "summary",

@@ -7,10 +7,10 @@ use crate::shape::{EMPTY_VALUE, UNKNOWN_VALUE};
 use crate::tree::{Node, Str};
 
 rule! {
-    /// With `schema_version: 2`, a pack may not ask for a tool that runs processes. Network access
-    /// goes with a list of destinations and a cost limit above zero, and neither it nor a secret
-    /// can do without approval.
-    INVALID_AUTHORITY = "seraph/invalid-authority", Refused, "A pack of schema 2 asks for authority that it cannot have",
+    /// With `schema_version: 2`, a pack may not ask for a tool that runs processes. Network access requires a list
+    /// of destinations and a cost limit above zero. A pack that uses the network or secrets cannot turn approval
+    /// off.
+    INVALID_AUTHORITY = "seraph/invalid-authority", Refused, "A schema 2 pack asks for forbidden authority",
     bad: "
         -- brief/manifest.yaml --
         schema_version: 2
@@ -101,8 +101,8 @@ pub fn tool(tool: Str<'_>, cx: &mut Context<'_>) {
         || name.split(['.', ':', '/']).any(|part| matches!(part, "exec" | "shell" | "sudo"))
         || matches!(last, "execute_code" | "run_command" | "shell_execute")
     {
-        cx.report(&INVALID_AUTHORITY, tool, format!("Seraph takes `{tool}` for a tool that runs processes"))
-            .help("a pack of schema 2 can have no such tool");
+        cx.report(&INVALID_AUTHORITY, tool, format!("Seraph treats `{tool}` as a tool that runs processes"))
+            .help("a schema 2 pack cannot use such a tool");
     } else {
         references::name(tool, cx);
     }

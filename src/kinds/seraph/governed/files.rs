@@ -17,7 +17,7 @@ rule! {
     /// refuses symbolic links, executable files, anything named `hook` or `hooks`, and a second
     /// manifest. A pack may have 10,000 files of up to 100 MiB each and 250 MiB in all; one with an
     /// adapter may have 32 files and 512 KiB.
-    FORBIDDEN_FILE = "seraph/forbidden-file", Refused, "A pack of schema 2 holds a file that Seraph refuses",
+    FORBIDDEN_FILE = "seraph/forbidden-file", Refused, "A schema 2 pack contains a file that Seraph refuses",
     bad: "
         -- brief/manifest.yaml --
         schema_version: 2
@@ -135,7 +135,7 @@ pub fn check_folder(cx: &mut Context<'_>) {
 
 fn forbid<'c>(path: &RepoPath, fault: &str, cx: &'c mut Context<'_>) -> &'c mut Finding {
     let name = path.below(&cx.folder).unwrap_or_default();
-    let message = format!("`{name}` {fault}, which Seraph refuses in a pack of schema 2");
+    let message = format!("`{name}` {fault}, which Seraph refuses in a schema 2 pack");
     cx.report(&FORBIDDEN_FILE, Span::FILE, message).subject(name)
 }
 

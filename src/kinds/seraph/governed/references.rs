@@ -10,7 +10,7 @@ rule! {
     /// contribution is a plain name: up to 256 letters, digits and `_.:/@+-`, starting with a letter
     /// or digit. A filesystem scope is one of six words or a relative path, a destination is not a
     /// URL, and the name of a secret does not contain `sk-`.
-    INVALID_REFERENCE = "seraph/invalid-reference", Refused, "A pack of schema 2 lists a name that Seraph refuses",
+    INVALID_REFERENCE = "seraph/invalid-reference", Refused, "A schema 2 pack lists a name that Seraph refuses",
     bad: "
         -- brief/manifest.yaml --
         schema_version: 2
@@ -79,7 +79,7 @@ pub fn filesystem_scope(written: Str<'_>, cx: &mut Context<'_>) {
 
 pub fn secret(written: Str<'_>, cx: &mut Context<'_>) {
     if require_plain(written, cx) && written.to_ascii_lowercase().contains("sk-") {
-        cx.report(&INVALID_REFERENCE, written, "Seraph takes a name that contains `sk-` for the secret's value")
+        cx.report(&INVALID_REFERENCE, written, "Seraph treats a name that contains `sk-` as the secret's value")
             .help("list the secret by its name; if this is the name, write `_` in place of that `-`");
     }
 }

@@ -16,7 +16,7 @@ pub const MANIFEST: Shape = closed(&[
     ID,
     VERSION,
     optional("kind", one_of(&["capability-pack"]), "Always capability-pack."),
-    nullable("display_name", STRING, "The name that people see."),
+    nullable("display_name", STRING, "The display name."),
     nullable("summary", STRING, "What the pack does, in one line."),
     nullable("description", STRING, "What the pack does, at length."),
     required(

@@ -55,7 +55,7 @@ pub fn check(manifest: &Node, layout: &Layout, shipment: &mut Shipment, cx: &mut
                 format!("this workflow overwrites another as `{name}` in the archive"),
             )
             .basis(Basis::Suspect)
-            .related(earlier, "this one is lost")
+            .related(earlier, "this one is overwritten")
             .help("swamp names a workflow in a folder after that folder; give each a folder of its own, or none");
         }
         if let Some(source) = shipment.add_and_read(&path, Role::Plain, written.span, cx) {
