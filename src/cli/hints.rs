@@ -82,10 +82,12 @@ pub fn no_manifest_found(job: &ScanJob, picks: &[DiscoveredFile]) {
     let unrecognised =
         picks.iter().filter(|pick| !pick.is_named && load::has_manifest_name(&pick.path, &job.selection));
     for DiscoveredFile { path, .. } in unrecognised.take(MOST_NAMED) {
-        tell(
-            "note",
-            &format!("{path} is named like a manifest but was not recognised; to check it, pass its path and --kind"),
-        );
+        let why = if job.selection.is_certain_by_name(path) {
+            "is taken for a test or a template; to check it, pass its path"
+        } else {
+            "is named like a manifest but was not recognised; to check it, pass its path and --kind"
+        };
+        tell("note", &format!("{path} {why}"));
     }
     let below_root = job.targets.folders.iter().filter(|folder| !folder.is_root());
     let above: BTreeSet<RepoPath> =

@@ -1,5 +1,7 @@
 //! The walk. It picks candidates by path alone and opens none of them.
 
+use std::collections::HashSet;
+
 use ignore::gitignore::Gitignore;
 use rayon::prelude::*;
 
@@ -82,7 +84,7 @@ impl Selection {
     }
 
     /// Whether a kind takes the file without a look at its content.
-    fn is_certain_by_name(&self, path: &RepoPath) -> bool {
+    pub fn is_certain_by_name(&self, path: &RepoPath) -> bool {
         self.kinds()
             .any(|kind| (kind.candidate)(path) == Some(Naming::Usual) && (kind.syntax)(path) == Syntax::FrontMatter)
     }
@@ -109,6 +111,11 @@ impl Selection {
 
 pub fn discover(targets: &Targets, selection: &Selection) -> Discovered {
     let mut found = Walk { targets, selection }.run();
+    // To name a skill's folder is to name the skill.
+    let named_folders: HashSet<&RepoPath> = targets.folders.iter().filter(|folder| !folder.is_root()).collect();
+    for pick in found.picks.iter_mut().filter(|pick| named_folders.contains(&pick.path.folder())) {
+        pick.is_named = selection.is_certain_by_name(&pick.path);
+    }
     found.picks.extend(targets.files.iter().map(|path| DiscoveredFile {
         path: path.clone(),
         is_named: true,

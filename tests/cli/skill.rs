@@ -102,7 +102,9 @@ fn tests_and_templates_are_checked_only_when_named() {
     for path in ["tests/a/SKILL.md", "skills/_template/SKILL.md", "templates/.codex/skills/a/SKILL.md"] {
         let sandbox = one_file(path, "");
         assert_eq!(sandbox.json(&[])["manifests"], json!([]), "{path}");
+        assert!(sandbox.run(&[]).stderr.contains("is taken for a test or a template"), "{path}");
         assert_eq!(sandbox.run(&[path]).code, 1, "{path}");
+        assert_eq!(sandbox.run(&[path.trim_end_matches("/SKILL.md")]).code, 1, "{path}");
     }
     for path in ["skills/test/SKILL.md", ".codex/skills/template/SKILL.md"] {
         assert_eq!(one_file(path, "").run(&[]).code, 1, "{path}");
