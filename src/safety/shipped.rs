@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::sharing;
-use super::text::check_text;
+use super::text::{check_text, is_checked_alike};
 use crate::check::reading::PAST_LIMIT;
 use crate::check::{Context, Resources, Visited};
 use crate::files::{Found, LARGE_FILE_LIMIT, MANIFEST_LIMIT, ReadError, RepoPath, Source, Span, is_binary};
@@ -37,6 +37,23 @@ struct Scanned {
     unread: Option<ReadError>,
 }
 
+/// A text in which the scan found nothing. Collections of skills hold each one several times over,
+/// and comparing a copy takes far less time than scanning it.
+struct CleanText {
+    source: Arc<Source>,
+    hidden_text: HiddenText,
+}
+
+impl CleanText {
+    fn is_copied_by(&self, other: &Source, hidden_text: HiddenText) -> bool {
+        let own = &self.source;
+        self.hidden_text == hidden_text
+            && own.encoding == other.encoding
+            && is_checked_alike(&own.path, &other.path)
+            && own.text == other.text
+    }
+}
+
 pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> bool + Sync)) {
     let Some(resources) = packages.first().map(|cx| cx.resources) else { return };
     let mut files_by_package: Vec<Vec<At<ShippedFile>>> =
@@ -48,9 +65,15 @@ pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> b
     packages.par_iter_mut().zip(&mut files_by_package).for_each(|(cx, files)| keep_files_to_scan(files, cx));
     let distinct: HashSet<(&RepoPath, HiddenText)> =
         files_by_package.iter().flatten().map(|file| (&file.value.path, file.value.hidden_text)).collect();
+    // Copies of a file then follow each other.
+    let mut distinct = Vec::from_iter(distinct);
+    distinct.par_sort_unstable_by(|(a, _), (b, _)| a.as_str().bytes().rev().cmp(b.as_str().bytes().rev()));
     let results: HashMap<(&RepoPath, HiddenText), Scanned> = distinct
         .into_par_iter()
-        .map(|(path, hidden_text)| ((path, hidden_text), scan(path, hidden_text, resources)))
+        .map_init(
+            || None,
+            |last_clean, (path, hidden_text)| ((path, hidden_text), scan(path, hidden_text, last_clean, resources)),
+        )
         .collect();
 
     packages.par_iter_mut().zip(&files_by_package).for_each(|(cx, files)| {
@@ -87,12 +110,23 @@ fn keep_files_to_scan(files: &mut Vec<At<ShippedFile>>, cx: &mut Context<'_>) {
     });
 }
 
-fn scan(path: &RepoPath, hidden_text: HiddenText, resources: Resources<'_>) -> Scanned {
+fn scan(
+    path: &RepoPath,
+    hidden_text: HiddenText,
+    last_clean: &mut Option<CleanText>,
+    resources: Resources<'_>,
+) -> Scanned {
     let mut cx = Context::for_file(resources, Arc::new(Source::empty(path.clone())));
     check_name(path, &mut cx);
     let unread = match read_text(path, resources) {
+        Ok(Some(source)) if last_clean.as_ref().is_some_and(|clean| clean.is_copied_by(&source, hidden_text)) => {
+            // This marks the file as checked, and keeps it if it has an ignore comment.
+            cx.in_file(&source, |_| {});
+            None
+        }
         Ok(Some(source)) => {
-            cx.guarded(|cx| check_text(hidden_text, &source, cx));
+            let (_, found) = cx.tally(|cx| cx.guarded(|cx| check_text(hidden_text, &source, cx)));
+            *last_clean = found.is_empty().then_some(CleanText { source, hidden_text });
             None
         }
         Ok(None) | Err(ReadError::NotAFile(_)) => None,

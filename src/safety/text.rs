@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{hidden, scripts, secrets};
 use crate::check::{Context, front_matter};
-use crate::files::{Encoding, MANIFEST_LIMIT, Source, Span};
+use crate::files::{Encoding, MANIFEST_LIMIT, RepoPath, Source, Span};
 use crate::package::HiddenText;
 use crate::tree::{self, Dialect, Syntax};
 
@@ -28,6 +28,11 @@ pub(super) fn check_manifest(cx: &mut Context<'_>) {
             secrets::check_variable(&entry.name(), value, cx);
         }
     });
+}
+
+/// Whether [`check_text`] finds the same in equal texts at these two paths.
+pub(super) fn is_checked_alike(a: &RepoPath, b: &RepoPath) -> bool {
+    a.name() == b.name() && scripts::is_loaded_by_hosts(a) == scripts::is_loaded_by_hosts(b)
 }
 
 pub(super) fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut Context<'_>) {

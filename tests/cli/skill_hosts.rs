@@ -79,6 +79,7 @@ fn yaml_faults() -> Vec<(&'static str, Vec<u8>)> {
         ("The same, with CRLF line ends", crlf(with("argument-hint: [from] to"))),
         ("`description: \"Tidies\" when: asked`", described("\"Tidies\" when: asked")),
         ("`description: , then tidies`", described(", then tidies")),
+        ("`tags: [a,, b]`", with("tags: [a,, b]")),
         ("`paths: **/*.ts`", with("paths: **/*.ts")),
         ("`- **/*.ts` in a list", with("paths:\n  - **/*.ts")),
         ("`name:tidy`, with no space after any colon", skill("name:tidy\ndescription:Tidies\n")),

@@ -235,11 +235,17 @@ fn check_metadata(metadata: &Entry, cx: &mut Context<'_>) {
     }
 }
 
+/// A misspelling nearly always does, and this is much cheaper than an edit distance.
+fn shares_an_end(known: &str, written: &str) -> bool {
+    let is_same = |a: Option<char>, b: Option<char>| a == b.map(|c| c.to_ascii_lowercase());
+    is_same(known.chars().next(), written.chars().next()) || is_same(known.chars().last(), written.chars().last())
+}
+
 /// Nearly half of all skills have keys of their own, so these share one note.
 fn check_unknown_keys(unknown: Vec<&Entry>, root: &Node, cx: &mut Context<'_>) {
     let mut others = Vec::new();
     for key in unknown.into_iter().map(Entry::name) {
-        let known = FIELDS.iter().map(|field| field.name);
+        let known = FIELDS.iter().map(|field| field.name).filter(|name| shares_an_end(name, &key));
         match spelling::nearest(&key, known.filter(|name| name.len() >= SHORTEST_CORRECTED_KEY && !root.has(name))) {
             // No fix is offered, since it would change what hosts read.
             Some(near) => {

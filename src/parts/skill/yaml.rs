@@ -178,8 +178,20 @@ fn parse_as_js_yaml(text: &str) -> Result<Node, ParseError> {
         })
         .collect();
     parse_edited(text, whole, &skipped_tabs, |text| {
-        parse_as(Dialect::DenoStd, text).or_else(|error| parse_with_second_key(text, error.span.start).ok_or(error))
+        parse_as(Dialect::DenoStd, text).or_else(|error| {
+            let at = error.span.start;
+            parse_with_second_key(text, at).or_else(|| parse_without_comma(text, at)).ok_or(error)
+        })
     })
+}
+
+/// js-yaml takes a comma too many inside brackets, as in `[a,, b]`, for an item that is null.
+fn parse_without_comma(text: &str, at: usize) -> Option<Node> {
+    if !text[at..].starts_with(',') || !text[..at].trim_end().ends_with([',', '[']) {
+        return None;
+    }
+    let deletion = Edit { span: Span::at(at, 1), text: String::new() };
+    parse_edited(text, Span::at(0, text.len()), &[deletion], |text| parse_as(Dialect::DenoStd, text)).ok()
 }
 
 /// js-yaml lets another key follow a closing quote or bracket on the same line: `a: "b" c: d`.

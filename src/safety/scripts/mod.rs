@@ -106,7 +106,7 @@ pub fn check_markdown(cx: &mut Context<'_>) {
 }
 
 /// Whether it is a skill, a command or an agent, and not a page that one refers to.
-fn is_loaded_by_hosts(path: &RepoPath) -> bool {
+pub(super) fn is_loaded_by_hosts(path: &RepoPath) -> bool {
     path.name().eq_ignore_ascii_case("SKILL.md")
         || path.name().ends_with(".prompt.md")
         || path.folder().segments().any(|folder| matches!(folder, "commands" | "agents"))
