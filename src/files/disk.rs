@@ -42,9 +42,9 @@ impl Store for Disk {
 
     fn read(&self, file: &RepoPath, length: u64) -> io::Result<Vec<u8>> {
         let file = File::open(self.native(file))?;
-        let expected = usize::try_from(file.metadata()?.len().min(length)).unwrap_or_default();
-        // One more, so that finding the end of the file takes no second allocation.
-        let mut bytes = Vec::with_capacity(expected + 1);
+        // Stopping at the known size spares the system call that would find the end of the file.
+        let length = file.metadata()?.len().min(length);
+        let mut bytes = Vec::with_capacity(usize::try_from(length).unwrap_or_default());
         file.take(length).read_to_end(&mut bytes)?;
         Ok(bytes)
     }

@@ -36,7 +36,7 @@ impl Repo {
 
     /// The same for a walk, which may have started in a hidden folder that the user named.
     pub fn is_entry_ignored(&self, path: &RepoPath, is_folder: bool) -> bool {
-        let of_folder = match self.visibility_from_root(&path.folder(), true) {
+        let of_folder = match self.visibility_of_folder(&path.folder()) {
             Visibility::Hidden => Visibility::Visible,
             visibility => visibility,
         };
@@ -46,6 +46,17 @@ impl Repo {
     /// One step of a walk: the visibility of `path`, given that of the folder that holds it.
     pub fn visibility(&self, path: &RepoPath, is_folder: bool, of_folder: Visibility) -> Visibility {
         self.judge(path, is_folder, of_folder, &self.ignore_files_above(path))
+    }
+
+    /// For a folder that exists. A walk asks once for each entry, so the answer is kept.
+    fn visibility_of_folder(&self, folder: &RepoPath) -> Visibility {
+        if folder.is_root() {
+            return Visibility::Visible;
+        }
+        self.folder_visibility.get_or(folder, || match self.folder_visibility.get(&folder.folder()) {
+            Some(of_parent) => self.visibility(folder, true, of_parent),
+            None => self.visibility_from_root(folder, true),
+        })
     }
 
     fn visibility_from_root(&self, path: &RepoPath, is_folder: bool) -> Visibility {

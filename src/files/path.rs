@@ -50,18 +50,18 @@ impl RepoPath {
 
     /// The last segment.
     pub fn name(&self) -> &str {
-        self.0.rsplit_once('/').map_or(&self.0, |(_, name)| name)
+        split_at_last(&self.0, b'/').map_or(&self.0, |(_, name)| name)
     }
 
     /// What follows the last dot of the name, unless that dot begins it.
     pub fn extension(&self) -> Option<&str> {
-        let (stem, extension) = self.name().rsplit_once('.')?;
+        let (stem, extension) = split_at_last(self.name(), b'.')?;
         (!stem.is_empty()).then_some(extension)
     }
 
     /// The folder that holds this path. The root is its own folder.
     pub fn folder(&self) -> Self {
-        Self(self.0.rsplit_once('/').map_or("", |(folder, _)| folder).to_owned())
+        Self(split_at_last(&self.0, b'/').map_or("", |(folder, _)| folder).to_owned())
     }
 
     /// This path, then each folder above it, ending with the root.
@@ -112,6 +112,13 @@ impl fmt::Display for RepoPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_root() { f.write_str(".") } else { f.write_str(&String::from_utf8_lossy(&self.to_bytes())) }
     }
+}
+
+/// `str::rsplit_once` for an ASCII character. The walk asks every kind about every file's name, and
+/// for so short a text this is several times as fast.
+fn split_at_last(text: &str, separator: u8) -> Option<(&str, &str)> {
+    let at = text.bytes().rposition(|byte| byte == separator)?;
+    Some((&text[..at], &text[at + 1..]))
 }
 
 /// Whether a written path is absolute on any system: `/x`, `\x`, `C:\x` or `C:/x`.

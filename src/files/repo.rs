@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use super::disk::Disk;
-use super::gitignore::IgnoreFiles;
+use super::gitignore::{IgnoreFiles, Visibility};
 use super::index::Index;
 use super::listing::{EntryType, Listing};
 use super::path::encode_name;
@@ -63,7 +63,7 @@ impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
         Self(RwLock::default())
     }
 
-    fn get(&self, key: &K) -> Option<V> {
+    pub fn get(&self, key: &K) -> Option<V> {
         self.0.read().unwrap_or_else(PoisonError::into_inner).get(key).cloned()
     }
 
@@ -95,6 +95,7 @@ pub struct Repo {
     pub(super) ignore_files: Cache<RepoPath, Option<Arc<IgnoreFiles>>>,
     /// Another version of the repository, whose `.ignore` files stand in for this one's.
     pub(super) dot_ignores_from: Option<Box<Self>>,
+    pub(super) folder_visibility: Cache<RepoPath, Visibility>,
     /// By the top of each checkout.
     pub(super) indexes: Cache<RepoPath, Arc<Index>>,
 }
@@ -112,6 +113,7 @@ impl Repo {
             overlay: HashMap::new(),
             listings: Cache::new(),
             ignore_files: Cache::new(),
+            folder_visibility: Cache::new(),
             dot_ignores_from: None,
             indexes: Cache::new(),
         }

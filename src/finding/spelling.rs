@@ -16,18 +16,12 @@ pub fn nearest<'n>(written: &str, names: impl IntoIterator<Item = &'n str>) -> O
     if written.len() > LONGEST_NAME {
         return None;
     }
-    let fold = |name: &str| {
-        let letters: String =
-            name.chars().filter(|c| !matches!(c, '-' | '_' | ' ')).flat_map(char::to_lowercase).collect();
-        letters.strip_suffix("ys").map(|stem| format!("{stem}ies")).unwrap_or(letters)
-    };
     let folded = fold(written);
     let mut near: Vec<(usize, &str)> = Vec::new();
     for name in
         names.into_iter().take(MOST_NAMES).filter(|name| *name != written && name.len().abs_diff(written.len()) <= 4)
     {
         let known = fold(name);
-        let distance = strsim::osa_distance(&folded, &known);
         let allowed = match known.len().min(folded.len()) {
             0..=2 => 0,
             // Among three-letter words one changed letter is another word, unless two were swapped.
@@ -35,6 +29,10 @@ pub fn nearest<'n>(written: &str, names: impl IntoIterator<Item = &'n str>) -> O
             4..=8 => 1,
             _ => 2,
         };
+        if least_distance(&folded, &known) > allowed {
+            continue;
+        }
+        let distance = strsim::osa_distance(&folded, &known);
         if distance <= allowed {
             near.push((distance, name));
         }
@@ -52,6 +50,20 @@ pub fn nearest<'n>(written: &str, names: impl IntoIterator<Item = &'n str>) -> O
     })
 }
 
+/// `name` without the differences that are free.
+fn fold(name: &str) -> String {
+    let mut letters = name.to_lowercase();
+    letters.retain(|c| !matches!(c, '-' | '_' | ' '));
+    letters.strip_suffix("ys").map(|stem| format!("{stem}ies")).unwrap_or(letters)
+}
+
+/// A cheap lower bound of the distance: each character that only one name has takes an edit.
+fn least_distance(a: &str, b: &str) -> usize {
+    let characters = |name: &str| name.chars().fold(0_u128, |set, c| set | 1 << (u32::from(c) % 128));
+    let (a, b) = (characters(a), characters(b));
+    (a & !b).count_ones().max((b & !a).count_ones()) as usize
+}
+
 /// Authors disable a key by marking it: `_scripts`, `//hooks`, `x-mcp`, `no_dependencies`, `hooks_`.
 fn may_be_switched_off(written: &str, name: &str) -> bool {
     let (written, name) = (written.trim().to_lowercase(), name.to_lowercase());
@@ -66,6 +78,15 @@ fn may_be_switched_off(written: &str, name: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_lower_bound_is_never_above_the_distance() {
+        let names = ["", "a", "ab", "ba", "name", "nmae", "names", "licence", "license", "résumé", "resume", "ié"];
+        for (a, b) in names.iter().flat_map(|a| names.map(|b| (a, b))) {
+            assert!(least_distance(a, b) <= strsim::osa_distance(a, b), "{a} and {b}");
+        }
+        assert_eq!(least_distance("risk", "name"), 4);
+    }
 
     #[test]
     fn slips_are_near_and_other_words_are_not() {

@@ -150,8 +150,9 @@ pub enum Naming {
 impl Naming {
     /// `Usual` for one of `names`, and `Wrong` for one in another letter case.
     pub fn among(path: &RepoPath, names: &[&str]) -> Option<Self> {
-        let name = names.iter().find(|name| name.eq_ignore_ascii_case(path.name()))?;
-        Some(if *name == path.name() { Self::Usual } else { Self::Wrong((*name).to_owned()) })
+        let written = path.name();
+        let name = names.iter().find(|name| name.eq_ignore_ascii_case(written))?;
+        Some(if *name == written { Self::Usual } else { Self::Wrong((*name).to_owned()) })
     }
 }
 

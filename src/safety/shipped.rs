@@ -50,7 +50,8 @@ impl CleanText {
         self.hidden_text == hidden_text
             && own.encoding == other.encoding
             && is_checked_alike(&own.path, &other.path)
-            && own.text == other.text
+            // With musl, `==` compares one byte at a time.
+            && memchr::arch::all::is_equal(own.text.as_bytes(), other.text.as_bytes())
     }
 }
 

@@ -34,8 +34,9 @@ const QUOTED_KEYS: [&str; 8] = [
 ];
 
 pub fn candidate(path: &RepoPath) -> Option<Naming> {
+    path.extension().filter(|extension| extension.eq_ignore_ascii_case("json"))?;
     let stem = stem(path);
-    if !path.extension()?.eq_ignore_ascii_case("json") || ["homeboy", "package", "composer"].contains(&stem) {
+    if ["homeboy", "package", "composer"].contains(&stem) {
         return None;
     }
     // A repository of one extension can be checked out under any name.
