@@ -120,6 +120,8 @@ fn a_remote_must_be_public() {
 #[test]
 fn a_package_is_compared_wherever_its_source_is() {
     let with = |files: &str| format!("{}\n{files}", npm(r#""runtimeHint": "npx""#));
+    let workspace = "-- package.json --\n{\"name\": \"weather\", \"workspaces\": [\"local\"]}";
+    let member = "-- local/package.json --\n{\"name\": \"weather\", \"mcpName\": \"com.example/weather\"}";
     let python = |readme: &str| {
         let project = "[project]\nname = 'Weather'\nversion = '1.2.0'\nreadme = { file = 'docs/intro.md' }";
         with(&format!("-- pyproject.toml --\n{project}\n-- docs/intro.md --\n{readme}")).replace("npm", "pypi")
@@ -137,6 +139,8 @@ fn a_package_is_compared_wherever_its_source_is() {
                 ),
                 "",
             ),
+            (with(workspace), "warning mcp/unclaimed-package"),
+            (with(&format!("{workspace}\n{member}")), ""),
             (python("<!-- mcp-name: com.example/weather -->"), ""),
             (python("mcp-name: com.example/weather-pro"), "warning mcp/unclaimed-package"),
         ],

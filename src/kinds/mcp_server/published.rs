@@ -168,14 +168,16 @@ impl Ecosystem {
 }
 
 impl Projects {
-    /// The file beside a listing is often a workspace root, so the names have to match.
+    /// The file beside a listing is often a workspace root, which may even have the package's name.
     fn nearest(&self, ecosystem: Ecosystem, identifier: &str, folder: &RepoPath, repo: &Repo) -> Option<Project> {
         let name = ecosystem.comparable(identifier);
         let beside = ecosystem.read(&folder.child(ecosystem.file_name()), repo).filter(|project| project.name == name);
-        beside.or_else(|| {
+        let is_workspace_root = |project: &Project| project.fields.has("workspaces");
+        beside.filter(|project| !is_workspace_root(project)).or_else(|| {
             let distance = |project: &&Project| {
                 let path = &project.source.path;
-                (folder.ancestors().position(|above| path.is_within(&above)), path.segments().count())
+                let steps_up = folder.ancestors().position(|above| path.is_within(&above));
+                (is_workspace_root(project), steps_up, path.segments().count())
             };
             let namesakes = self.0.get_or_init(|| Self::find_all(repo)).get(&(ecosystem, name))?;
             let top = repo.top_of(folder);
