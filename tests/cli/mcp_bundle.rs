@@ -58,7 +58,7 @@ fn the_icon_is_judged_by_its_first_bytes() {
         "mcp-bundle",
         &[
             (r#"{"icon": ""}"#, ""),
-            (r#"{"icon": "icon.png"}"#, "warning path/not-found"),
+            (r#"{"icon": "logo.png"}"#, "warning path/not-found"),
             (r#"{"icon": "/icon.png"}"#, "error path/escapes-package"),
             (r#"{"icon": "https://example.com/icon.png"}"#, "warning mcpb/invalid-icon"),
         ],

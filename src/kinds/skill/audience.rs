@@ -11,7 +11,8 @@ const MOST_HOSTS: usize = 4;
 pub struct Audience {
     /// The hosts of `--host`, if any were given.
     chosen: Option<Hosts>,
-    owner: Option<&'static Host>,
+    /// The hosts that the skill's place is meant for. It is empty in a neutral place.
+    owners: Hosts,
     is_chapter: bool,
 }
 
@@ -19,7 +20,8 @@ impl Audience {
     pub fn new(place: &Place, chosen_ids: &[String]) -> Self {
         let is_chosen = |host: &Host| chosen_ids.iter().any(|id| id == host.tool.id);
         let chosen = (!chosen_ids.is_empty()).then(|| Hosts::matching(is_chosen));
-        Self { chosen, owner: place.owner, is_chapter: place.is_chapter }
+        let owners = place.other_owners.union(Hosts::matching(|host| place.owner == Some(host)));
+        Self { chosen, owners, is_chapter: place.is_chapter }
     }
 
     pub fn is_everyone(self) -> bool {
@@ -37,11 +39,11 @@ impl Audience {
 
     /// For a file that these hosts refuse.
     pub fn basis_of_refusal(self, refusing: Hosts) -> Basis {
-        let is_error = match (self.chosen, self.owner) {
+        let is_error = match self.chosen {
             _ if self.is_chapter => false,
-            (Some(_), _) => !self.among(refusing).is_empty(),
-            (None, Some(owner)) => refusing.contains(owner),
-            (None, None) => refusing.count() >= MOST_HOSTS,
+            Some(_) => !self.among(refusing).is_empty(),
+            None if self.owners.is_empty() => refusing.count() >= MOST_HOSTS,
+            None => refusing.iter().any(|host| self.owners.contains(host)),
         };
         if is_error { Basis::Refused } else { Basis::Suspect }
     }

@@ -4,18 +4,22 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::files::{Repo, RepoPath};
+use crate::files::{Repo, RepoPath, climbs};
 use crate::parts::plugin::{self, PluginManifest};
 use crate::parts::skill::FILE_NAME;
-use crate::parts::skill::hosts::{self, CLAUDE, Host, Hosts, SHARED_FOLDER};
+use crate::parts::skill::hosts::{self, CLAUDE, CODEX, GEMINI, Host, Hosts, SHARED_FOLDER};
 
 const PLUGIN_MANIFEST: &str = ".claude-plugin/plugin.json";
 const MARKETPLACE: &str = ".claude-plugin/marketplace.json";
+const CODEX_MANIFEST: &str = ".codex-plugin/plugin.json";
+const GEMINI_MANIFEST: &str = "gemini-extension.json";
 
 #[derive(Default)]
 pub struct Place {
     /// The host that the skill is meant for. `None` in a neutral place.
     pub owner: Option<&'static Host>,
+    /// Codex, Gemini or both, if they load the skill as a part of their plugin or extension.
+    pub other_owners: Hosts,
     /// The nearest folder above in which hosts look for skills.
     pub skills_folder: Option<SkillsFolder>,
     pub plugin: Option<Plugin>,
@@ -45,6 +49,8 @@ pub struct Plugin {
 #[derive(Default)]
 pub struct Places {
     by_folder: Mutex<HashMap<RepoPath, Arc<Vec<Plugin>>>>,
+    /// The skills folders of each Codex plugin, by its root.
+    of_codex: Mutex<HashMap<RepoPath, Vec<RepoPath>>>,
 }
 
 impl Place {
@@ -80,13 +86,27 @@ impl Places {
             let is_skill = above.name() != "skills" && repo.open_folder(&above).entry_type(FILE_NAME).is_some();
             is_skill && !is_hosts_folder(&above) && self.plugin_at(&above, repo).is_none()
         });
+        let other_owners = self.other_owners(&own, repo);
         if let Some(plugin) = self.plugin_at(&own, repo) {
-            return Place { owner: Some(&CLAUDE), plugin: Some(plugin), is_chapter, ..Place::default() };
+            return Place { owner: Some(&CLAUDE), other_owners, plugin: Some(plugin), is_chapter, ..Place::default() };
         }
         let has_own_folder = own != top && own.name() != "skills" && !is_hosts_folder(&own);
         let nearest = own.ancestors().find_map(|above| self.in_folder(above, &own, repo)).unwrap_or_default();
         let depth = nearest.skills_folder.as_ref().map(|folder| folder.depth);
-        Place { has_own_folder: depth.map_or(has_own_folder, |depth| depth > 0), is_chapter, ..nearest }
+        Place { has_own_folder: depth.map_or(has_own_folder, |depth| depth > 0), is_chapter, other_owners, ..nearest }
+    }
+
+    fn other_owners(&self, own: &RepoPath, repo: &Repo) -> Hosts {
+        let is_in_extension =
+            own.folder().name() == "skills" && repo.is_file(&own.folder().folder().child(GEMINI_MANIFEST));
+        let mut codex_roots =
+            own.ancestors().filter(|above| repo.open_folder(above).entry_type(".codex-plugin").is_some());
+        let is_in_codex_plugin = codex_roots.any(|root| {
+            let mut known = self.of_codex.lock().unwrap_or_else(PoisonError::into_inner);
+            let folders = known.entry(root).or_insert_with_key(|root| codex_skills_folders(root, repo));
+            folders.iter().any(|folder| own.is_within(folder))
+        });
+        Hosts::matching(|host| (*host == GEMINI && is_in_extension) || (*host == CODEX && is_in_codex_plugin))
     }
 
     /// The place of the skill in `own`, if hosts look for skills in `folder`.
@@ -125,6 +145,14 @@ impl Places {
         let mut known = self.by_folder.lock().unwrap_or_else(PoisonError::into_inner);
         Arc::clone(known.entry(folder.clone()).or_insert_with(|| Arc::new(read_plugins(folder, repo))))
     }
+}
+
+/// The paths under `skills` that Codex takes, or else its default.
+fn codex_skills_folders(root: &RepoPath, repo: &Repo) -> Vec<RepoPath> {
+    let Some(manifest) = PluginManifest::read(root, &[CODEX_MANIFEST], repo) else { return Vec::new() };
+    let taken = plugin::paths_in(&manifest.root["skills"]).filter(|path| path.starts_with("./") && !climbs(path));
+    let named: Vec<RepoPath> = taken.filter_map(|path| root.join(&path)).filter(|folder| folder != root).collect();
+    if named.is_empty() { vec![root.child("skills")] } else { named }
 }
 
 fn read_plugins(folder: &RepoPath, repo: &Repo) -> Vec<Plugin> {
