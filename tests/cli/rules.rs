@@ -124,6 +124,7 @@ pub fn lay_out(sandbox: Sandbox, example: &str) -> Option<Sandbox> {
             }
             (_, [""]) => sandbox.write(path, content),
             (_, ["excerpt"]) => sandbox.write(path, merge(&sandbox.read(path), &content)),
+            (_, ["a", "PNG", "image"]) => sandbox.write(path, b"\x89PNG\r\n\x1a\n"),
             (_, ["UTF-16"]) => sandbox.write(path, utf16(&content)),
             (_, ["repeated", count, "times"]) => sandbox.write(path, content.repeat(count.parse().unwrap())),
             (_, ["joined", count, "times"]) => {

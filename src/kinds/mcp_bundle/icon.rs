@@ -18,7 +18,8 @@ rule! {
         <svg/>"#,
     good: r#"
         -- manifest.json (excerpt) --
-        {"icon": "icon.png"}"#;
+        {"icon": "icon.png"}
+        -- icon.png (a PNG image) --"#;
 }
 
 const PNG_SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";

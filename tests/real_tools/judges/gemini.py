@@ -13,8 +13,8 @@ def run(tool: Tool, home: Home, *arguments: str | Path) -> Answer:
         "GEMINI_CLI_NO_RELAUNCH": "true",
         "NODE_COMPILE_CACHE": str(tool.folder / ".compile-cache"),
     }
-    # `link` asks for the value of each setting, and takes an empty line for none.
-    return home.run(*gemini, *arguments, env=env, given="\n" * 20)
+    # `link` asks for the value of each setting, and checks only a setting that gets one.
+    return home.run(*gemini, *arguments, env=env, given="a\n" * 20)
 
 
 def extension(tool: Tool, home: Home, manifest: Path) -> str | None:
