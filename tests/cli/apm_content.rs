@@ -334,6 +334,8 @@ fn a_policy_is_checked_beside_a_manifest() {
         &[
             ("", "", ""),
             ("", "enforcement: off\nmcp: {transport: []}", ""),
+            ("", "extends: []", ""),
+            ("", "extends: [org]", "error shape/wrong-type 1"),
             ("", "enforcement: on", "error shape/unknown-value 1"),
             ("", "dependencies:\n  deny: acme/*", "error shape/wrong-type 2"),
             ("", "mcp:\n  deny: acme/*", "warning shape/wrong-type 2"),

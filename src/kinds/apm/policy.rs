@@ -56,7 +56,11 @@ const LEVEL: Shape = either(&[one_of(&["off", "warn", "block"]), BOOL.with_rule(
 const FIELDS: &[Field] = &[
     optional("name", ANY, "The policy's name."),
     optional("version", ANY, "The policy's version."),
-    optional("extends", STRING, "The policy that this one tightens: `org`, a repository or a URL."),
+    optional(
+        "extends",
+        STRING.or_any_type().with_rule(require_string),
+        "The policy that this one tightens: `org`, a repository or a URL.",
+    ),
     optional("enforcement", LEVEL, "What a violation does; `warn` by default."),
     optional("fetch_failure", one_of(&["warn", "block"]), "What to do when the policy cannot be fetched."),
     optional(
@@ -205,6 +209,13 @@ pub fn check_settings(policy: &Node, cx: &mut Context<'_>) {
     if !executables["enforce"].items().is_empty() {
         cx.report(&UNENFORCED_POLICY, executables.key_span("enforce"), "APM treats `enforce` as `recommend`")
             .help("list these packages under `recommend`, or under `require` if projects must approve them");
+    }
+}
+
+/// APM takes an empty value of any type for none.
+fn require_string(value: &Node, cx: &mut Context<'_>) {
+    if value.as_str().is_none() && !value.is_falsy() {
+        cx.report(&WRONG_TYPE, value, format!("`{}` must be a string, not {}", cx.key_path(), value.type_name()));
     }
 }
 

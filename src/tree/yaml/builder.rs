@@ -15,6 +15,9 @@ use crate::tree::{Construct, DEPTH_LIMIT, Document, Map, Node, ParseError, Value
 const EXPANSION_LIMIT: usize = 5_000_000;
 /// Entries that `<<` may copy in a document.
 const MERGE_LIMIT: usize = 100_000;
+/// Keys, lists and mappings in a document. They take the most memory for the least text, and a
+/// real lockfile of the largest size has about half as many.
+const STRUCTURE_LIMIT: usize = 2_000_000;
 
 /// A finished value, with what it would measure if its aliases were written out.
 #[derive(Clone)]
@@ -68,6 +71,8 @@ pub struct Builder<'a> {
     anchor_ids: HashMap<&'a str, usize>,
     expanded: usize,
     merged: usize,
+    /// Keys, lists and mappings so far.
+    structures: usize,
     documents: usize,
     /// Quoted and block scalars that have a tab: with comments, the places where PyYAML takes a tab.
     literals: Vec<Span>,
@@ -84,6 +89,7 @@ impl<'a> Builder<'a> {
             anchor_ids: HashMap::new(),
             expanded: 0,
             merged: 0,
+            structures: 0,
             documents: 0,
             literals: Vec::new(),
             document: Document { comments, ..Node::new(Value::Null, Span::at(part.start, 0)).into() },
@@ -315,6 +321,12 @@ impl<'a> Builder<'a> {
     }
 
     fn attach(&mut self, built: Built, anchor: usize) -> Result<(), ParseError> {
+        let is_key = self.open.last().is_some_and(Frame::expects_key);
+        self.structures += usize::from(is_key || built.node.is_list() || built.node.is_map());
+        if self.structures > STRUCTURE_LIMIT {
+            let message = format!("there are more keys, lists and mappings than the limit of {STRUCTURE_LIMIT}");
+            return Err(ParseError { past_limit: true, ..ParseError::new(built.node.span, message) });
+        }
         if anchor != 0 {
             self.anchors.insert(anchor, built.clone());
         }
@@ -360,5 +372,23 @@ fn reserve_for_long_list(items: &mut Vec<Node>, read: Range<usize>, file_length:
     if items.len() >= LONG && items.len() == items.capacity() {
         let bytes_per_item = (read.len() / items.len()).max(2);
         items.reserve(file_length.saturating_sub(read.end) / bytes_per_item + 1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_lists_and_mappings_count_towards_the_limit() {
+        let file = "a: [1, 2, 3]\nb: 4\n";
+        let read_with_room = |room: usize| {
+            let part = Span::at(0, file.len());
+            let mut builder = Builder::new(file, part, Dialect::Core, Vec::new());
+            builder.structures = STRUCTURE_LIMIT - room;
+            builder.read(&Patched::new(file, part, Dialect::Core), part).unwrap()
+        };
+        assert!(read_with_room(4).is_ok());
+        assert!(read_with_room(3).unwrap_err().past_limit);
     }
 }
