@@ -12,15 +12,15 @@ use crate::triage::{Reported, Triaged};
 /// How much of a line tells two findings apart. A minified file is one long line.
 const LONGEST_LINE: usize = 400;
 
-/// How alike two findings must be. The closest matches are made first, so that of several findings
+/// What two findings must share. The closest matches are made first, so that of several findings
 /// that read the same, the one on the new line is left over.
 #[derive(Clone, Copy)]
 enum Likeness {
-    SameSurroundings,
-    SameLine,
-    SameFile,
+    Surroundings,
+    Line,
+    File,
     /// In a file that was moved or renamed, and not edited.
-    SameContent,
+    Content,
 }
 
 /// Takes the findings that the base had out of `triaged`, and returns them.
@@ -48,8 +48,8 @@ pub fn which_were_there(old: &[&Finding], new: &[&Finding], sides: &Sides<'_>) -
         old.iter().map(|&finding| (finding, sides.pairs.new_path(&finding.source.path))).collect();
     let mut was_there = vec![false; new.len()];
     let mut contents = ContentHashes::default();
-    for likeness in [Likeness::SameSurroundings, Likeness::SameLine, Likeness::SameFile, Likeness::SameContent] {
-        if matches!(likeness, Likeness::SameContent) {
+    for likeness in [Likeness::Surroundings, Likeness::Line, Likeness::File, Likeness::Content] {
+        if matches!(likeness, Likeness::Content) {
             unmatched.retain(|(_, path)| !sides.files.after.is_file(path));
         }
         if unmatched.is_empty() {
@@ -76,13 +76,13 @@ fn key(finding: &Finding, path: &RepoPath, likeness: Likeness, contents: &mut Co
     let number = source.position(span.start).line;
     let line = |number: usize| if *span == Span::FILE { "" } else { short_line(source, number) };
     match likeness {
-        Likeness::SameSurroundings => {
+        Likeness::Surroundings => {
             let lines = [number.saturating_sub(1), number, number + 1].map(line);
             (path, &finding.message, lines).hash(&mut hasher);
         }
-        Likeness::SameLine => (path, gist(&finding.message), line(number)).hash(&mut hasher),
-        Likeness::SameFile => (path, gist(&finding.message)).hash(&mut hasher),
-        Likeness::SameContent => (contents.of(source), gist(&finding.message)).hash(&mut hasher),
+        Likeness::Line => (path, gist(&finding.message), line(number)).hash(&mut hasher),
+        Likeness::File => (path, gist(&finding.message)).hash(&mut hasher),
+        Likeness::Content => (contents.of(source), gist(&finding.message)).hash(&mut hasher),
     }
     hasher.finish()
 }

@@ -135,21 +135,21 @@ fn severities(triaged: &Triaged) -> HashMap<Place<'_>, Severity> {
 }
 
 fn report_hidden_packages(hidden: &[&CheckedPackage], settings: &EditedSettings, sides: &Sides<'_>) -> Vec<Finding> {
-    let mut by_edit: BTreeMap<(RepoPath, Span), (Arc<Source>, Vec<&RepoPath>)> = BTreeMap::new();
-    for manifest in hidden.iter().map(|checked| &checked.package.manifest) {
-        let (source, span) = edit_that_hides(manifest, settings, sides);
-        by_edit.entry((source.path.clone(), span)).or_insert((source, Vec::new())).1.push(manifest);
-    }
-    let report = |((_, span), (source, manifests)): ((RepoPath, Span), (Arc<Source>, Vec<&RepoPath>))| {
-        let message = match manifests.len() {
-            1 => format!("this change hides the package of `{}`", manifests[0]),
-            count => format!("this change hides the package of `{}` and {} more", manifests[0], count - 1),
+    let mut edits: Vec<_> = hidden
+        .iter()
+        .map(|checked| (&checked.package.manifest, edit_that_hides(&checked.package.manifest, settings, sides)))
+        .collect();
+    edits.sort_by_key(|(_, (source, span))| (source.path.clone(), *span));
+    let mut findings = Vec::new();
+    for same_edit in edits.chunk_by(|(_, a), (_, b)| a.0.path == b.0.path && a.1 == b.1) {
+        let (manifest, (source, span)) = &same_edit[0];
+        let message = match same_edit.len() {
+            1 => format!("this change hides the package of `{manifest}`"),
+            count => format!("this change hides the package of `{manifest}` and {} more", count - 1),
         };
-        let mut finding = Finding::new(&CHECKS_LOOSENED, &source, span, message);
-        finding.help(HELP);
-        finding
-    };
-    by_edit.into_iter().map(report).collect()
+        findings.push_mut(Finding::new(&CHECKS_LOOSENED, source, *span, message)).help(HELP);
+    }
+    findings
 }
 
 fn report_hidden_findings(cause: &Cause, hidden: &[&Finding], settings: &EditedSettings, sides: &Sides<'_>) -> Finding {

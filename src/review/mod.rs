@@ -85,7 +85,8 @@ impl Reviewer {
         let may_hide_files = settings.has_edited_config || !settings.dot_ignores.is_empty();
         let unhidden = may_hide_files.then(|| base.work_as_base_sees_it(&job.targets));
         let rescanned = unhidden.as_ref().map(|targets| {
-            base_job.scan_in(&targets.repo, &discover(targets, &base_job.selection).picks, progress).packages
+            let picks = discover(targets, &base_job.selection).picks;
+            base_job.scan_in(&targets.repo, &picks, &|_| false, progress).packages
         });
         let reviewed = rescanned.as_deref().unwrap_or(scanned);
         let files = Comparison { after: unhidden.as_ref().map_or(files.after, |targets| &targets.repo), ..files };
@@ -96,7 +97,9 @@ impl Reviewer {
             untouched::manifests(scanned, &triaged, job.fail_on, files)
         };
         base_picks.retain(|pick| !skipped.contains(&pick.path) && !files.is_left_out(&pick.path));
-        let base_scanned = base_job.scan(&base_picks, progress).packages;
+        let clean = untouched::files_without_findings(reviewed);
+        let is_known_clean = |path: &RepoPath| clean.contains(path) && !files.has_changed(path);
+        let base_scanned = base_job.scan_in(files.before, &base_picks, &is_known_clean, progress).packages;
         let base_triaged = base_job.triage(base_scanned.clone());
 
         let pairs = Pairs::new(&base_scanned, reviewed, &skipped, files);

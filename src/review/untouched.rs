@@ -37,6 +37,16 @@ pub fn manifests(
     skipped
 }
 
+/// The shipped files with no finding. Those that the change leaves alone had none in the base either.
+pub fn files_without_findings(packages: &[CheckedPackage]) -> HashSet<&RepoPath> {
+    let shipped = packages.iter().flat_map(|checked| &checked.package.files);
+    let mut files: HashSet<&RepoPath> = shipped.map(|file| &file.value.path).collect();
+    for finding in packages.iter().flat_map(|checked| &checked.findings) {
+        files.remove(&finding.source.path);
+    }
+    files
+}
+
 fn is_touched(CheckedPackage { package, visited, .. }: &CheckedPackage, files: Comparison<'_>) -> bool {
     let mut known = visited.keys().chain(package.files.iter().map(|file| &file.value.path)).chain([&package.manifest]);
     let is_changed_elsewhere = |path: &RepoPath| !path.is_within(&package.root) && files.has_changed(path);

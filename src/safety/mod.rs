@@ -22,8 +22,11 @@ use crate::check::Context;
 use crate::files::RepoPath;
 use crate::package::Role;
 
+pub type FileTest<'a> = &'a (dyn Fn(&RepoPath) -> bool + Sync);
+
 /// Runs after the kinds have declared everything. `is_excluded` says whether the user has excluded a file.
-pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> bool + Sync)) {
+/// A shipped file that `is_known_clean` is not scanned.
+pub fn check(packages: &mut [Context<'_>], is_excluded: FileTest<'_>, is_known_clean: FileTest<'_>) {
     packages.par_iter_mut().for_each(|cx| {
         // The scan of the text goes first, because it can name the vendor of a secret that a fact also holds.
         if cx.package.role != Role::Skill {
@@ -31,5 +34,5 @@ pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> b
         }
         cx.guarded(facts::check);
     });
-    shipped::check(packages, is_excluded);
+    shipped::check(packages, is_excluded, is_known_clean);
 }

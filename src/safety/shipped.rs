@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::FileTest;
 use super::sharing;
 use super::text::{check_text, is_checked_alike};
 use crate::check::reading::PAST_LIMIT;
@@ -55,7 +56,7 @@ impl CleanText {
     }
 }
 
-pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> bool + Sync)) {
+pub fn check(packages: &mut [Context<'_>], is_excluded: FileTest<'_>, is_known_clean: FileTest<'_>) {
     let Some(resources) = packages.first().map(|cx| cx.resources) else { return };
     let mut files_by_package: Vec<Vec<At<ShippedFile>>> =
         packages.par_iter_mut().map(|cx| cx.package.files.clone()).collect();
@@ -63,7 +64,10 @@ pub fn check(packages: &mut [Context<'_>], is_excluded: &(dyn Fn(&RepoPath) -> b
         &packages.iter().map(|cx| &cx.package).collect::<Vec<_>>(),
         &mut files_by_package,
     );
-    packages.par_iter_mut().zip(&mut files_by_package).for_each(|(cx, files)| keep_files_to_scan(files, cx));
+    packages.par_iter_mut().zip(&mut files_by_package).for_each(|(cx, files)| {
+        keep_files_to_scan(files, cx);
+        files.retain(|file| !is_known_clean(&file.value.path));
+    });
     let distinct: HashSet<(&RepoPath, HiddenText)> =
         files_by_package.iter().flatten().map(|file| (&file.value.path, file.value.hidden_text)).collect();
     // Copies of a file then follow each other.

@@ -9,6 +9,7 @@ use crate::check::progress::Progress;
 use crate::check::{CheckedPackage, Resources};
 use crate::files::{Found, ReadError, Repo, RepoPath, Targets};
 use crate::kinds::{self, Kind};
+use crate::safety::FileTest;
 use crate::scan::discover::{DiscoveredFile, Selection};
 use crate::scan::{ScanResult, scan};
 use crate::triage::config::{Config, FILE_NAME, FailOn, patterns};
@@ -106,12 +107,23 @@ impl ScanJob {
     }
 
     pub fn scan(&self, picks: &[DiscoveredFile], progress: &Progress) -> ScanResult {
-        self.scan_in(&self.targets.repo, picks, progress)
+        self.scan_in(&self.targets.repo, picks, &|_| false, progress)
     }
 
-    /// The same in another version of the repository.
-    pub fn scan_in(&self, repo: &Repo, picks: &[DiscoveredFile], progress: &Progress) -> ScanResult {
-        scan(picks, &self.selection, Resources { repo, progress, use_cache: self.use_cache, hosts: &self.hosts })
+    /// The same in another version of the repository, where some files may be known to have no finding.
+    pub fn scan_in(
+        &self,
+        repo: &Repo,
+        picks: &[DiscoveredFile],
+        is_known_clean: FileTest<'_>,
+        progress: &Progress,
+    ) -> ScanResult {
+        scan(
+            picks,
+            &self.selection,
+            Resources { repo, progress, use_cache: self.use_cache, hosts: &self.hosts },
+            is_known_clean,
+        )
     }
 
     /// Where the config is or would be, unless `--config` names one outside the repository.

@@ -8,7 +8,7 @@ pub mod load;
 use rayon::prelude::*;
 
 use crate::check::{CheckedPackage, Context, Resources};
-use crate::safety::{self, Redactor};
+use crate::safety::{self, FileTest, Redactor};
 use crate::{across, kinds};
 use discover::{DiscoveredFile, Selection};
 use load::{Manifest, load};
@@ -21,7 +21,12 @@ pub struct ScanResult {
     pub notices: Vec<String>,
 }
 
-pub fn scan(files: &[DiscoveredFile], selection: &Selection, resources: Resources<'_>) -> ScanResult {
+pub fn scan(
+    files: &[DiscoveredFile],
+    selection: &Selection,
+    resources: Resources<'_>,
+    is_known_clean: FileTest<'_>,
+) -> ScanResult {
     let mut notices = Vec::new();
     let mut loaded: Vec<Manifest<'_>> = Vec::new();
     for result in files.par_iter().map(|file| load(file, selection, resources)).collect::<Vec<_>>() {
@@ -33,7 +38,7 @@ pub fn scan(files: &[DiscoveredFile], selection: &Selection, resources: Resource
 
     let mut packages = check_each_kind(loaded);
     packages.sort_by(|a, b| a.package.manifest.cmp(&b.package.manifest));
-    safety::check(&mut packages, &|path| selection.is_excluded(path));
+    safety::check(&mut packages, &|path| selection.is_excluded(path), is_known_clean);
     across::check(&mut packages);
 
     let mut packages: Vec<CheckedPackage> = packages.into_par_iter().map(Context::finish).collect();
