@@ -262,7 +262,7 @@ def test_a_pull_request_is_reviewed_in_a_shallow_checkout(act, remote, pull_requ
     assert changed(job) == ["kit"]
     assert commits_fetched(job) == 2
     assert "::notice file=kit/apm.yml,line=4," in job.log
-    assert "| Package | Version | Gains | Loses |" in job.log
+    assert "| Package | Version | Gains |" in job.log
     states = [
         each["baselineState"] for each in job.results("workspace/manifest-lint.sarif")
     ]

@@ -12,6 +12,8 @@ use crate::triage::Review;
 const MOST_ROWS: usize = 50;
 const MOST_LINES_IN_CELL: usize = 8;
 const MOST_IN_LINE: usize = 6;
+const MOST_COMMANDS: usize = 3;
+const MOST_HELD: usize = 3;
 const LONGEST_VALUE: usize = 100;
 
 pub fn section(review: &Review) -> String {
@@ -23,23 +25,39 @@ pub fn section(review: &Review) -> String {
     let mut text = format!("{} changed {since}{}.\n", counted(review.changes.len(), "package"), headline(review));
     let (notable, plain): (Vec<_>, Vec<_>) = by_importance(review).into_iter().partition(|change| deserves_row(change));
     if !notable.is_empty() {
-        text.push_str("\n| Package | Version | Gains | Loses |\n|---|---|---|---|\n");
-        text.extend(notable.iter().take(MOST_ROWS).map(|change| row(change)));
+        text.push_str(&table(&notable[..notable.len().min(MOST_ROWS)]));
     }
     if notable.len() > MOST_ROWS {
         text.push_str(&format!("\nThe JSON report lists {}.\n", counted(notable.len() - MOST_ROWS, "more package")));
     }
+    if !plain.is_empty() {
+        text.push_str(&folded_list(&plain));
+    }
+    text
+}
+
+fn table(changes: &[&PackageChange]) -> String {
+    // Most changes lose nothing, and the gains need the width.
+    let columns = if changes.iter().all(|change| change.facts.lost.is_empty()) { 3 } else { 4 };
+    let line = |cells: [String; 4]| format!("| {} |\n", cells[..columns].join(" | "));
+    let mut text = String::from("\n");
+    text.push_str(&line(["Package", "Version", "Gains", "Loses"].map(str::to_owned)));
+    text.push_str(&line(["---"; 4].map(str::to_owned)));
+    text.extend(changes.iter().map(|change| line(cells(change))));
+    text
+}
+
+fn folded_list(changes: &[&PackageChange]) -> String {
+    let count = counted(changes.len(), "package");
+    let mut text = format!("\n<details><summary>{count} with nothing gained or lost</summary>\n\n");
     for status in [Status::Added, Status::Changed, Status::Removed] {
-        let names = plain.iter().filter(|change| change.status == status);
+        let names = changes.iter().filter(|change| change.status == status);
         let names: Vec<String> = names.map(|change| format!("{} {}", change.kind, name_of(change))).collect();
         if !names.is_empty() {
-            text.push_str(&format!(
-                "\nWith nothing gained or lost, {}: {}.\n",
-                status.name(),
-                list(names, MOST_ROWS, ", ")
-            ));
+            text.push_str(&format!("- {}: {}\n", status.name(), list(names, MOST_ROWS, ", ")));
         }
     }
+    text.push_str("\n</details>\n");
     text
 }
 
@@ -67,12 +85,11 @@ fn deserves_row(change: &PackageChange) -> bool {
     }
 }
 
-fn row(change: &PackageChange) -> String {
+fn cells(change: &PackageChange) -> [String; 4] {
     let cells =
         [package_cell(change), version_cell(change), gains_cell(change), cell(fact_lines(change, &change.facts.lost))];
     // A table's cell ends at a bar even inside a code span, unless exactly one backslash precedes it.
-    let cells = cells.map(|cell| cell.replace("\\|", "<U+005C>|").replace('|', "\\|"));
-    format!("| {} |\n", cells.join(" | "))
+    cells.map(|cell| cell.replace("\\|", "<U+005C>|").replace('|', "\\|"))
 }
 
 fn name_of(change: &PackageChange) -> String {
@@ -85,7 +102,7 @@ fn package_cell(change: &PackageChange) -> String {
         Status::Removed => "**removed** ",
         Status::Changed => "",
     };
-    let mut lines = vec![format!("**{}**", name_of(change)), format!("{status}{}", change.kind)];
+    let mut lines = vec![format!("**{}**", name_of(change)), format!("<sub>{status}{}</sub>", change.kind)];
     lines.extend(change.renamed_from.iter().map(|name| format!("was {}", literal(name))));
     lines.extend(change.moved_from.iter().map(|root| format!("moved from {}", literal(&root.to_string()))));
     lines.join("<br>")
@@ -119,13 +136,13 @@ fn gains_cell(change: &PackageChange) -> String {
 
 /// A line for each of the first commands, and one for each other type of fact.
 fn fact_lines(change: &PackageChange, facts: &[At<Fact>]) -> Vec<String> {
-    const MOST_COMMANDS: usize = 3;
     let listed: Vec<Listed<'_>> = facts.iter().filter_map(Listed::of).collect();
     let line = |same_type: &[Listed<'_>]| {
         let fact_type = same_type[0].fact_type;
         let values = same_type.iter().map(|listed| value(change, listed)).collect();
         let values = match fact_type {
             FactType::Runs => list(values, MOST_COMMANDS, "<br>**runs** "),
+            FactType::Holds => list(values, MOST_HELD, ", "),
             _ => list(values, MOST_IN_LINE, ", "),
         };
         format!("**{}** {values}", fact_type.verb())
