@@ -10,7 +10,7 @@ use super::args::Cli;
 use super::tell;
 use crate::check::CheckedPackage;
 use crate::files::{Repo, RepoPath};
-use crate::finding::{join_with, spelling};
+use crate::finding::spelling;
 use crate::scan::discover::DiscoveredFile;
 use crate::scan::job::ScanJob;
 use crate::scan::load;
@@ -77,8 +77,10 @@ pub fn no_manifest_found(job: &ScanJob, picks: &[DiscoveredFile]) {
         // Each named file has had its own notice.
         return;
     }
-    let names = job.selection.kinds().map(|kind| format!("{} ({})", kind.file_names, kind.name));
-    tell("note", &format!("looked for {}", join_with("and", names.collect())));
+    tell("note", "looked for these kinds of manifest:");
+    let mut kinds: Vec<_> = job.selection.kinds().collect();
+    kinds.sort_by_key(|kind| kind.name);
+    kinds.iter().for_each(|kind| tell(&format!("  {}", kind.name), kind.file_names));
     let unrecognised =
         picks.iter().filter(|pick| !pick.is_named && load::has_manifest_name(&pick.path, &job.selection));
     for DiscoveredFile { path, .. } in unrecognised.take(MOST_NAMED) {

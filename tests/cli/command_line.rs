@@ -56,7 +56,8 @@ fn a_job_that_cannot_be_done_exits_2_with_its_cause() {
 fn finding_no_manifest_is_said_and_passes() {
     let run = Sandbox::new().run(&[]);
     assert_eq!((run.code, &*run.stdout), (0, ""));
-    assert!(run.stderr.starts_with("warning: no manifest found\nnote: looked for apm.yml (apm), "), "{}", run.stderr);
+    let start = "warning: no manifest found\nnote: looked for these kinds of manifest:\n";
+    assert!(run.stderr.starts_with(start) && run.stderr.contains("\n  apm: apm.yml\n"), "{}", run.stderr);
 }
 
 #[test]
