@@ -73,6 +73,10 @@ impl HookReader {
         }
     }
 
+    pub fn is_regex(&self, matcher: &str) -> bool {
+        matcher::fault(matcher, self.regex_dialect).is_none()
+    }
+
     fn check_matcher(&self, matcher: Str<'_>, cx: &mut Context<'_>) {
         if let Some(rule) = self.invalid_matcher
             && let Some(fault) = matcher::fault(&matcher, self.regex_dialect)

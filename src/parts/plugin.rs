@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::check::paths::{self, ESCAPES, NOT_FOUND, Want};
 use crate::check::{Context, declare};
-use crate::files::{MANIFEST_LIMIT, Repo, RepoPath, Source, is_absolute};
+use crate::files::{MANIFEST_LIMIT, Repo, RepoPath, Source, climbs, is_absolute};
 use crate::finding::{Basis, rule};
 use crate::package::Role;
 use crate::tree::{self, Document, Node, Str, Syntax};
@@ -121,18 +121,19 @@ impl PathReader {
 
     fn report_without_dot_slash(&self, base: &RepoPath, written: Str<'_>, cx: &mut Context<'_>) {
         let repo = cx.repo;
-        let message = format!("{} takes only paths that start with `./`, and `{written}` does not", self.tool);
+        let message = format!("the path `{written}` does not start with `./`");
         let finding = cx.report(&WITHOUT_DOT_SLASH, written, message).basis(self.malformed);
         let relative = match written.split_once("}/") {
             Some((variable, rest)) if variable.starts_with("${") => rest,
             _ if written.text == "." => "",
-            _ => written.text,
+            // Paths start at the root, and not at the manifest's folder below it.
+            _ => written.text.strip_prefix("../").unwrap_or(written.text),
         };
-        if written.is_empty() || relative.contains([':', '$', '\\']) {
+        if written.is_empty() || climbs(relative) || relative.contains([':', '$', '\\']) {
             finding.help("write a path inside the package, starting with `./`");
             return;
         }
-        finding.help(format!("write `./{relative}`"));
+        finding.help(format!("write `./{relative}`; {} takes no other form", self.tool));
         if base.join(relative).is_some_and(|path| repo.is_file(&path) || repo.is_folder(&path)) {
             finding.rewrite(written, format!("./{relative}"));
         }

@@ -82,6 +82,12 @@ fn a_stray_guard_is_one_error() {
             (hooks_file(r#"{ "hooks": { "Later": GROUP } }"#), "error claude/stray-guard"),
             (hooks_file(r#"{ "hooks": { "Later": [GROUP] } }"#), "warning shape/unknown-key"),
             (hooks_file(r#"{ "hooks": { "hooks": { "type": "command" } } }"#), "error claude/stray-guard"),
+            (
+                hooks_file(
+                    r#"{ "hooks": { "Stop": [{ "hooks": [{ "type": "agent", "prompt": "", "data": { "PreToolUse": 1 } }] }] } }"#,
+                ),
+                "",
+            ),
             (format!(r#"{{ "hooks": [{GROUP}] }}"#), "error claude/stray-guard"),
             (format!(r#"{{ "settings": {{ "PreToolUse": [{GROUP}] }} }}"#), "error claude/stray-guard"),
             (format!(r#"{{ "metadata": {{ "PreToolUse": [{GROUP}] }} }}"#), ""),
@@ -137,6 +143,7 @@ fn front_matter() {
         &[
             ("-- agents/clerk.md --\n---\ndescription: Use when: a note is new\n---", ""),
             ("-- agents/team/clerk.md --\n---\ndescription: [a, b]\n---", "error shape/wrong-type"),
+            ("-- agents/clerk.md --\n---\ndescription: Files --- fast\n---", "warning file/invalid-front-matter"),
             ("-- agents/README.md --\n# Agents", "warning file/missing-front-matter"),
             ("-- commands/recap.md --\nRecap.", "note file/missing-front-matter"),
             ("-- agents/clerk.md --\n---\ndescription: Files.\npermissionMode: plan\n---", "warning shape/unknown-key"),
@@ -154,6 +161,36 @@ fn fix_repairs_an_author_a_path_and_a_hooks_quotes() {
     assert!(manifest.contains(r#""commands": "./commands","#), "{manifest}");
     let hooks = sandbox.read("hooks/hooks.json");
     assert!(hooks.contains(r#""sh \"${CLAUDE_PLUGIN_ROOT}/scripts/stage.sh\"""#), "{hooks}");
+}
+
+#[test]
+fn fix_leaves_another_tools_event_names_alone() {
+    let sandbox = Sandbox::fixture("claude-plugin/minimal");
+    let hooks = r#"{ "hooks": { "postToolUse": [] } }"#;
+    let findings = sandbox.write("hooks/hooks.json", hooks).findings(&["--fix"]);
+    assert_eq!(findings, ["warning shape/unknown-key hooks/hooks.json:1"]);
+    assert_eq!(sandbox.read("hooks/hooks.json"), hooks);
+}
+
+#[test]
+fn a_path_from_the_manifests_folder_is_given_from_the_root() {
+    let advice = wording(KIND, r#"{ "commands": "../commands" }"#);
+    assert!(advice.contains("| write `./commands`"), "{advice}");
+}
+
+#[test]
+fn matchers() {
+    let matching =
+        |matcher: &str| format!(r#"{{ "hooks": {{ "PreToolUse": [{{ "matcher": "{matcher}", "hooks": [] }}] }} }}"#);
+    assert_examples(
+        KIND,
+        &[
+            (matching("Bash(git commit:*)"), "warning claude/unmatched-tool"),
+            (matching("Edit(docs/**)"), "warning hook/invalid-matcher"),
+            (matching("Bash|bash"), ""),
+            (matching("Web(Fetch|Search)"), ""),
+        ],
+    );
 }
 
 #[cfg(unix)]

@@ -37,9 +37,8 @@ enum Groups {
 }
 
 fn in_entry(entry: &Entry, groups: Groups) -> Option<Stray<'_>> {
-    let is_nothing = entry.value.is_null() || (entry.value.is_list() && entry.value.items().is_empty());
     match entry.name().text {
-        name if is_guard(name) && !is_nothing => Some(Stray::Guard(entry)),
+        _ if is_guard_with_hooks(entry) => Some(Stray::Guard(entry)),
         name if is_event(name) => in_value(&entry.value, Groups::Expected),
         _ => in_value(&entry.value, groups),
     }
@@ -49,10 +48,17 @@ fn in_value(value: &Node, groups: Groups) -> Option<Stray<'_>> {
     if groups == Groups::Stray && is_group(value) {
         return Some(Stray::Group(value.key_span("hooks")));
     }
-    // The arguments of an MCP tool are data.
-    let mut entries = value.entries().filter(|entry| !(entry.name().text == "input" && value["type"].is("mcp_tool")));
+    // What the keys of a handler hold is data, such as the arguments of an MCP tool.
+    if value["type"].as_str().is_some() && !value.has("hooks") {
+        return value.entries().find(|entry| is_guard_with_hooks(entry)).map(Stray::Guard);
+    }
     let in_items = || value.items().iter().find_map(|item| in_value(item, groups));
-    entries.find_map(|entry| in_entry(entry, groups)).or_else(in_items)
+    value.entries().find_map(|entry| in_entry(entry, groups)).or_else(in_items)
+}
+
+fn is_guard_with_hooks(entry: &Entry) -> bool {
+    let is_nothing = entry.value.is_null() || (entry.value.is_list() && entry.value.items().is_empty());
+    is_guard(&entry.name()) && !is_nothing
 }
 
 /// A group has a list of handlers, or one handler by mistake.
@@ -104,6 +110,8 @@ pub fn report_unknown_event(key: &UnknownKey<'_>, cx: &mut Context<'_>) {
     }
     let finding = key.report(cx);
     finding.message = format!("`{}` is not a hook event, so Claude Code never runs its hooks", key.entry.name());
+    // Other tools read the same file under their own names for events.
+    finding.fix = None;
     if key.entry.name().text == "hooks" {
         finding.help("the events go directly here; remove this second `hooks`");
     }

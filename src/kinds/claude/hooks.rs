@@ -32,8 +32,9 @@ rule! {
     bad: r#"{ "hooks": { "Stop": [{ "hooks": [{ "type": "command", "command": "sync ${user_config.vault}" }] }] } }"#,
     good: r#"{ "hooks": { "Stop": [{ "hooks": [{ "type": "command", "command": "sync \"$CLAUDE_PLUGIN_OPTION_VAULT\"" }] }] } }"#;
 
-    /// Matchers are case-sensitive, so `bash` does not select the tool `Bash`, and the hook never runs.
-    UNMATCHED_TOOL = "claude/unmatched-tool", Suspect, "A matcher names a tool in the wrong letter case",
+    /// A matcher is compared with the tool's name alone, and letter case counts. So neither `bash` nor
+    /// the permission rule `Bash(git commit:*)` selects the tool `Bash`, and the hook never runs.
+    UNMATCHED_TOOL = "claude/unmatched-tool", Suspect, "A matcher can never match the tool that it names",
     bad: r#"{ "hooks": { "PostToolUse": [{ "matcher": "edit", "hooks": [] }] } }"#,
     good: r#"{ "hooks": { "PostToolUse": [{ "matcher": "Edit", "hooks": [] }] } }"#;
 
@@ -80,10 +81,18 @@ static FILE: Table = table(
         ],
     )
     .on_unknown_key(report_key_beside_hooks)
-    .with_type_help(WRAPPER),
+    .on_wrong_type(report_file_type),
 );
 
 const WRAPPER: &str = r#"Claude Code loads hooks only from `{ "hooks": { "EVENT": [ … ] } }`"#;
+
+const LOADS_NO_HOOKS: &str = "the plugin loads with an error and without these hooks";
+
+fn report_file_type(fault: &WrongType<'_>, cx: &mut Context<'_>) {
+    cx.with_consequence(Basis::Refused, LOADS_NO_HOOKS, |cx| {
+        fault.report(cx).help(WRAPPER);
+    });
+}
 
 fn report_guard_type(fault: &WrongType<'_>, cx: &mut Context<'_>) {
     let finding = fault.report(cx);
@@ -115,7 +124,7 @@ pub fn check_file(path: &RepoPath, named_at: Span, cx: &mut Context<'_>) {
         }
         if !has_hooks(file) {
             let at = file.entries().next().map_or(file.span, |first| first.key.span);
-            cx.report(&MISSING_KEY, at, "this file has no `hooks`, so the plugin loads with an error and no hooks")
+            cx.report(&MISSING_KEY, at, format!("this file has no key `hooks`; {LOADS_NO_HOOKS}"))
                 .subject("hooks")
                 .help(WRAPPER);
             return;
@@ -154,6 +163,18 @@ fn check_events(events: &Node, unquoted: Basis, cx: &mut Context<'_>) {
 }
 
 fn check_tool_names(matcher: Str<'_>, cx: &mut Context<'_>) {
+    if let Some((tool, arguments)) = matcher.split_once('(')
+        && TOOLS.contains(&tool)
+        && arguments.contains([' ', ':', '/'])
+        && READER.is_regex(&matcher)
+    {
+        cx.report(
+            &UNMATCHED_TOOL,
+            matcher,
+            format!("a matcher sees only the tool's name, so `{matcher}` never matches"),
+        )
+        .help(format!("match `{tool}`, and put the permission rule in the hook's `if`"));
+    }
     // Anything else makes it a regular expression.
     if !matcher.chars().all(|c| c.is_ascii_alphanumeric() || "_-,| ".contains(c)) {
         return;

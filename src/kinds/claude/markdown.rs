@@ -23,6 +23,8 @@ pub enum Role {
 /// The keys that Claude Code checks. It passes any other, and any model or tool.
 static FRONT_MATTER: Table = Table {
     null: Null::Absent,
+    // Examples in a description are often read as the keys `user` and `assistant`, many times over.
+    repeated_key: Basis::Advice,
     ..table(open(
         Mention::Never,
         &[
@@ -105,7 +107,10 @@ fn report_unread(unread: Unread, role: Role, cx: &mut Context<'_>) {
                 .basis(Basis::Suspect)
                 .help("end it with a line that contains only `---`");
         }
-        Unread::Invalid(error) => {
+        Unread::Invalid(mut error) => {
+            if has_unindented_example(&cx.source.text) {
+                error.help = Some("write `description: |`, and indent its text and its examples below that".to_owned());
+            }
             cx.with_consequence(Basis::Refused, LOSES_FIELDS, |cx| cx.report_unparsed(error, Basis::Refused));
         }
         Unread::NotAMapping(root) => {
@@ -115,7 +120,17 @@ fn report_unread(unread: Unread, role: Role, cx: &mut Context<'_>) {
     }
 }
 
-fn check_front_matter(FrontMatter { root, body, .. }: &FrontMatter, role: Role, cx: &mut Context<'_>) {
+/// The usual cause of front matter that does not parse.
+fn has_unindented_example(file: &str) -> bool {
+    file.lines().skip(1).take_while(|line| !line.starts_with("---")).any(|line| line.starts_with("<example>"))
+}
+
+fn check_front_matter(FrontMatter { root, body, cut_at }: &FrontMatter, role: Role, cx: &mut Context<'_>) {
+    if let Some(cut_at) = *cut_at {
+        cx.report(&INVALID, cut_at, "this `---` ends the front matter, so what follows it becomes part of the prompt")
+            .basis(Basis::Suspect)
+            .help("Claude Code stops at the first `---`, even inside a line; write the text without it");
+    }
     if root.is_map() {
         cx.with_consequence(Basis::Refused, "the file loads without it", |cx| FRONT_MATTER.check(root, cx));
     }

@@ -14,6 +14,7 @@ use crate::tree::Node;
 pub static PLUGIN: Table = table(
     open(Mention::Warning, OWN)
         .extends(&[&describing(Failure::DropsValue), LOADED, VALIDATED, LISTING, OF_ENTRY])
+        .on_missing_key(report_fatal_key)
         .on_unknown_key(guards::report_unknown_key)
         .with_rule(guards::check_beside_hooks),
 );

@@ -73,6 +73,13 @@ pub const fn fatal(shape: &'static Shape) -> Shape {
     shape.with_consequence(Basis::Refused, REFUSES_PLUGIN)
 }
 
+/// Reports a key without which the plugin does not load.
+pub fn report_fatal_key(missing: &MissingKey<'_>, cx: &mut Context<'_>) {
+    cx.with_consequence(Basis::Refused, REFUSES_PLUGIN, |cx| {
+        missing.report(cx);
+    });
+}
+
 pub fn check_url(url: Str<'_>, cx: &mut Context<'_>) {
     if url::Url::parse(&url).is_ok() {
         return;

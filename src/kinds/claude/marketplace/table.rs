@@ -4,39 +4,49 @@ use super::sources::SOURCE;
 use crate::check::Context;
 use crate::finding::Basis;
 use crate::kinds::claude::table::{Failure, LOADED, PERSON, VALIDATED, describing};
-use crate::kinds::claude::values::{STRING_MAP, fatal, table};
+use crate::kinds::claude::values::{STRING_MAP, fatal, report_fatal_key, table};
 use crate::kinds::claude::{hooks, names};
 use crate::shape::*;
 use crate::tree::Node;
 
+const REFUSES_MARKETPLACE: &str = "Claude Code refuses the marketplace";
+
+/// A value whose faults keep the marketplace from being added.
 const fn vital(shape: &'static Shape) -> Shape {
-    shape.with_consequence(Basis::Refused, "Claude Code refuses the marketplace")
+    shape.with_consequence(Basis::Refused, REFUSES_MARKETPLACE)
 }
 
-pub static TABLE: Table = table(open(
-    Mention::Warning,
-    &[
-        required("name", vital(&NAME), "The marketplace's id, which users type after `@`."),
-        required("owner", vital(&PERSON), "Who keeps the marketplace."),
-        required("plugins", list(&ENTRY), "The plugins that it offers."),
-        optional("$schema", vital(&STRING), "The URL of a JSON Schema, for editors."),
-        optional("description", vital(&STRING), "What it offers."),
-        optional("version", vital(&STRING), "The version of this list."),
-        optional("metadata", vital(&METADATA), "More about the marketplace."),
-        optional("forceRemoveDeletedPlugins", vital(&BOOL), "Whether a plugin that leaves the list is uninstalled."),
-        optional(
-            "allowCrossMarketplaceDependenciesOn",
-            vital(&STRINGS),
-            "The other marketplaces that its plugins may depend on.",
-        )
-        .grants(),
-        optional(
-            "renames",
-            vital(&map(&STRING.on_wrong_type(report_unless_null))),
-            "The new name of each renamed plugin, or null for one that is gone.",
-        ),
-    ],
-));
+pub static TABLE: Table = table(
+    open(
+        Mention::Warning,
+        &[
+            required("name", vital(&NAME), "The marketplace's id, which users type after `@`."),
+            required("owner", vital(&PERSON), "Who keeps the marketplace."),
+            required("plugins", list(&ENTRY), "The plugins that it offers."),
+            optional("$schema", vital(&STRING), "The URL of a JSON Schema, for editors."),
+            optional("description", vital(&STRING), "What it offers."),
+            optional("version", vital(&STRING), "The version of this list."),
+            optional("metadata", vital(&METADATA), "More about the marketplace."),
+            optional(
+                "forceRemoveDeletedPlugins",
+                vital(&BOOL),
+                "Whether a plugin that leaves the list is uninstalled.",
+            ),
+            optional(
+                "allowCrossMarketplaceDependenciesOn",
+                vital(&STRINGS),
+                "The other marketplaces that its plugins may depend on.",
+            )
+            .grants(),
+            optional(
+                "renames",
+                vital(&map(&STRING.on_wrong_type(report_unless_null))),
+                "The new name of each renamed plugin, or null for one that is gone.",
+            ),
+        ],
+    )
+    .on_missing_key(report_vital_key),
+);
 
 const NAME: Shape = STRING.with_string_rule(names::check_id);
 
@@ -67,7 +77,8 @@ const ENTRY: Shape = open(
         ),
     ],
 )
-.extends(&[&describing(Failure::RefusesPlugin), LOADED, VALIDATED]);
+.extends(&[&describing(Failure::RefusesPlugin), LOADED, VALIDATED])
+.on_missing_key(report_fatal_key);
 
 const RELEVANCE: Shape = open(
     Mention::Typos,
@@ -90,6 +101,12 @@ const RELEVANCE: Shape = open(
         ),
     ],
 );
+
+fn report_vital_key(missing: &MissingKey<'_>, cx: &mut Context<'_>) {
+    cx.with_consequence(Basis::Refused, REFUSES_MARKETPLACE, |cx| {
+        missing.report(cx);
+    });
+}
 
 fn report_unless_null(fault: &WrongType<'_>, cx: &mut Context<'_>) {
     if !fault.value.is_null() {
