@@ -40,6 +40,7 @@ fn sources() {
         KIND,
         &[
             (entry(r#""source": "notes""#), "error plugin/path-without-dot-slash"),
+            (entry(r#""source": "./notes/.""#), "error claude/invalid-source"),
             (entry(r#""source": "./gone""#), "error path/not-found"),
             (entry(r#""source": "./gone""#) + "\n-- .gitignore --\ngone", ""),
             (entry(r#""source": "./a/../notes""#), "error path/escapes-package"),
@@ -74,7 +75,7 @@ fn an_entry_against_its_folder() {
             (
                 entry(r#""source": "./recap""#)
                     + RECAP
-                    + "\n-- recap/plugin.json --\n{ \"name\": \"a\", \"author\": \"A\" }",
+                    + "\n-- recap/plugin.json --\n{ \"name\": \"@a/b\", \"author\": \"A\" }",
                 "warning claude/loose-manifest",
             ),
         ],

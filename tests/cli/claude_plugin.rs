@@ -127,6 +127,7 @@ fn servers() {
             (file(r#"{ "notes": { "type": "http", "url": "/mcp" } }"#), "error claude/invalid-url"),
             (file(r#"{ "notes": { "type": "http", "url": "${NOTES_URL}/mcp" } }"#), ""),
             (file(r#"{ "notes": { "type": "http", "url": "http://example.com" } }"#), "warning safety/plain-http"),
+            (file(r#"{ "notes": { "type": "http", "url": " " } }"#), ""),
             (file("\u{feff}{}"), "error file/wrong-encoding"),
             ("-- .lsp.json --\n{ \"go\": { \"command\": \"gopls\" } }".to_owned(), "warning shape/missing-key"),
             (r#"{ "lspServers": { "go": { "command": "gopls" } } }"#.to_owned(), "error shape/missing-key"),
@@ -169,6 +170,14 @@ fn fix_leaves_another_tools_event_names_alone() {
     let hooks = r#"{ "hooks": { "postToolUse": [] } }"#;
     let findings = sandbox.write("hooks/hooks.json", hooks).findings(&["--fix"]);
     assert_eq!(findings, ["warning shape/unknown-key hooks/hooks.json:1"]);
+    assert_eq!(sandbox.read("hooks/hooks.json"), hooks);
+}
+
+#[test]
+fn fix_leaves_claudes_event_names_alone_in_a_file_that_uaaps_shares() {
+    let sandbox = Sandbox::fixture("uaaps/faulty");
+    let hooks = r#"{ "version": 1, "hooks": { "PostToolUse": [] } }"#;
+    sandbox.write("hooks/hooks.json", hooks).run(&["--fix"]);
     assert_eq!(sandbox.read("hooks/hooks.json"), hooks);
 }
 

@@ -181,7 +181,7 @@ impl<'m> McpServers<'m> {
         if !is_remote {
             return;
         }
-        if let Some(url) = server["url"].as_str().filter(|url| !url.is_empty() && !url.contains("${")) {
+        if let Some(url) = server["url"].as_str().filter(|url| !url.trim().is_empty() && !url.contains("${")) {
             check_url(url, cx);
         }
         if let Some(key) = server["headersHelper"].as_str().and_then(|line| launch::options_in(line).next()) {

@@ -20,7 +20,11 @@ pub static PLUGIN: Table = table(
 );
 
 /// What the installer demands of a `plugin.json` that it finds in the wrong place.
-pub static INSTALLED: Table = table(open(Mention::Never, OWN).extends(&[LOADED]).with_rule(guards::check_beside_hooks));
+pub static INSTALLED: Table = table(
+    open(Mention::Never, &[required("name", STRING.matching("^[^ ]+$", "a name with no spaces"), "")])
+        .extends(&[OWN, LOADED])
+        .with_rule(guards::check_beside_hooks),
+);
 
 const OWN: &[Field] = &[
     required("name", fatal(&NON_EMPTY.with_string_rule(names::check_plugin_name)), "The plugin's id, in kebab case."),

@@ -4,6 +4,7 @@ use super::table::table;
 use crate::check::Context;
 use crate::finding::{Basis, rule};
 use crate::parts::hooks::HookReader;
+use crate::parts::plugin::has_vendor_manifest;
 use crate::shape::*;
 use crate::tree::{Node, Value};
 
@@ -27,7 +28,10 @@ pub static HOOKS: Table = table(open(
         required("version", js_integer(1, 1), "The version of this file's format, which is 1."),
         required(
             "hooks",
-            open(Mention::Note, EVENTS).also_allows(is_vendor_event).with_rule(check_events),
+            open(Mention::Note, EVENTS)
+                .also_allows(is_vendor_event)
+                .on_unknown_key(report_unknown_event)
+                .with_rule(check_events),
             "The hooks of each event.",
         ),
     ],
@@ -91,6 +95,15 @@ fn timeout(timeout: &Node, cx: &mut Context<'_>) {
         cx.report(&UNKNOWN_VALUE, timeout, "`timeout` should be from 1 to 300")
             .basis(Basis::Spec)
             .help("it is in seconds");
+    }
+}
+
+fn report_unknown_event(key: &UnknownKey<'_>, cx: &mut Context<'_>) {
+    // A vendor's plugin in this folder reads the same file, and needs its own names for events.
+    let is_shared = has_vendor_manifest(&cx.folder, cx.repo);
+    let finding = key.report(cx);
+    if is_shared {
+        finding.fix = None;
     }
 }
 

@@ -187,6 +187,11 @@ pub fn local_folder(written: Str<'_>, marketplace: &Node, cx: &mut Context<'_>) 
             .help(format!(r#"write `{{ "source": "url", "url": "{written}" }}`"#));
         return None;
     }
+    if written.split('/').skip(1).any(|segment| segment == ".") {
+        cx.report(&INVALID_SOURCE, written, format!("`{written}` has a `.` segment after its start; {FAILS_INSTALL}"))
+            .help("delete that segment");
+        return None;
+    }
     let (reader, base) = match plugin_root(&written, marketplace, &root) {
         Some(base) => (PathReader { dot_slash: DotSlash::Optional, ..PATHS }, base),
         None => (PATHS, root.clone()),
