@@ -118,7 +118,7 @@ impl Repo {
 
     /// `None` if the folder changes nothing about what is hidden.
     fn read_ignore_files(&self, folder: &RepoPath) -> Option<Arc<IgnoreFiles>> {
-        let is_scanned = self.fences.iter().any(|fence| folder.is_within(fence));
+        let is_scanned = self.tops.iter().any(|top| folder.is_within(top));
         if !is_scanned || self.resolve(folder) != (Found::Folder, folder.clone()) {
             return None;
         }

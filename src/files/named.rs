@@ -40,7 +40,7 @@ impl Repo {
         // The outermost, since the root may itself be reached through a link.
         let top = path.ancestors().filter(|above| above.canonicalize().is_ok_and(|real| real == self.root())).last()?;
         let inside = RepoPath::root().join(RepoPath::from_native(path.strip_prefix(top).ok()?).as_str())?;
-        let is_scanned = self.fences.iter().any(|fence| inside.is_within(fence));
+        let is_scanned = self.tops.iter().any(|top| inside.is_within(top));
         (is_scanned && !inside.segments().any(|name| name == ".git")).then_some(inside)
     }
 }

@@ -88,7 +88,7 @@ pub struct Repo {
     root: PathBuf,
     pub(super) store: Arc<dyn Store>,
     /// The folders that may be read: the root, unless one run spans several repositories.
-    pub(super) fences: Vec<RepoPath>,
+    pub(super) tops: Vec<RepoPath>,
     /// Content that stands in for what is on disk: unsaved buffers, and fixes not yet written.
     overlay: HashMap<RepoPath, Vec<u8>>,
     listings: Cache<RepoPath, Arc<Listing>>,
@@ -101,15 +101,15 @@ pub struct Repo {
 }
 
 impl Repo {
-    pub(super) fn new(root: PathBuf, fences: Vec<RepoPath>) -> Self {
-        Self::with_store(Arc::new(Disk { root: root.clone() }), root, fences)
+    pub(super) fn new(root: PathBuf, tops: Vec<RepoPath>) -> Self {
+        Self::with_store(Arc::new(Disk { root: root.clone() }), root, tops)
     }
 
-    pub(super) fn with_store(store: Arc<dyn Store>, root: PathBuf, fences: Vec<RepoPath>) -> Self {
+    pub(super) fn with_store(store: Arc<dyn Store>, root: PathBuf, tops: Vec<RepoPath>) -> Self {
         Self {
             root,
             store,
-            fences,
+            tops,
             overlay: HashMap::new(),
             listings: Cache::new(),
             ignore_files: Cache::new(),
@@ -125,7 +125,7 @@ impl Repo {
 
     /// The top of each repository that the run spans.
     pub fn parts(&self) -> &[RepoPath] {
-        &self.fences
+        &self.tops
     }
 
     /// The path for the system. Nothing is resolved or confined.
@@ -173,7 +173,7 @@ impl Repo {
     /// listing, no link leads there.
     fn resolve_in_listed_folder(&self, path: &RepoPath) -> Option<(Found, RepoPath)> {
         let name = path.name();
-        if matches!(name, "" | "." | ".." | ".git") || !self.fences.iter().any(|fence| path.is_within(fence)) {
+        if matches!(name, "" | "." | ".." | ".git") || !self.tops.iter().any(|top| path.is_within(top)) {
             return None;
         }
         let folder = path.folder();
@@ -200,7 +200,7 @@ impl Repo {
                 _ => {}
             }
             let next = here.child(&name);
-            if !self.fences.iter().any(|fence| next.is_within(fence) || fence.is_within(&next)) {
+            if !self.tops.iter().any(|top| next.is_within(top) || top.is_within(&next)) {
                 return (Found::Outside, here);
             }
             match self.listing(&here).entry_type(&name) {
@@ -276,7 +276,7 @@ impl Repo {
 
     /// The top of the repository that holds `folder`: a submodule is a repository of its own.
     pub fn top_of(&self, folder: &RepoPath) -> RepoPath {
-        let is_top = |above: &RepoPath| self.fences.contains(above) || self.open_folder(above).is_top_of_checkout();
+        let is_top = |above: &RepoPath| self.tops.contains(above) || self.open_folder(above).is_top_of_checkout();
         folder.ancestors().find(is_top).unwrap_or_default()
     }
 

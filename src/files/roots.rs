@@ -33,7 +33,7 @@ impl Targets {
         let select = |folders: bool| {
             located.iter().filter(|(is_folder, _)| *is_folder == folders).map(|(_, real)| inside(real)).collect()
         };
-        let repo = Repo::new(root.to_owned(), roots.iter().map(|fence| inside(fence)).collect());
+        let repo = Repo::new(root.to_owned(), roots.iter().map(|top| inside(top)).collect());
         Ok(Self { repo, files: select(false), folders: select(true) })
     }
 

@@ -32,13 +32,11 @@ impl Table {
     }
 
     /// Checks a part of the current file, the value of `entry`, against `shape`.
-    #[allow(dead_code)]
     pub fn check_entry(&self, shape: &Shape, entry: &Entry, cx: &mut Context<'_>) -> Verdict {
         cx.under_key(entry.key.span, |cx| judge(shape, &entry.value, Place::top(self).under(entry), cx))
     }
 
     /// Checks a part of the current file, an item of a list, against `shape`.
-    #[allow(dead_code)]
     pub fn check_item(&self, shape: &Shape, item: &Node, cx: &mut Context<'_>) -> Verdict {
         judge(shape, item, Place::top(self).inner(Role::Item), cx)
     }

@@ -58,6 +58,7 @@ impl Shape {
     }
 
     /// The vendor keeps adding values, so a near miss is a warning and any other value is a note.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no table has a growing set at present"))]
     pub const fn growing(self) -> Self {
         Self::OneOf(Choices { others: OtherValues::MayBeNew, ..self.into_choices() })
     }

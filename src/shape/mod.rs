@@ -11,16 +11,11 @@
 //! ]);
 //! ```
 
-// These offer more than the kinds use at any one time.
-#[allow(dead_code)]
 mod build;
-#[allow(dead_code)]
-mod choices;
-#[allow(dead_code)]
-mod object;
-
 mod checker;
+mod choices;
 mod keys;
+mod object;
 mod place;
 mod schema;
 mod unknown_key;

@@ -91,6 +91,7 @@ pub const fn open(mention: Mention, fields: &'static [Field]) -> Shape {
 }
 
 /// An object to which the vendor keeps adding keys: a near miss is a warning, any other key a note.
+#[cfg_attr(not(test), expect(dead_code, reason = "no table has a growing set at present"))]
 pub const fn growing(fields: &'static [Field]) -> Shape {
     object(UnknownKeys::MayBeNew, fields)
 }
