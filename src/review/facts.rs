@@ -5,7 +5,7 @@ use std::mem::{Discriminant, discriminant};
 
 use super::Sides;
 use super::pairs::Pair;
-use crate::check::reading::{INVALID_SYNTAX, PAST_LIMIT, UNREADABLE, WRONG_ENCODING};
+use crate::check::reading::{PAST_LIMIT, UNREADABLE, WRONG_ENCODING};
 use crate::check::{CheckedPackage, front_matter};
 use crate::files::RepoPath;
 use crate::package::{At, Fact, FactChanges, FactType, Listed, Origin, Package, Repinned};
@@ -60,9 +60,11 @@ fn understood_files<'p>(old: &'p Package, sides: &Sides<'p>) -> HashSet<&'p Repo
     let (false, Ok(position)) = (old.is_complete, position) else { return HashSet::new() };
     let CheckedPackage { findings, visited, .. } = &sides.base_scanned[position];
     let mut files: HashSet<&RepoPath> = visited.keys().collect();
-    let unread =
-        [&UNREADABLE, &PAST_LIMIT, &WRONG_ENCODING, &INVALID_SYNTAX, &front_matter::INVALID].map(|rule| rule.id);
-    for finding in findings.iter().filter(|finding| unread.contains(&finding.rule.id)) {
+    let unread = [&UNREADABLE, &PAST_LIMIT, &WRONG_ENCODING, &front_matter::INVALID].map(|rule| rule.id);
+    for finding in findings
+        .iter()
+        .filter(|finding| unread.contains(&finding.rule.id) || finding.rule.id.ends_with("/invalid-syntax"))
+    {
         files.remove(&finding.source.path);
     }
     if old.name.is_none() {

@@ -186,6 +186,18 @@ fn a_side_that_does_not_parse_is_not_compared() {
 }
 
 #[test]
+fn code_that_does_not_parse_neither_loses_nor_gains_its_imports() {
+    let sandbox = Sandbox::committed_fixture("swamp/minimal");
+    sandbox.append(ECHO, "export { z } from \"npm:zod@4.1.0\";\n").git().commit_all();
+    sandbox.append(ECHO, "export const sizes = [1, 2;\n");
+    let change = &sandbox.changes()[0];
+    assert_eq!((&change["compared"], &change["lost"]), (&json!(false), &json!([])));
+    sandbox.git().commit_all();
+    let change = &sandbox.edit(ECHO, "2;", "2];").changes()[0];
+    assert_eq!((&change["compared"], &change["gained"]), (&json!(false), &json!([])));
+}
+
+#[test]
 fn a_change_to_what_is_loaded_needs_a_new_version() {
     let sandbox = Sandbox::committed_fixture("swamp/minimal");
     sandbox.append("manifest.yaml", "additionalFiles: [README.md]\n").write("README.md", "# Echo\n").git().commit_all();

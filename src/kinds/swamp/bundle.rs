@@ -141,6 +141,11 @@ impl Bundle<'_> {
         if !is_scanned {
             declare::ships(&cx.repo.resolve(path).1, Span::FILE, cx);
         }
+        let is_parsed = verdict.as_ref().is_some_and(|verdict| !verdict.syntax.iter().any(|error| error.is_fatal));
+        if is_bundled && is_script(path) && !is_parsed {
+            // Its imports are facts of the package.
+            cx.package.is_complete = false;
+        }
         let Some(verdict) = verdict else { return Vec::new() };
         if is_bundled {
             facts.declare_new(path, &verdict, |specifier| self.configs.map(specifier), cx);
