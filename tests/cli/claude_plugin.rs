@@ -90,6 +90,7 @@ fn a_stray_guard_is_one_error() {
             ),
             (format!(r#"{{ "hooks": [{GROUP}] }}"#), "error claude/stray-guard"),
             (format!(r#"{{ "settings": {{ "PreToolUse": [{GROUP}] }} }}"#), "error claude/stray-guard"),
+            (format!(r#"{{ "settings": {{ "mcpServers": {{ "PreToolUse": [{GROUP}] }} }} }}"#), ""),
             (format!(r#"{{ "metadata": {{ "PreToolUse": [{GROUP}] }} }}"#), ""),
         ],
     );

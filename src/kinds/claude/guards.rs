@@ -18,8 +18,11 @@ rule! {
     good: r#"{ "hooks": { "PreToolUse": [{ "hooks": [{ "type": "command", "command": "audit" }] }] } }"#;
 }
 
-/// The keys of a manifest that are free-form or name things, so that any key may stand in them.
-const NOT_SEARCHED: [&str; 7] = ["hooks", "metadata", "commands", "mcpServers", "lspServers", "userConfig", "channels"];
+/// The top-level keys of a manifest that have checks of their own.
+const NOT_SEARCHED: [&str; 3] = ["commands", "userConfig", "channels"];
+
+/// In a manifest, these keys are skipped at any depth.
+const NEVER_ENTERED: &[&str] = &["metadata", "mcpServers", "lspServers", "experimental"];
 
 /// What looks like a guard hook.
 #[derive(Clone, Copy)]
@@ -36,15 +39,16 @@ enum Groups {
     Stray,
 }
 
-fn in_entry(entry: &Entry, groups: Groups) -> Option<Stray<'_>> {
+fn in_entry<'a>(entry: &'a Entry, groups: Groups, skipped: &[&str]) -> Option<Stray<'a>> {
     match entry.name().text {
         _ if is_guard_with_hooks(entry) => Some(Stray::Guard(entry)),
-        name if is_event(name) => in_value(&entry.value, Groups::Expected),
-        _ => in_value(&entry.value, groups),
+        name if skipped.contains(&name) => None,
+        name if is_event(name) => in_value(&entry.value, Groups::Expected, skipped),
+        _ => in_value(&entry.value, groups, skipped),
     }
 }
 
-fn in_value(value: &Node, groups: Groups) -> Option<Stray<'_>> {
+fn in_value<'a>(value: &'a Node, groups: Groups, skipped: &[&str]) -> Option<Stray<'a>> {
     if groups == Groups::Stray && is_group(value) {
         return Some(Stray::Group(value.key_span("hooks")));
     }
@@ -52,8 +56,8 @@ fn in_value(value: &Node, groups: Groups) -> Option<Stray<'_>> {
     if value["type"].as_str().is_some() && !value.has("hooks") {
         return value.entries().find(|entry| is_guard_with_hooks(entry)).map(Stray::Guard);
     }
-    let in_items = || value.items().iter().find_map(|item| in_value(item, groups));
-    value.entries().find_map(|entry| in_entry(entry, groups)).or_else(in_items)
+    let in_items = || value.items().iter().find_map(|item| in_value(item, groups, skipped));
+    value.entries().find_map(|entry| in_entry(entry, groups, skipped)).or_else(in_items)
 }
 
 fn is_guard_with_hooks(entry: &Entry) -> bool {
@@ -70,7 +74,7 @@ fn is_group(value: &Node) -> bool {
 fn in_event(entry: &Entry) -> Option<Stray<'_>> {
     // A list under an unknown key is taken for the groups of an unknown event.
     let groups = if is_event(&entry.name()) || entry.value.is_list() { Groups::Expected } else { Groups::Stray };
-    in_value(&entry.value, groups)
+    in_value(&entry.value, groups, &[])
 }
 
 pub fn check_events(events: &Node, cx: &mut Context<'_>) {
@@ -82,23 +86,34 @@ pub fn check_events(events: &Node, cx: &mut Context<'_>) {
 
 /// Checks the top level of `plugin.json` or of a hooks file, other than its `hooks`.
 pub fn check_beside_hooks(root: &Node, cx: &mut Context<'_>) {
-    let is_manifest = cx.source.path.name() == "plugin.json";
-    if !is_manifest && root["hooks"].is_map() && is_group(root) {
+    if !is_manifest(cx) && root["hooks"].is_map() && is_group(root) {
         report(Stray::Group(root.key_span("hooks")), cx);
     }
-    let is_searched = |entry: &&Entry| match entry.name().text {
-        "hooks" => false,
-        "experimental" if is_manifest => entry.value.is_map(),
-        key => !(is_manifest && NOT_SEARCHED.contains(&key)),
-    };
-    for stray in root.entries().filter(is_searched).filter_map(|entry| in_entry(entry, Groups::Stray)) {
-        report(stray, cx);
+    for entry in root.entries() {
+        if let Some(stray) = beside_hooks(entry, cx) {
+            report(stray, cx);
+        }
+    }
+}
+
+fn is_manifest(cx: &Context<'_>) -> bool {
+    cx.source.path == cx.manifest.path
+}
+
+/// `entry` is at the top level of the current file.
+fn beside_hooks<'a>(entry: &'a Entry, cx: &Context<'_>) -> Option<Stray<'a>> {
+    match entry.name().text {
+        "hooks" => None,
+        _ if !is_manifest(cx) => in_entry(entry, Groups::Stray, &[]),
+        "experimental" if entry.value.is_map() => in_value(&entry.value, Groups::Stray, NEVER_ENTERED),
+        key if NOT_SEARCHED.contains(&key) => None,
+        _ => in_entry(entry, Groups::Stray, NEVER_ENTERED),
     }
 }
 
 /// Reports an unknown key beside `hooks`, unless [`check_beside_hooks`] has worse to say of it.
 pub fn report_unknown_key(key: &UnknownKey<'_>, cx: &mut Context<'_>) {
-    if in_entry(key.entry, Groups::Stray).is_none() {
+    if beside_hooks(key.entry, cx).is_none() {
         key.report(cx);
     }
 }
