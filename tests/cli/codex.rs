@@ -22,6 +22,7 @@ fn some_faults_refuse_a_plugin_and_others_only_lose_a_part() {
             (r#"{"keywords": null}"#.into(), "error shape/wrong-type"),
             (r#"{"interface": "Notes"}"#.into(), "error shape/wrong-type"),
             (r#"{"interface": []}"#.into(), "warning shape/wrong-type"),
+            (r#"{"interface": [null]}"#.into(), "warning shape/wrong-type"),
             (r#"{"interface": {"websiteURL": "a", "websiteUrl": "a"}}"#.into(), "error shape/duplicate-key"),
             (whole(r#""hooks": {}, "hooks": {}"#), "error shape/duplicate-key"),
             (whole(r#""license": "MIT", "license": "MIT""#), "warning shape/duplicate-key"),
