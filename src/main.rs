@@ -16,7 +16,6 @@ mod safety;
 mod scan;
 mod shape;
 mod shell;
-#[allow(dead_code)]
 mod text;
 mod tools;
 mod tree;

@@ -17,7 +17,7 @@ rule! {
     /// Manifests are compared if they have the same root and the same name, ignoring letter case
     /// and an npm scope. A `package.json` counts only if it is ahead and not private. Build
     /// metadata is ignored, as are versions that are not semantic or start with `0.0.0`.
-    VERSION_BEHIND = "package/version-behind", Suspect, "A manifest has a lower version than another one of the same package",
+    MISMATCHED_VERSION = "package/mismatched-version", Suspect, "A manifest has a lower version than another one of the same package",
     bad: r#"
         -- gemini-extension.json (excerpt) --
         {"name": "notes", "version": "1.2.0"}
@@ -72,7 +72,7 @@ pub fn check(packages: &mut [Context<'_>]) {
 fn report(behind: &At<String>, ahead: &At<String>, cx: &mut Context<'_>) {
     let message = format!("the version is `{}`, but `{}` is already at `{}`", behind.value, ahead.path(), ahead.value);
     cx.in_file(&behind.source, |cx| {
-        cx.report(&VERSION_BEHIND, behind.span, message)
+        cx.report(&MISMATCHED_VERSION, behind.span, message)
             .related_in(&ahead.source, ahead.span, "the higher version")
             .help("raise the version in every manifest of the package with each release");
     });

@@ -4,13 +4,13 @@ use super::launch::Launcher;
 use super::matcher;
 pub use super::matcher::RegexDialect;
 use crate::check::{Context, declare};
-use crate::finding::{Rule, rule};
+use crate::finding::rule;
 use crate::tree::{Entry, Node, Str};
 
 rule! {
     /// A `matcher` is a regular expression, not a glob. One that does not compile matches nothing,
     /// so its hooks never run. An empty matcher and `*` both select everything.
-    pub INVALID_MATCHER = "hook/invalid-matcher", Suspect, "A hook's matcher is not a regular expression",
+    INVALID_MATCHER = "hook/invalid-matcher", Suspect, "A hook's matcher is not a regular expression",
     bad: r#"
         -- hooks/hooks.json --
         { "hooks": { "PostToolUse": [{ "matcher": "(Write|Edit", "hooks": [] }] } }"#,
@@ -26,8 +26,7 @@ pub struct HookReader {
     /// The keys of a handler that hold a command line.
     pub command_keys: &'static [&'static str],
     /// `None` if matchers are not regular expressions.
-    pub invalid_matcher: Option<&'static Rule>,
-    pub regex_dialect: RegexDialect,
+    pub regex_dialect: Option<RegexDialect>,
 }
 
 /// One handler, with what starts it.
@@ -51,12 +50,8 @@ fn of_event(event: &Entry) -> impl Iterator<Item = Hook<'_>> {
 }
 
 impl HookReader {
-    pub const PLAIN: Self = Self {
-        launcher: Launcher::FACTS_ONLY,
-        command_keys: &["command"],
-        invalid_matcher: Some(&INVALID_MATCHER),
-        regex_dialect: RegexDialect::Unknown,
-    };
+    pub const PLAIN: Self =
+        Self { launcher: Launcher::FACTS_ONLY, command_keys: &["command"], regex_dialect: Some(RegexDialect::Unknown) };
 
     /// Declares what the hooks in `events` run, reach and read, and checks their matchers and scripts.
     pub fn check(&self, events: &Node, cx: &mut Context<'_>) {
@@ -74,14 +69,14 @@ impl HookReader {
     }
 
     pub fn is_regex(&self, matcher: &str) -> bool {
-        matcher::fault(matcher, self.regex_dialect).is_none()
+        self.regex_dialect.is_some_and(|dialect| matcher::fault(matcher, dialect).is_none())
     }
 
     fn check_matcher(&self, matcher: Str<'_>, cx: &mut Context<'_>) {
-        if let Some(rule) = self.invalid_matcher
-            && let Some(fault) = matcher::fault(&matcher, self.regex_dialect)
+        if let Some(dialect) = self.regex_dialect
+            && let Some(fault) = matcher::fault(&matcher, dialect)
         {
-            cx.report(rule, matcher, format!("`{matcher}` is not a regular expression")).help(fault);
+            cx.report(&INVALID_MATCHER, matcher, format!("`{matcher}` is not a regular expression")).help(fault);
         }
     }
 

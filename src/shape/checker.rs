@@ -9,7 +9,7 @@ use super::choices::OtherValues;
 use super::place::{OwnType, Place, Role};
 use super::{ANY, Choices, Modifier, Shape, Table, Verdict, keys, wrong_type};
 use crate::check::Context;
-use crate::finding::{Basis, any_of, counted, rule, spelling};
+use crate::finding::{Basis, any_of, counted, rule};
 use crate::tree::{Entry, Node, Str, Value};
 
 rule! {
@@ -206,7 +206,6 @@ fn check_choice(choices: &Choices, text: Str<'_>, place: Place<'_>, cx: &mut Con
     }
     match choices.others {
         OtherValues::Refused => report_refused_choice(choices, text, place, cx),
-        OtherValues::MayBeNew => report_possibly_new_choice(choices, text, place, cx),
         OtherValues::Unchecked | OtherValues::WordList(_) => {}
     }
     choices.others != OtherValues::Refused
@@ -221,17 +220,4 @@ fn report_refused_choice(choices: &Choices, text: Str<'_>, place: Place<'_>, cx:
     } else {
         finding.respell(text, choices.named());
     }
-}
-
-/// There is no fix, since the value may be right.
-fn report_possibly_new_choice(choices: &Choices, text: Str<'_>, place: Place<'_>, cx: &mut Context<'_>) {
-    // A value that differs in its digits is more likely a new version than a typo.
-    let has_same_digits = |name: &str| name.matches(char::is_numeric).eq(text.matches(char::is_numeric));
-    let near = spelling::nearest(&text, choices.named()).filter(|near| has_same_digits(near.name));
-    let message = format!("`{text}` is not a known value for {}", place.describe());
-    let finding = place.report_value(&UNKNOWN_VALUE, text.span, message, cx);
-    match near {
-        Some(near) => finding.basis(Basis::Suspect).help(format!("did you mean `{}`?", near.name)),
-        None => finding.basis(Basis::Advice).help(format!("it may be new; check that {} has it", place.table.tool)),
-    };
 }

@@ -15,8 +15,6 @@ pub struct Choices {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum OtherValues {
     Refused,
-    /// The vendor may have added it since this release.
-    MayBeNew,
     /// The table lets it pass.
     Unchecked,
     /// The same, but the schema knows that a rule takes only lists of the values and of these words.
@@ -55,12 +53,6 @@ impl Shape {
     /// An empty string passes too.
     pub const fn or_blank(self) -> Self {
         Self::OneOf(Choices { allows_blank: true, ..self.into_choices() })
-    }
-
-    /// The vendor keeps adding values, so a near miss is a warning and any other value is a note.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no table has a growing set at present"))]
-    pub const fn growing(self) -> Self {
-        Self::OneOf(Choices { others: OtherValues::MayBeNew, ..self.into_choices() })
     }
 
     const fn into_choices(self) -> Choices {

@@ -21,8 +21,6 @@ pub struct Object {
 pub(super) enum UnknownKeys {
     Refused,
     Ignored(Mention),
-    /// The vendor may have added it since this release.
-    MayBeNew,
 }
 
 /// How loudly we report a key that the tool ignores.
@@ -88,12 +86,6 @@ pub const fn closed(fields: &'static [Field]) -> Shape {
 /// An object in which the tool ignores unknown keys.
 pub const fn open(mention: Mention, fields: &'static [Field]) -> Shape {
     object(UnknownKeys::Ignored(mention), fields)
-}
-
-/// An object to which the vendor keeps adding keys: a near miss is a warning, any other key a note.
-#[cfg_attr(not(test), expect(dead_code, reason = "no table has a growing set at present"))]
-pub const fn growing(fields: &'static [Field]) -> Shape {
-    object(UnknownKeys::MayBeNew, fields)
 }
 
 const fn object(unknown: UnknownKeys, own: &'static [Field]) -> Shape {
@@ -170,9 +162,7 @@ impl Shape {
     }
 
     const fn into_object(self) -> Object {
-        let Self::Object(object) = self else {
-            panic!("this method must directly follow `closed`, `open` or `growing`")
-        };
+        let Self::Object(object) = self else { panic!("this method must directly follow `closed` or `open`") };
         object
     }
 }

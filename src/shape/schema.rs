@@ -128,7 +128,7 @@ impl Export<'_> {
                 let words = any_word_in_any_case(&[choices.values, also_allowed].concat());
                 json!({ "pattern": format!(r"^[\s,]*({words}([\s,]+|$))*$") })
             }
-            OtherValues::MayBeNew | OtherValues::Unchecked => json!({}),
+            OtherValues::Unchecked => json!({}),
         };
         merged(self.if_enforced(pattern), keywords(json!({ "examples": choices.values })))
     }

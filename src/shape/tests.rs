@@ -106,31 +106,6 @@ fn a_union_is_exported_as_conditions() {
 }
 
 #[test]
-fn a_growing_set_gives_no_error() {
-    const SHAPE: Shape = growing(&[optional("model", one_of(&["large", "small-2"]).growing(), "")]);
-    assert_findings(
-        SHAPE,
-        &[
-            (
-                "model: lrage",
-                &["suspect unknown-value at `lrage`: `lrage` is not a known value for `model` | did you mean `large`?"],
-            ),
-            (
-                "model: small-3",
-                &["advice unknown-value at `small-3`: `small-3` is not a known value for `model` | \
-                   it may be new; check that Acme has it"],
-            ),
-            (
-                "effort: 1",
-                &["advice unknown-key at `effort`: `effort` is not a key that Acme is known to read | \
-                   the key must be one of `model`"],
-            ),
-        ],
-    );
-    assert_eq!(schema(SHAPE)["properties"]["model"], json!({ "type": "string", "examples": ["large", "small-2"] }));
-}
-
-#[test]
 fn aliases_are_read_and_old_names_are_not() {
     const SHAPE: Shape = open(
         Mention::Never,

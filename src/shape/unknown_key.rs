@@ -216,9 +216,6 @@ impl<'a> UnknownKeyCheck<'a> {
                 (basis, format!("{tool} does not know the key `{key}`, and a required one is missing"))
             }
             UnknownKeys::Ignored(mention) => (basis_if_ignored(mention)?, format!("{tool} ignores the key `{key}`")),
-            UnknownKeys::MayBeNew => {
-                (basis_if_ignored(Mention::Note)?, format!("`{key}` is not a key that {tool} is known to read"))
-            }
         })
     }
 

@@ -17,7 +17,7 @@ fn package(manifests: &[(&str, &str, &str)]) -> Sandbox {
 }
 
 fn behind(path: &str) -> String {
-    format!("warning package/version-behind {path}:3")
+    format!("warning package/mismatched-version {path}:3")
 }
 
 #[test]

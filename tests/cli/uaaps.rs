@@ -370,7 +370,7 @@ fn broad_permissions_are_found_in_any_spelling() {
 
 #[test]
 fn a_matcher_is_reported_only_if_no_dialect_reads_it() {
-    let invalid = "warning uaaps/invalid-matcher";
+    let invalid = "warning hook/invalid-matcher";
     let cases =
         [("*", ""), (r"^(?!Read)[(]\(", ""), ("*Edit", invalid), ("a)", invalid), ("[a", invalid), ("a\\", invalid)];
     let file = |matcher| {

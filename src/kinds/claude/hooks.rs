@@ -48,7 +48,7 @@ rule! {
 pub const DEFAULT_FILE: &str = "hooks/hooks.json";
 
 const READER: HookReader =
-    HookReader { launcher: LAUNCHER, regex_dialect: RegexDialect::JavaScript, ..HookReader::PLAIN };
+    HookReader { launcher: LAUNCHER, regex_dialect: Some(RegexDialect::JavaScript), ..HookReader::PLAIN };
 
 const TOOL_EVENTS: [&str; 5] =
     ["PreToolUse", "PermissionRequest", "PermissionDenied", "PostToolUse", "PostToolUseFailure"];

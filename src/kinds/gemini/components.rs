@@ -58,7 +58,7 @@ fn check_hooks(cx: &mut Context<'_>) {
                 .subject("hooks")
                 .help("put the events inside `{\"hooks\": {...}}`");
         }
-        HookReader { launcher, invalid_matcher: None, ..HookReader::PLAIN }.check(&file["hooks"], cx);
+        HookReader { launcher, regex_dialect: None, ..HookReader::PLAIN }.check(&file["hooks"], cx);
     });
 }
 

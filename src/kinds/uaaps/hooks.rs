@@ -2,25 +2,11 @@
 
 use super::table::table;
 use crate::check::Context;
-use crate::finding::{Basis, rule};
+use crate::finding::Basis;
 use crate::parts::hooks::HookReader;
 use crate::parts::plugin::has_vendor_manifest;
 use crate::shape::*;
 use crate::tree::{Node, Value};
-
-rule! {
-    /// A `matcher` is a regular expression. The specification does not name a regex dialect, so a matcher is
-    /// reported only if it is invalid in every dialect. An empty matcher and `*` both select every tool.
-    INVALID_MATCHER = "uaaps/invalid-matcher", Suspect, "A hook's matcher is not a regular expression",
-    bad: r#"
-        -- hooks/hooks.json --
-        { "version": 1, "hooks": { "pre-tool-use": [{ "matcher": "(Write|Edit", "hooks": [] }] } }"#,
-    good: r#"
-        -- hooks/hooks.json --
-        { "version": 1, "hooks": { "pre-tool-use": [{ "matcher": "Write|Edit", "hooks": [] }] } }"#;
-}
-
-const READER: HookReader = HookReader { invalid_matcher: Some(&INVALID_MATCHER), ..HookReader::PLAIN };
 
 pub static HOOKS: Table = table(open(
     Mention::Typos,
@@ -113,7 +99,7 @@ fn is_vendor_event(key: &str) -> bool {
 
 fn check_events(events: &Node, cx: &mut Context<'_>) {
     for event in EVENTS.iter().filter_map(|field| field.entry_in(events)) {
-        READER.check_event(event, cx);
+        HookReader::PLAIN.check_event(event, cx);
     }
     for (name, universal) in VENDOR_EVENTS.into_iter().filter(|(name, _)| events.has(name)) {
         cx.report(&UNKNOWN_KEY, events.key_span(name), format!("UAAPS ignores the key `{name}`"))
