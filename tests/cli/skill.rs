@@ -3,7 +3,7 @@
 
 use serde_json::json;
 
-use crate::rules::assert_examples;
+use crate::rules::{assert_examples, wording};
 use crate::support::{SECRET, Sandbox, text};
 
 const TIDY: &str = "---\nname: tidy\ndescription: Tidies notes.\n---\n";
@@ -182,6 +182,13 @@ fn what_loads_everywhere_can_still_be_wrong() {
             (codex("").replace("yaml", "yml"), "warning skill/ignored-codex-setting"),
         ],
     );
+}
+
+#[test]
+fn the_note_on_a_short_key_names_the_one_that_it_is_near() {
+    let found =
+        wording("skill", "-- .github/skills/tidy/SKILL.md --\n---\nname: tidy\ndescription: a\nlicence: MIT\n---");
+    assert_eq!(found, "every host ignores the key `licence` | did you mean `license` by `licence`?");
 }
 
 #[test]

@@ -261,7 +261,17 @@ fn check_unknown_keys(unknown: Vec<&Entry>, root: &Node, cx: &mut Context<'_>) {
         names.push(format!("{} more", others.len() - MOST_NAMED));
     }
     let keys = if others.len() == 1 { "key" } else { "keys" };
+    // A short key that is near a known one may be meant as it is, so it stays a note.
+    let absent = || FIELDS.iter().map(|field| field.name).filter(|name| !root.has(name));
+    let near = others.iter().take(MOST_NAMED).find_map(|key| {
+        let alike = absent().filter(|name| name.len().abs_diff(key.len()) <= 1 && shares_an_end(name, key));
+        Some((key, spelling::nearest(key, alike)?.name))
+    });
+    let help = match near {
+        Some((key, meant)) => format!("did you mean `{meant}` by `{key}`?"),
+        None => "the specification keeps keys of your own under `metadata`".to_owned(),
+    };
     cx.report(&UNKNOWN_KEY, first, format!("every host ignores the {keys} {}", join_with("and", names)))
         .basis(Basis::Advice)
-        .help("the specification keeps keys of your own under `metadata`");
+        .help(help);
 }
