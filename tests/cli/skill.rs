@@ -300,6 +300,12 @@ fn yaml_that_only_libyaml_reads_is_no_refusal_by_its_hosts() {
     assert!(found.contains("skills") && !found.contains("codex") && !found.contains("copilot"), "{found}");
 }
 
+#[test]
+fn claude_code_still_repairs_a_line_without_cr_among_others() {
+    let content = "---\r\nname: tidy\r\ndescription: >\r\n  Tidies.\r\nversion: > a\nmodel: opus\r\n---\r\n";
+    assert_eq!(verdicts(&one_file("skills/tidy/SKILL.md", content), &["--host", "claude"]), "");
+}
+
 /// A swamp extension and a UAAPS package that share one skill.
 fn shared_skill(content: &str) -> Sandbox {
     let sandbox = Sandbox::fixture("swamp/minimal");

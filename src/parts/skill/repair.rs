@@ -37,7 +37,9 @@ impl Repair {
     ) -> Option<Result<Node, ParseError>> {
         let lines = fences::lines(file, block.yaml);
         let edits: Vec<Edit> = match self {
-            Self::QuoteSpecialValues if gives_up_on_crlf(file, block) => Vec::new(),
+            Self::QuoteSpecialValues if gives_up_on_crlf(file, block) => {
+                lines.filter(|line| !file[line.end()..].starts_with('\r')).filter_map(quote_special).collect()
+            }
             Self::QuoteSpecialValues => {
                 lines.filter_map(|line| quote_special(line).or_else(|| expand_tabs(line))).collect()
             }
@@ -79,7 +81,7 @@ fn quote_special(line: Line<'_>) -> Option<Edit> {
     (!is_list).then(|| Edit { span: line.trimmed_span_of(value), text: quoted(value.trim_end()) })
 }
 
-/// With CRLF line ends, the repair is dropped if it would quote what looks like the start of a YAML construct.
+/// Lines that end in CRLF are not repaired if a value looks like the start of a YAML construct.
 fn gives_up_on_crlf(file: &str, block: Block) -> bool {
     let starts_construct = |value: &str| match value.as_bytes() {
         [b'>' | b'|' | b'"' | b'\'' | b'&', ..] => true,
