@@ -301,9 +301,14 @@ fn yaml_that_only_libyaml_reads_is_no_refusal_by_its_hosts() {
 }
 
 #[test]
-fn claude_code_still_repairs_a_line_without_cr_among_others() {
-    let content = "---\r\nname: tidy\r\ndescription: >\r\n  Tidies.\r\nversion: > a\nmodel: opus\r\n---\r\n";
-    assert_eq!(verdicts(&one_file("skills/tidy/SKILL.md", content), &["--host", "claude"]), "");
+fn claude_code_reads_some_yaml_that_is_plainly_broken() {
+    for content in [
+        "---\r\nname: tidy\r\ndescription: >\r\n  Tidies.\r\nversion: > a\nmodel: opus\r\n---\r\n",
+        "---\r\nname: tidy\r\ndescription: >\r\n\tTidies.\r\n---\r\n",
+        "---\nname: tidy\ndescription: , tidies\nargument-hint: , file\n---\n",
+    ] {
+        assert_eq!(verdicts(&one_file("skills/tidy/SKILL.md", content), &["--host", "claude"]), "", "{content}");
+    }
 }
 
 /// A swamp extension and a UAAPS package that share one skill.

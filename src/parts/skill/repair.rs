@@ -37,11 +37,11 @@ impl Repair {
     ) -> Option<Result<Node, ParseError>> {
         let lines = fences::lines(file, block.yaml);
         let edits: Vec<Edit> = match self {
-            Self::QuoteSpecialValues if gives_up_on_crlf(file, block) => {
-                lines.filter(|line| !file[line.end()..].starts_with('\r')).filter_map(quote_special).collect()
-            }
             Self::QuoteSpecialValues => {
-                lines.filter_map(|line| quote_special(line).or_else(|| expand_tabs(line))).collect()
+                let skips_crlf = gives_up_on_crlf(file, block);
+                let is_skipped = |line: Line<'_>| skips_crlf && file[line.end()..].starts_with('\r');
+                let repair = |line| quote_special(line).filter(|_| !is_skipped(line)).or_else(|| expand_tabs(line));
+                lines.filter_map(repair).collect()
             }
             Self::QuoteProse => outside_blocks(lines).filter_map(quote_prose).collect(),
             Self::MakeBlocks if has_exact_fences(file, block, encoding) => lines.filter_map(make_block).collect(),
@@ -81,7 +81,7 @@ fn quote_special(line: Line<'_>) -> Option<Edit> {
     (!is_list).then(|| Edit { span: line.trimmed_span_of(value), text: quoted(value.trim_end()) })
 }
 
-/// Lines that end in CRLF are not repaired if a value looks like the start of a YAML construct.
+/// Lines that end in CRLF get no quotes if a value looks like the start of a YAML construct.
 fn gives_up_on_crlf(file: &str, block: Block) -> bool {
     let starts_construct = |value: &str| match value.as_bytes() {
         [b'>' | b'|' | b'"' | b'\'' | b'&', ..] => true,

@@ -31,7 +31,7 @@ impl Library {
     pub fn parse(self, file: &str, part: Span, edits: &[Edit]) -> Result<Node, ParseError> {
         parse_edited(file, part, edits, |text| match self {
             Self::Strict => parse_strictly(text),
-            Self::Bun => parse_strictly(text).or_else(|error| parse_with_comma(text, error.span.start).ok_or(error)),
+            Self::Bun => parse_strictly(text).or_else(|error| parse_with_commas(text).ok_or(error)),
             Self::LibYaml => parse_as_libyaml(text),
             Self::JsYaml => parse_as_js_yaml(text),
         })
@@ -88,11 +88,15 @@ fn parse_strictly(text: &str) -> Result<Node, ParseError> {
     }
 }
 
-fn parse_with_comma(text: &str, at: usize) -> Option<Node> {
-    let is_value = text[..at].trim_end_matches(' ').ends_with([':', '-']);
-    let line = text[at..].lines().next().filter(|line| is_value && line.starts_with(',') && !line.contains(": "))?;
-    let quotes = Edit { span: Span::at(at, line.len()), text: repair::quoted(line) };
-    parse_edited(text, Span::at(0, text.len()), &[quotes], parse_strictly).ok()
+fn parse_with_commas(text: &str) -> Option<Node> {
+    let whole = Span::at(0, text.len());
+    let quote = |line: Line<'_>| {
+        let (_, value) = line.text.split_once(": ").or_else(|| line.text.split_once("- "))?;
+        let is_plain = value.trim_start().starts_with(',') && !value.contains(": ");
+        is_plain.then(|| Edit { span: line.trimmed_span_of(value), text: repair::quoted(value.trim()) })
+    };
+    let quotes: Vec<Edit> = fences::lines(text, whole).filter_map(quote).collect();
+    if quotes.is_empty() { None } else { parse_edited(text, whole, &quotes, parse_strictly).ok() }
 }
 
 /// The first line on which a value in quotes or brackets goes on at or left of its key's column.
