@@ -47,6 +47,11 @@ fn evidence_of_kind(kind: &str) -> Evidence {
     }
 }
 
+/// What these and `skill/misplaced` find depends on where the skill is, so only the hosts that read the
+/// example's folder are asked.
+const IN_COPILOTS_FOLDER: [&str; 4] =
+    ["skill/duplicate-name", "skill/hides-other-skills", "skill/large-file", "skill/wrong-file-name"];
+
 /// Rules that are not tested although their kind is, and what completes "it is not tested, because".
 const NEED_NETWORK: &[(&str, &str)] =
     &[("apm/branch-as-marketplace-ref", "`apm pack` first asks the package's repository for its refs")];
@@ -57,6 +62,8 @@ const REFUSED_WARNINGS: &[(&str, &str)] = &[
     ("apm/edited-deployed-file", ONLY_THE_AUDIT),
     ("apm/missing-deployed-file", ONLY_THE_AUDIT),
     ("apm/stale-lockfile", ONLY_THE_AUDIT),
+    ("claude/reserved-name", "only `claude plugin validate` fails, and the plugin still installs"),
+    ("skill/duplicate-name", "one of the two skills loads"),
 ];
 const ONLY_THE_AUDIT: &str = "only `apm audit --ci` fails, and the next install repairs it";
 
@@ -97,11 +104,8 @@ fn evidence(rule: &Value) -> Evidence {
     match (KINDS.get(text(&rule["id"])), reason_in(NEED_NETWORK, rule)) {
         (None, _) => Evidence::Own,
         (_, Some(reason)) => Evidence::NeedsNetwork(reason),
-        // These are about where a skill is, so they concern the hosts that read that folder.
         _ if rule["id"] == "skill/misplaced" => Evidence::Tested(&[&tools::CLAUDE, &tools::COPILOT, &tools::OPENCODE]),
-        _ if matches!(text(&rule["id"]), "skill/hides-other-skills" | "skill/wrong-file-name") => {
-            Evidence::Tested(&[&tools::COPILOT])
-        }
+        _ if IN_COPILOTS_FOLDER.contains(&text(&rule["id"])) => Evidence::Tested(&[&tools::COPILOT]),
         _ if group(rule) == "deno" => Evidence::Tested(&[&tools::DENO]),
         (Some(kind), None) => evidence_of_kind(kind),
     }

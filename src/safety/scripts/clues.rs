@@ -66,7 +66,9 @@ static FEEDS_A_RUNNER: LazyLock<Regex> = LazyLock::new(|| {
 
 static NAMES_CREDENTIALS: LazyLock<Regex> = LazyLock::new(|| {
     let printer = ENVIRONMENT_PRINTERS.join("|");
-    pattern(&format!(r#"{CREDENTIAL_PATHS}|\b(?:{printer})(?:[ \t\\"']|-[0p])*(?:[|)`;&#\r\n]|\d?>)"#))
+    pattern(&format!(
+        r#"(?:^|\W){CREDENTIAL_PATHS}(?:[^\w.]|$)|\b(?:{printer})(?:[ \t\\"']|-[0p])*(?:[|)`;&#\r\n]|\d?>)"#
+    ))
 });
 
 fn pattern(pattern: &str) -> Regex {
@@ -82,7 +84,9 @@ fn names_with_roles(text: &[u8]) -> Vec<(Range<usize>, Role)> {
         // In a string, `\ncurl` starts a line.
         let follows_escape = range.start >= 2 && text[range.start - 2] == b'\\';
         let starts_word = range.start == 0 || !is_in_word(range.start - 1) || follows_escape;
-        (name.starts_with('/') || (starts_word && !is_in_word(range.end))).then_some((range, role))
+        // Many scripts call the end of a colour `$NC`.
+        let is_variable = text[..range.start].ends_with(b"$");
+        (name.starts_with('/') || (starts_word && !is_variable && !is_in_word(range.end))).then_some((range, role))
     });
     names.collect()
 }

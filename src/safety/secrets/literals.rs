@@ -77,7 +77,7 @@ pub fn is_reference(value: &str) -> bool {
 }
 
 pub fn is_placeholder(value: &str) -> bool {
-    const SIGNS: [&str; 17] = [
+    const SIGNS: [&str; 18] = [
         "example",
         "your",
         "xxxx",
@@ -95,6 +95,7 @@ pub fn is_placeholder(value: &str) -> bool {
         "1234567",
         "abc123",
         "a1b2c3",
+        "01020304",
     ];
     let lower = value.to_ascii_lowercase();
     SIGNS.iter().any(|sign| lower.contains(sign))

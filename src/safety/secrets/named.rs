@@ -172,9 +172,10 @@ pub fn is_secret_name(name: &str) -> bool {
         "master",
         "subscription",
     ];
-    const HARMLESS: [&str; 13] = [
+    const HARMLESS: [&str; 14] = [
         "plaintoken",
         "encrypted",
+        "sealed",
         "share-token",
         "share_token",
         "file_token",

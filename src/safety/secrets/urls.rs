@@ -27,7 +27,9 @@ fn in_url(after_scheme: &str) -> Lead<'_> {
     if password == user || is_reference(password) || stands_for_a_password(password) {
         return nothing;
     }
-    let is_real = !is_example_password(password) && !is_placeholder(password) && !is_loopback(host);
+    // A host without a dot is a neighbouring container, as in a Compose file for development.
+    let is_local = is_loopback(host) || (!host.contains(['.', '$', '{']) && password.starts_with(user));
+    let is_real = !is_example_password(password) && !is_placeholder(password) && !is_local;
     Lead::Secret { value: password, verdict: Verdict::real_if(is_real, WHAT) }
 }
 

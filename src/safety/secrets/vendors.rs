@@ -115,7 +115,13 @@ impl Vendor {
     fn token<'t>(&self, after_prefix: &'t str) -> Lead<'t> {
         let body = take(after_prefix, |c| c.is_ascii_alphanumeric() || self.signs.contains(c));
         if body.len() >= self.least && self.has_its_form(body) {
-            Lead::Secret { value: body, verdict: Verdict::real_if(!is_placeholder(body), self.what) }
+            // Documentation makes up short keys out of words, such as `sk-prod-a8f3k29d5e7b`.
+            let is_made_of_words =
+                self.prefix == "sk-" && body.len() < 40 && body.split('-').all(|part| part.len() < 20);
+            Lead::Secret {
+                value: body,
+                verdict: Verdict::real_if(!is_made_of_words && !is_placeholder(body), self.what),
+            }
         } else {
             Lead::Nothing { read: body.len() }
         }

@@ -49,6 +49,8 @@ def marketplace(tool: Tool, home: Home, manifest: Path) -> str | None:
     for entry in (entry for entry in entries if isinstance(entry["source"], str)):
         name = f"{entry['name']}@{added['marketplace']}"
         installed = ask(tool, home, "plugin", "install", "--json", "--", name)
-        if installed["outcome"] != "ok":
+        # A dependency may be in another marketplace, which is not added here.
+        is_elsewhere = "marketplace added?" in installed["message"]
+        if installed["outcome"] != "ok" and not is_elsewhere:
             return str(installed["message"])
     return load_error(tool, home)
