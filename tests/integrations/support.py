@@ -68,8 +68,8 @@ class Repository:
         shutil.copytree(PROJECT / source, self.root / folder, dirs_exist_ok=True)
 
     def package(self, manifest, folder="."):
-        """An APM package with this manifest."""
-        self.copy("fixtures/apm/minimal", folder)
+        """An APM package with this manifest. It has no skill, which would count as a second."""
+        (self.root / folder / ".apm").mkdir(parents=True, exist_ok=True)
         self.write(f"{folder}/apm.yml", manifest)
 
     def report(self, format, *args):
