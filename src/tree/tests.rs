@@ -59,7 +59,7 @@ fn syntax_errors_point_at_their_cause() {
         ("a: !env X\n", "!env", "unknown YAML tag"),
         ("a: 1\n---\n", "---", "second"),
         ("a: &x 1\nb: &x 2\n", "&x", "twice"),
-        ("a: &x.y 1\n", "&x.y", "cannot hold `.`"),
+        ("a: &x.y 1\n", "&x.y", "cannot contain `.`"),
         ("a: &xy 1\n*x: 2\n", "*x", "no anchor"),
         ("a: &x [*x]\n", "*x", "inside"),
         ("<<: 1\n", "<<", "merges mappings"),

@@ -121,7 +121,9 @@ fn a_syntax_error_names_the_character_that_the_lexer_refused() {
 #[test]
 fn a_byte_order_mark_fails_the_format_check() {
     assert_eq!(with_model("\u{FEFF}f();\n").findings(&[]), [format!("error file/wrong-encoding {MODEL}:1")]);
-    assert_eq!(with_model("\u{FEFF}\u{FEFF}f();\n").findings(&[]).len(), 3);
+    let mut with_two = with_model("\u{FEFF}\u{FEFF}f();\n").findings(&[]);
+    with_two.sort();
+    assert_eq!(with_two, ["deno/invalid-syntax", "file/wrong-encoding"].map(|rule| format!("error {rule} {MODEL}:1")));
 }
 
 #[test]

@@ -416,7 +416,7 @@ fn help_fits_the_fault() {
     for (manifest, expected) in [
         (json!({ "name": "-a" }), "start it with a letter"),
         (json!({ "name": "a".repeat(65) }), "shorten it"),
-        (json!({ "name": "@ac_me/a", "x-ac-me": {} }), "as a vendor's id it may not hold `_`"),
+        (json!({ "name": "@ac_me/a", "x-ac-me": {} }), "as a vendor's id it may not contain `_`"),
         (json!({ "name": "a" }), "`{}` denies everything"),
         (json!({ "name": "a" }), "add `version`: the package's version, as in 1.0.0"),
     ] {
