@@ -134,7 +134,7 @@ fn the_walk_enters_no_link_to_a_folder() {
 #[test]
 fn a_manifest_that_is_a_link_is_checked_under_its_own_name() {
     let sandbox = Sandbox::new();
-    sandbox.write("shared/kit.yml", "name: kit\nversion: 1.0\n").link("kit/apm.yml", "../shared/kit.yml");
+    sandbox.write("common/kit.yml", "name: kit\nversion: 1.0\n").link("kit/apm.yml", "../common/kit.yml");
     assert_eq!(sandbox.findings(&[]), ["error shape/wrong-type kit/apm.yml:2"]);
 }
 

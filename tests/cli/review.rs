@@ -87,11 +87,11 @@ fn a_second_finding_like_an_old_one_is_new() {
 #[test]
 fn deleting_a_file_gives_an_untouched_manifest_a_new_finding() {
     let sandbox = Sandbox::committed(&[
-        ("app/apm.yml", &kit("dependencies:\n  apm: [../shared]\n")),
-        ("shared/apm.yml", &KIT.replace("kit", "shared")),
+        ("app/apm.yml", &kit("dependencies:\n  apm: [../common]\n")),
+        ("common/apm.yml", &KIT.replace("kit", "common")),
     ]);
     assert_eq!(sandbox.findings(&[]), [""; 0]);
-    sandbox.git().run(&["rm", "-r", "shared"]);
+    sandbox.git().run(&["rm", "-r", "common"]);
     let new = sandbox.findings(&SINCE);
     assert!(matches!(new.as_slice(), [only] if only.ends_with(" app/apm.yml:6")), "{new:?}");
 }

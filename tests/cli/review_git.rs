@@ -54,8 +54,8 @@ fn packs_worktrees_and_alternates_are_read_with_no_git_program() {
     assert_reviewed(&run(&["--since", "main"]));
     sandbox.git().run(&["worktree", "add", "--detach", "../linked"]);
     assert_reviewed(&run(&["--since", "main", "../linked"]));
-    sandbox.git().run(&["clone", "--shared", ".", "../shared"]);
-    assert_reviewed(&run(&["--since", "origin/main", "../shared"]));
+    sandbox.git().run(&["clone", "--shared", ".", "../common"]);
+    assert_reviewed(&run(&["--since", "origin/main", "../common"]));
 }
 
 #[test]
@@ -168,9 +168,9 @@ fn a_file_that_lfs_stores_is_compared_with_its_pointer() {
 #[cfg(unix)]
 #[test]
 fn links_in_the_base_are_followed_inside_the_repository_only() {
-    let sandbox = Sandbox::committed(&[("shared/kit.yml", &kit("scripts:\n  start: make\n"))]);
+    let sandbox = Sandbox::committed(&[("common/kit.yml", &kit("scripts:\n  start: make\n"))]);
     sandbox.write("../outside.yml", kit("scripts:\n  start: make\n"));
-    sandbox.link("one/apm.yml", "../shared/kit.yml").link("two/apm.yml", "../../outside.yml").git().commit_all();
+    sandbox.link("one/apm.yml", "../common/kit.yml").link("two/apm.yml", "../../outside.yml").git().commit_all();
     fs::remove_file(sandbox.path("two/apm.yml")).unwrap();
     sandbox.write("two/apm.yml", kit("scripts:\n  start: make\n"));
     assert_eq!(sandbox.review(), ["note change/now-runs two/apm.yml:6"]);
