@@ -27,6 +27,10 @@ async def editor(repo):
     await client.stop()
 
 
+def problem(finding):
+    return f"{finding['rule']}:{finding['line']}"
+
+
 @pytest.mark.parametrize("kind", sorted(p.name for p in PROJECT.glob("fixtures/*")))
 async def test_findings_are_those_of_the_command_line(editor, repo, kind):
     repo.copy(f"fixtures/{kind}/faulty")
@@ -36,7 +40,12 @@ async def test_findings_are_those_of_the_command_line(editor, repo, kind):
     assert report["findings"]
     for path in {finding["path"] for finding in report["findings"]}:
         own = [finding for finding in report["findings"] if finding["path"] == path]
-        assert await editor.problems(path) == [f"{f['rule']}:{f['line']}" for f in own]
+        # JSON lists a finding for each package that holds the file, and an editor shows it once.
+        first_package = {}
+        for finding in own:
+            first_package.setdefault(problem(finding), finding["manifest"])
+        once = [problem(f) for f in own if first_package[problem(f)] == f["manifest"]]
+        assert await editor.problems(path) == once
 
 
 async def test_a_file_that_was_never_saved_is_checked_unasked(editor):

@@ -64,10 +64,10 @@ def validate(repo, kind, *files):
     return run(*command, cwd=repo.root, env=repo.env)
 
 
-def manifests(repo, *paths):
+def manifests(repo, kind, *paths):
     report = json.loads(repo.report("json", *paths).read_text())
     refused = {f["manifest"] for f in report["findings"] if f["severity"] == "error"}
-    listed = [m["path"] for m in report["manifests"] if m["kind"] != "skill"]
+    listed = [m["path"] for m in report["manifests"] if m["kind"] == kind]
     return [path for path in listed if path not in refused]
 
 
@@ -77,7 +77,7 @@ def test_every_valid_fixture_passes(repo, kind):
     for fixture in fixtures:
         repo.copy(fixture, fixture.name)
         repo.write(f"{fixture.name}/.git", "")
-    accepted = manifests(repo, *(fixture.name for fixture in fixtures))
+    accepted = manifests(repo, kind, *(fixture.name for fixture in fixtures))
     assert len(accepted) >= 2
     assert validate(repo, kind, *accepted).returncode == 0
 
@@ -85,7 +85,7 @@ def test_every_valid_fixture_passes(repo, kind):
 @pytest.mark.parametrize("kind", FAULTS)
 def test_a_missing_key_a_wrong_type_and_a_bad_enum_are_refused(repo, kind):
     repo.copy(f"fixtures/{kind}/minimal")
-    valid = YAML(typ="safe").load(repo.root / manifests(repo)[0])
+    valid = YAML(typ="safe").load(repo.root / manifests(repo, kind)[0])
     required, wrong_type, bad_enum = FAULTS[kind]
     lacking = {key: value for key, value in valid.items() if key != required}
     faults = [(valid | wrong_type, "is not of type")]
@@ -117,7 +117,7 @@ def test_what_the_tool_bends_the_schema_bends(repo):
         "target: Claude, codex\ndependencies:\n  apm:\n  - 7\n"
         "  - {git: a/b, allow_insecure: no}\n",
     )
-    assert validate(repo, "apm", *manifests(repo)).returncode == 0
+    assert validate(repo, "apm", *manifests(repo, "apm")).returncode == 0
 
 
 def test_the_config(repo):
