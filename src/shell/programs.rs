@@ -111,10 +111,10 @@ pub(super) fn shell_code<T: Deref<Target = str>>(words: &[T]) -> Option<usize> {
         "ssh" if invocation.len() > 2 && words[last].contains(' ') => Some(last),
         _ => {
             let shell = words.iter().position(|word| is_shell(word) || program_name(word) == "su")?;
-            let option = words[shell..last].iter().position(|word| is_code_option(&words[shell], word))?;
+            let option = (shell + 1..last).find(|&index| is_code_option(&words[shell], &words[index]))?;
             // In `sh run.sh -c x` the option belongs to the script.
-            let has_script = words[shell + 1..shell + option].iter().any(|word| word.contains(['.', '/', '$']));
-            (!has_script || is_windows_shell(&words[shell])).then_some(shell + option + 1)
+            let has_script = words[shell + 1..option].iter().any(|word| word.contains(['.', '/', '$']));
+            (!has_script || is_windows_shell(&words[shell])).then_some(option + 1)
         }
     }
 }

@@ -47,6 +47,11 @@ fn finds_a_command_wherever_it_is() {
 }
 
 #[test]
+fn an_option_that_ends_in_a_shells_name_starts_no_shell() {
+    assert_eq!(commands_in("nc -c/bin/sh host 80"), ["nc·-c/bin/sh·host·80"]);
+}
+
+#[test]
 fn text_is_no_command() {
     for line in [
         "echo 'npx x'",
