@@ -56,7 +56,7 @@ pub(super) fn check(shape: &Shape, node: &Node, place: Place<'_>, cx: &mut Conte
             return false;
         }
         Shape::NonBlank if node.as_text().is_none() => return report_empty(node, place, cx),
-        Shape::String | Shape::NonBlank | Shape::Bool | Shape::Number => {}
+        Shape::String | Shape::NonBlank | Shape::Bool | Shape::Null | Shape::Number => {}
         Shape::PositiveNumber => return check_positive(node, place, cx),
         Shape::Integer { least, most } | Shape::JsInteger { least, most } => {
             return check_range(least, most, node, place, cx);

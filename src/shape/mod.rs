@@ -73,6 +73,8 @@ pub enum Shape {
     /// A string with more than whitespace in it.
     NonBlank,
     Bool,
+    /// As an alternative for an item or a map's value. A field says what null means with `Field::null`.
+    Null,
     Integer {
         least: i128,
         most: i128,
@@ -147,6 +149,7 @@ impl Shape {
             Self::Any => "any value".to_owned(),
             Self::String | Self::NonBlank | Self::OneOf(_) => "a string".to_owned(),
             Self::Bool => "a boolean".to_owned(),
+            Self::Null => "null".to_owned(),
             Self::Integer { .. } | Self::JsInteger { .. } => "a whole number".to_owned(),
             Self::Number | Self::PositiveNumber => "a number".to_owned(),
             Self::List(_) => "a list".to_owned(),
@@ -162,6 +165,7 @@ impl Shape {
             Self::Any | Self::Modified(_, Modifier::OrAnyType) => true,
             Self::String | Self::NonBlank | Self::OneOf(_) => node.as_str().is_some(),
             Self::Bool => node.as_bool().is_some(),
+            Self::Null => node.is_null(),
             Self::Integer { .. } => node.as_int().is_some(),
             Self::JsInteger { .. } => node.as_whole().is_some(),
             Self::Number | Self::PositiveNumber => matches!(node.value, Value::Int(_) | Value::Float(_)),

@@ -65,7 +65,7 @@ impl Export<'_> {
                 self.if_enforced(json!({ "pattern": OLD_BOOLEANS })),
                 keywords(json!({ "examples": [true, false] })),
             ),
-            Shape::Any | Shape::String | Shape::Number | Shape::Bool => Schema::new(),
+            Shape::Any | Shape::String | Shape::Number | Shape::Bool | Shape::Null => Schema::new(),
             Shape::NonBlank => self.if_enforced(json!({ "minLength": 1 })),
             Shape::PositiveNumber => self.if_enforced(json!({ "exclusiveMinimum": 0 })),
             Shape::Integer { least, most } | Shape::JsInteger { least, most } => {
@@ -241,6 +241,7 @@ impl Export<'_> {
             Shape::String | Shape::NonBlank | Shape::OneOf(_) => vec!["string"],
             Shape::Bool if self.has_old_booleans() => vec!["boolean", "string"],
             Shape::Bool => vec!["boolean"],
+            Shape::Null => vec!["null"],
             Shape::Integer { .. } | Shape::JsInteger { .. } => vec!["integer"],
             Shape::Number | Shape::PositiveNumber => vec!["number"],
             Shape::List(_) => vec!["array"],

@@ -183,6 +183,8 @@ async def test_completion_replaces_the_word_and_starts_a_new_file(editor):
 async def test_completion_in_half_typed_json(editor, repo):
     repo.copy("fixtures/homeboy/minimal")
     editor.open("zig/zig.json")
+    # The server learns the file's kind from its first check, while the file still parses.
+    assert await editor.problems("zig/zig.json") == []
     text = '{\n  "name": "Zig",\n  "provides": {\n    "file_‸'
     items = await editor.completions("zig/zig.json", text)
     completed = apply(text[:-1], [items["file_extensions"].text_edit])

@@ -40,7 +40,7 @@ pub static TABLE: Table = table(
             .grants(),
             optional(
                 "renames",
-                vital(&map(&STRING.on_wrong_type(report_unless_null))),
+                vital(&map(&either(&[STRING, Shape::Null]))),
                 "The new name of each renamed plugin, or null for one that is gone.",
             ),
         ],
@@ -106,12 +106,6 @@ fn report_vital_key(missing: &MissingKey<'_>, cx: &mut Context<'_>) {
     cx.with_consequence(Basis::Refused, REFUSES_MARKETPLACE, |cx| {
         missing.report(cx);
     });
-}
-
-fn report_unless_null(fault: &WrongType<'_>, cx: &mut Context<'_>) {
-    if !fault.value.is_null() {
-        fault.report(cx);
-    }
 }
 
 fn check_some_signal(signals: &Node, cx: &mut Context<'_>) {
