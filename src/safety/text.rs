@@ -41,7 +41,7 @@ pub(super) fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut
     }
     cx.in_file(source, |cx| {
         secrets::check_file(cx);
-        // A tool that audits passes over what is not UTF-8.
+        // A tool that audits skips what is not UTF-8.
         match (source.encoding, hidden_text) {
             (Encoding::Unknown(_), HiddenText::Audited) => {}
             (Encoding::Utf16, _) => HiddenText::InContext.check_file(cx),

@@ -43,7 +43,7 @@ pub const TEXTS: Shape = list(&NON_BLANK);
 
 pub const NAME: Field = required("name", NON_BLANK, "The name by which Seraph knows this contribution.");
 pub const DESCRIPTION: Field = optional("description", STRING, "What it is for.");
-/// Where Seraph passes over a description that is no string.
+/// Where Seraph skips a description that is not a string.
 pub const ANY_DESCRIPTION: Field = Field { shape: ANY, ..DESCRIPTION };
 pub const ENABLED: Field = optional("enabled", BOOL, "Whether it is switched on once installed.").grants();
 
