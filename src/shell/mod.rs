@@ -12,7 +12,7 @@ mod tests;
 pub use code::Code;
 pub use embedded::{Language, code_blocks, inline_commands};
 pub use fetching::{Fetched, Registry, fetched, is_commit_hash};
-pub use programs::{is_interpreter, is_shell, is_windows_shell, runner_names, without_wrappers};
+pub use programs::{is_interpreter, is_shell, is_variable_name, is_windows_shell, runner_names, without_wrappers};
 pub use script::{Command, Redirect, Script, Via, Word};
 
 use crate::tree::Str;

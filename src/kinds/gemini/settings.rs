@@ -2,6 +2,7 @@
 
 use crate::check::{Context, declare};
 use crate::finding::{Basis, rule};
+use crate::shell::is_variable_name;
 use crate::tree::Node;
 
 rule! {
@@ -32,8 +33,4 @@ pub fn check(settings: &Node, cx: &mut Context<'_>) {
             .basis(basis)
             .help("use letters, digits and `_`, and do not start with a digit");
     }
-}
-
-fn is_variable_name(name: &str) -> bool {
-    name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
