@@ -8,6 +8,8 @@ mod finding;
 mod fix;
 mod kinds;
 mod lsp;
+#[cfg(all(target_os = "linux", target_arch = "x86_64", any(test, target_env = "musl")))]
+mod musl;
 mod package;
 mod parts;
 mod report;
