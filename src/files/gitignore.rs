@@ -8,6 +8,7 @@ use std::sync::Arc;
 use ignore::Match;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
+use super::path::name_bytes;
 use super::patterns::{GitPatterns, Verdict};
 use super::{EntryType, Found, MANIFEST_LIMIT, Repo, RepoPath, Source};
 
@@ -26,6 +27,8 @@ pub(super) struct IgnoreFiles {
     gitignore: GitPatterns,
     dot_ignore: Option<Gitignore>,
     is_top_of_checkout: bool,
+    /// Those of the nearest folder above that has any.
+    above: Option<Arc<IgnoreFiles>>,
 }
 
 impl Repo {
@@ -45,7 +48,7 @@ impl Repo {
 
     /// One step of a walk: the visibility of `path`, given that of the folder that holds it.
     pub fn visibility(&self, path: &RepoPath, is_folder: bool, of_folder: Visibility) -> Visibility {
-        self.judge(path, is_folder, of_folder, &self.ignore_files_above(path))
+        self.judge(path, is_folder, of_folder, self.ignore_files_for(&path.folder()).as_deref())
     }
 
     /// For a folder that exists. A walk asks once for each entry, so the answer is kept.
@@ -60,20 +63,20 @@ impl Repo {
     }
 
     fn visibility_from_root(&self, path: &RepoPath, is_folder: bool) -> Visibility {
-        let ignore_files = self.ignore_files_above(path);
+        let ignore_files = self.ignore_files_for(&path.folder());
         let steps: Vec<_> = path.ancestors().filter(|step| !step.is_root()).collect();
         steps.iter().rev().fold(Visibility::Visible, |of_folder, step| {
-            self.judge(step, is_folder || step != path, of_folder, &ignore_files)
+            self.judge(step, is_folder || step != path, of_folder, ignore_files.as_deref())
         })
     }
 
-    /// `nearest_first` may also hold ignore files from below `path`, which do not count.
+    /// The `nearest` ignore files may lie below `path`, and then only some of those above them count.
     fn judge(
         &self,
         path: &RepoPath,
         is_folder: bool,
         of_folder: Visibility,
-        nearest_first: &[Arc<IgnoreFiles>],
+        nearest: Option<&IgnoreFiles>,
     ) -> Visibility {
         if of_folder == Visibility::Hidden {
             return Visibility::Hidden;
@@ -81,14 +84,14 @@ impl Repo {
         let (mut by_dot_ignore, mut by_either) = (None, None);
         let mut is_same_checkout = true;
         let mut is_in_ignored_folder = of_folder == Visibility::TrackedOnly;
-        for files in nearest_first {
-            let Some(below) = path.relative_to(&files.folder).filter(|below| !below.is_root()) else { continue };
+        for files in std::iter::successors(nearest, |files| files.above.as_deref()) {
+            let Some(below) = path.below(&files.folder).filter(|below| !below.is_empty()) else { continue };
             // The nearest verdict wins, and within a folder `.ignore` overrides `.gitignore`.
-            let of_dot_ignore = files.dot_ignore_verdict(&below, is_folder);
+            let of_dot_ignore = files.dot_ignore_verdict(below, is_folder);
             by_dot_ignore = by_dot_ignore.or(of_dot_ignore);
             by_either = by_either.or(of_dot_ignore);
             if is_same_checkout {
-                by_either = by_either.or_else(|| files.gitignore.verdict(&below.to_bytes(), is_folder));
+                by_either = by_either.or_else(|| files.gitignore.verdict(&name_bytes(below), is_folder));
             }
             if files.is_top_of_checkout {
                 is_same_checkout = false;
@@ -106,18 +109,32 @@ impl Repo {
 
     /// The `.ignore` files that have been needed so far.
     pub(super) fn dot_ignores_read(&self) -> impl Iterator<Item = RepoPath> {
-        let read = self.ignore_files.entries().into_iter().filter_map(|(_, files)| files);
+        let read = self
+            .ignore_files
+            .entries()
+            .into_iter()
+            .filter_map(|(folder, files)| files.filter(|files| files.folder == folder));
         read.filter(|files| files.dot_ignore.is_some()).map(|files| files.folder.child(".ignore"))
     }
 
-    /// Nearest first.
-    fn ignore_files_above(&self, path: &RepoPath) -> Vec<Arc<IgnoreFiles>> {
-        let of = |folder: RepoPath| self.ignore_files.get_or(&folder, || self.read_ignore_files(&folder));
-        path.folder().ancestors().filter_map(of).collect()
+    /// Those of `folder`, or else of the nearest folder above it that has any.
+    fn ignore_files_for(&self, folder: &RepoPath) -> Option<Arc<IgnoreFiles>> {
+        let mut unknown = Vec::new();
+        let mut nearest = None;
+        for above in folder.ancestors() {
+            if let Some(known) = self.ignore_files.get(&above) {
+                nearest = known;
+                break;
+            }
+            unknown.push(above);
+        }
+        unknown.iter().rev().fold(nearest, |above, folder| {
+            self.ignore_files.get_or(folder, || self.read_ignore_files(folder, above.as_ref()).or(above))
+        })
     }
 
     /// `None` if the folder changes nothing about what is hidden.
-    fn read_ignore_files(&self, folder: &RepoPath) -> Option<Arc<IgnoreFiles>> {
+    fn read_ignore_files(&self, folder: &RepoPath, above: Option<&Arc<IgnoreFiles>>) -> Option<Arc<IgnoreFiles>> {
         let is_scanned = self.tops.iter().any(|top| folder.is_within(top));
         if !is_scanned || self.resolve(folder) != (Found::Folder, folder.clone()) {
             return None;
@@ -134,14 +151,20 @@ impl Repo {
         let is_top_of_checkout = listing.is_top_of_checkout();
         (gitignore.is_some() || dot_ignore.is_some() || is_top_of_checkout).then(|| {
             let gitignore = gitignore.unwrap_or_default();
-            Arc::new(IgnoreFiles { folder: folder.clone(), gitignore, dot_ignore, is_top_of_checkout })
+            Arc::new(IgnoreFiles {
+                folder: folder.clone(),
+                gitignore,
+                dot_ignore,
+                is_top_of_checkout,
+                above: above.cloned(),
+            })
         })
     }
 }
 
 impl IgnoreFiles {
-    fn dot_ignore_verdict(&self, below: &RepoPath, is_folder: bool) -> Option<Verdict> {
-        match self.dot_ignore.as_ref()?.matched(below.as_str(), is_folder) {
+    fn dot_ignore_verdict(&self, below: &str, is_folder: bool) -> Option<Verdict> {
+        match self.dot_ignore.as_ref()?.matched(below, is_folder) {
             Match::None => None,
             Match::Ignore(_) => Some(Verdict::Ignore),
             Match::Whitelist(_) => Some(Verdict::Keep),

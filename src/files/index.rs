@@ -16,6 +16,7 @@ use gix::bstr::ByteSlice;
 use gix::index::entry::{Flags, Mode};
 use gix::index::{Entry, State, decode};
 
+use super::path::name_bytes;
 use super::{Repo, RepoPath};
 
 /// In bytes, for the file and for each allocation. It is enough for about five million files.
@@ -50,7 +51,7 @@ impl Repo {
         let top = self.top_of(&path.folder());
         let index = self.indexes.get_or(&top, || Arc::new(Index::of_checkout(&self.native(&top))));
         let Index::Read(state) = &*index else { return None };
-        ask(state, &path.relative_to(&top)?.to_bytes())
+        ask(state, &name_bytes(path.below(&top)?))
     }
 
     /// Each checkout whose index was needed so far and could not be read, with the cause.
@@ -104,7 +105,7 @@ impl Index {
     /// Whether a sparse checkout skips `path`. A sparse index lists a skipped folder as one entry.
     pub fn is_skipped(&self, path: &RepoPath) -> bool {
         let Self::Read(state) = self else { return false };
-        let folders = path.folder().ancestors().map(|folder| [folder.to_bytes(), b"/".to_vec()].concat());
+        let folders = path.folder().ancestors().map(|folder| [&*folder.to_bytes(), b"/"].concat().into());
         let mut entries = std::iter::once(path.to_bytes()).chain(folders).filter_map(|name| entry_of(state, &name));
         entries.any(|entry| entry.flags.contains(Flags::SKIP_WORKTREE))
     }

@@ -7,6 +7,7 @@ mod git;
 mod gitignore;
 mod index;
 mod interrupts;
+mod kept;
 mod lines;
 mod listing;
 mod mode;

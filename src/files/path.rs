@@ -1,67 +1,91 @@
 //! Paths inside a repository, spelt the same on every system.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::ffi::{OsStr, OsString};
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
+
+use ecow::EcoString;
 
 /// A byte of a name that is not UTF-8 is kept as this private-use code point plus the byte.
 const RAW_BYTE: u32 = 0x10_FE00;
 
 /// A path from the repository root: `/` between segments, no `.` or `..`, empty for the root.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct RepoPath(String);
+///
+/// Copies and the folders above a path share its text, since a run makes millions of them.
+#[derive(Clone, Default)]
+pub struct RepoPath {
+    shared: EcoString,
+    /// How much of `shared` is this path.
+    length: usize,
+    /// Where its last segment starts. The walk asks every kind about every file's name.
+    name_start: usize,
+}
 
 impl RepoPath {
     pub fn root() -> Self {
         Self::default()
     }
 
+    fn new(text: impl Into<EcoString>) -> Self {
+        let shared = text.into();
+        let length = shared.len();
+        Self::start_of(shared, length)
+    }
+
+    fn start_of(shared: EcoString, length: usize) -> Self {
+        let name_start = shared[..length].bytes().rposition(|byte| byte == b'/').map_or(0, |slash| slash + 1);
+        Self { shared, length, name_start }
+    }
+
     /// `relative` is a normal path from the root, as a directory walk yields it.
     pub fn from_native(relative: &Path) -> Self {
         match relative.to_str() {
-            Some(text) if cfg!(unix) && text.is_ascii() => Self(text.to_owned()),
-            _ => Self(relative.iter().map(encode_name).collect::<Vec<_>>().join("/")),
+            Some(text) if cfg!(unix) && text.is_ascii() => Self::new(text),
+            _ => Self::new(relative.iter().map(encode_name).collect::<Vec<_>>().join("/")),
         }
     }
 
     pub fn to_native(&self) -> PathBuf {
-        if cfg!(unix) && self.0.is_ascii() {
-            return PathBuf::from(&self.0);
+        if cfg!(unix) && self.as_str().is_ascii() {
+            return PathBuf::from(self.as_str());
         }
         self.segments().map(native_name).collect()
     }
 
     pub fn as_str(&self) -> &str {
-        &self.0
+        &self.shared[..self.length]
     }
 
     /// The path as the file system spells it.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        name_bytes(&self.0)
+    pub fn to_bytes(&self) -> Cow<'_, [u8]> {
+        name_bytes(self.as_str())
     }
 
     pub fn is_root(&self) -> bool {
-        self.0.is_empty()
+        self.length == 0
     }
 
     pub fn segments(&self) -> impl DoubleEndedIterator<Item = &str> {
-        self.0.split('/').filter(|segment| !segment.is_empty())
+        self.as_str().split('/').filter(|segment| !segment.is_empty())
     }
 
     /// The last segment.
     pub fn name(&self) -> &str {
-        split_at_last(&self.0, b'/').map_or(&self.0, |(_, name)| name)
+        &self.shared[self.name_start..self.length]
     }
 
     /// What follows the last dot of the name, unless that dot begins it.
     pub fn extension(&self) -> Option<&str> {
-        let (stem, extension) = split_at_last(self.name(), b'.')?;
-        (!stem.is_empty()).then_some(extension)
+        let name = self.name();
+        name.bytes().rposition(|byte| byte == b'.').filter(|&dot| dot > 0).map(|dot| &name[dot + 1..])
     }
 
     /// The folder that holds this path. The root is its own folder.
     pub fn folder(&self) -> Self {
-        Self(split_at_last(&self.0, b'/').map_or("", |(folder, _)| folder).to_owned())
+        Self::start_of(self.shared.clone(), self.name_start.saturating_sub(1))
     }
 
     /// This path, then each folder above it, ending with the root.
@@ -71,7 +95,13 @@ impl RepoPath {
 
     /// Appends a path that is known to be normal. For text from a scanned file, use [`Self::join`].
     pub fn child(&self, name: &str) -> Self {
-        if self.is_root() { Self(name.to_owned()) } else { Self([&self.0, "/", name].concat()) }
+        let mut text = EcoString::with_capacity(self.length + 1 + name.len());
+        if !self.is_root() {
+            text.push_str(self.as_str());
+            text.push('/');
+        }
+        text.push_str(name);
+        Self::new(text)
     }
 
     /// Appends `relative` by its text alone. `None` if it is absolute or climbs above the root.
@@ -87,20 +117,15 @@ impl RepoPath {
                 name => segments.push(name),
             }
         }
-        Some(Self(segments.join("/")))
+        Some(Self::new(segments.join("/")))
     }
 
     /// The part below `folder`: empty for the folder itself, `None` for a path elsewhere.
     pub fn below(&self, folder: &Self) -> Option<&str> {
-        match self.0.strip_prefix(&folder.0)? {
+        match self.as_str().strip_prefix(folder.as_str())? {
             rest if folder.is_root() || rest.is_empty() => Some(rest),
             rest => rest.strip_prefix('/'),
         }
-    }
-
-    /// The same as [`Self::below`], as a path whose root is `folder`.
-    pub(super) fn relative_to(&self, folder: &Self) -> Option<Self> {
-        self.below(folder).map(|below| Self(below.to_owned()))
     }
 
     pub fn is_within(&self, folder: &Self) -> bool {
@@ -108,17 +133,42 @@ impl RepoPath {
     }
 }
 
+impl PartialEq for RepoPath {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_str() == other.as_str()
+    }
+}
+
+impl Eq for RepoPath {}
+
+impl Ord for RepoPath {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.as_str().cmp(other.as_str())
+    }
+}
+
+impl PartialOrd for RepoPath {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for RepoPath {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.as_str().hash(state);
+    }
+}
+
+impl fmt::Debug for RepoPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_str().fmt(f)
+    }
+}
+
 impl fmt::Display for RepoPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_root() { f.write_str(".") } else { f.write_str(&String::from_utf8_lossy(&self.to_bytes())) }
     }
-}
-
-/// `str::rsplit_once` for an ASCII character. The walk asks every kind about every file's name, and
-/// for so short a text this is several times as fast.
-fn split_at_last(text: &str, separator: u8) -> Option<(&str, &str)> {
-    let at = text.bytes().rposition(|byte| byte == separator)?;
-    Some((&text[..at], &text[at + 1..]))
 }
 
 /// Whether a written path is absolute on any system: `/x`, `\x`, `C:\x` or `C:/x`.
@@ -157,9 +207,9 @@ fn raw_byte(c: char) -> Option<u8> {
     u8::try_from(u32::from(c).checked_sub(RAW_BYTE)?).ok().filter(|byte| !byte.is_ascii())
 }
 
-fn name_bytes(text: &str) -> Vec<u8> {
+pub(super) fn name_bytes(text: &str) -> Cow<'_, [u8]> {
     if text.is_ascii() {
-        return text.as_bytes().to_vec();
+        return text.as_bytes().into();
     }
     let mut bytes = Vec::with_capacity(text.len());
     for c in text.chars() {
@@ -168,12 +218,12 @@ fn name_bytes(text: &str) -> Vec<u8> {
             None => bytes.extend(c.encode_utf8(&mut [0; 4]).bytes()),
         }
     }
-    bytes
+    bytes.into()
 }
 
 #[cfg(unix)]
 pub(super) fn native_name(name: &str) -> OsString {
-    std::os::unix::ffi::OsStringExt::from_vec(name_bytes(name))
+    std::os::unix::ffi::OsStringExt::from_vec(name_bytes(name).into_owned())
 }
 
 #[cfg(not(unix))]

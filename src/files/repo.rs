@@ -3,16 +3,18 @@
 //! Paths are resolved against cached folder listings, not by the system. So a link is judged before
 //! it is followed, and letter case counts on macOS and Windows as it does on Linux.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::hash::Hash;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
 
+use foldhash::HashMap;
+
 use super::disk::Disk;
 use super::gitignore::{IgnoreFiles, Visibility};
 use super::index::Index;
+use super::kept::KeptTexts;
 use super::listing::{EntryType, Listing};
 use super::path::encode_name;
 use super::store::Store;
@@ -64,7 +66,12 @@ impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
     }
 
     pub fn get(&self, key: &K) -> Option<V> {
-        self.0.read().unwrap_or_else(PoisonError::into_inner).get(key).cloned()
+        self.peek(key, V::clone)
+    }
+
+    /// What `look` makes of the value, which is not copied.
+    fn peek<T>(&self, key: &K, look: impl FnOnce(&V) -> T) -> Option<T> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).get(key).map(look)
     }
 
     pub fn get_or(&self, key: &K, make: impl FnOnce() -> V) -> V {
@@ -91,7 +98,9 @@ pub struct Repo {
     pub(super) tops: Vec<RepoPath>,
     /// Content that stands in for what is on disk: unsaved buffers, and fixes not yet written.
     overlay: HashMap<RepoPath, Vec<u8>>,
+    kept: KeptTexts,
     listings: Cache<RepoPath, Arc<Listing>>,
+    /// For each folder, the nearest ones in it or above it.
     pub(super) ignore_files: Cache<RepoPath, Option<Arc<IgnoreFiles>>>,
     /// Another version of the repository, whose `.ignore` files stand in for this one's.
     pub(super) dot_ignores_from: Option<Box<Self>>,
@@ -102,7 +111,7 @@ pub struct Repo {
 
 impl Repo {
     pub(super) fn new(root: PathBuf, tops: Vec<RepoPath>) -> Self {
-        Self::with_store(Arc::new(Disk { root: root.clone() }), root, tops)
+        Self::with_store(Arc::new(Disk::at(&root)), root, tops)
     }
 
     pub(super) fn with_store(store: Arc<dyn Store>, root: PathBuf, tops: Vec<RepoPath>) -> Self {
@@ -110,7 +119,8 @@ impl Repo {
             root,
             store,
             tops,
-            overlay: HashMap::new(),
+            overlay: HashMap::default(),
+            kept: KeptTexts::default(),
             listings: Cache::new(),
             ignore_files: Cache::new(),
             folder_visibility: Cache::new(),
@@ -177,7 +187,7 @@ impl Repo {
             return None;
         }
         let folder = path.folder();
-        match self.listings.get(&folder)?.entry_type(name) {
+        match self.listings.peek(&folder, |listing| listing.entry_type(name))? {
             None => Some((Found::Missing, folder)),
             Some(EntryType::File) => Some((Found::File, path.clone())),
             Some(EntryType::Folder) => Some((Found::Folder, path.clone())),
@@ -235,6 +245,13 @@ impl Repo {
 
     /// The same as [`Self::list`], with the type of each entry.
     pub fn open_folder(&self, folder: &RepoPath) -> Arc<Listing> {
+        // Only real folders have a listing, so this one needs no resolving.
+        if self.tops.iter().any(|top| folder.is_within(top))
+            && !self.overlay.contains_key(folder)
+            && let Some(listing) = self.listings.get(folder)
+        {
+            return listing;
+        }
         match self.resolve(folder) {
             (Found::Folder, real) => self.listing(&real),
             _ => Arc::default(),
@@ -288,6 +305,9 @@ impl Repo {
 
     /// The size in bytes of the file that `path` leads to.
     pub fn size(&self, path: &RepoPath) -> Option<u64> {
+        if let Some(kept) = self.kept_text(path) {
+            return Some(kept.text.len() as u64);
+        }
         let (Found::File, real) = self.resolve(path) else { return None };
         match self.overlay.get(&real) {
             Some(content) => Some(content.len() as u64),
@@ -296,7 +316,22 @@ impl Repo {
     }
 
     pub fn read(&self, path: &RepoPath, limit: u64) -> Result<Arc<Source>, ReadError> {
-        Ok(Arc::new(Source::decode(path.clone(), self.read_bytes(path, limit)?)))
+        if let Some(kept) = self.kept_text(path).filter(|kept| kept.text.len() as u64 <= limit) {
+            return Ok(kept);
+        }
+        let source = Arc::new(Source::decode(path.clone(), self.read_bytes(path, limit)?));
+        self.kept.offer(&source);
+        Ok(source)
+    }
+
+    /// While `scan` runs, [`Self::read`] keeps what it has read, up to a budget.
+    pub fn keeping_texts<T>(&self, scan: impl FnOnce() -> T) -> T {
+        self.kept.during(scan)
+    }
+
+    /// The file, if it has been read in this scan and is still in memory.
+    pub fn kept_text(&self, path: &RepoPath) -> Option<Arc<Source>> {
+        self.kept.get(path)
     }
 
     pub fn read_bytes(&self, path: &RepoPath, limit: u64) -> Result<Vec<u8>, ReadError> {

@@ -96,7 +96,19 @@ impl Source {
 
     /// The line that holds `offset`, without its line end.
     pub fn line_at(&self, offset: usize) -> Span {
-        self.line(self.index().line(offset))
+        self.short_line_at(offset).unwrap_or_else(|| self.line(self.index().line(offset)))
+    }
+
+    /// Most files need only a line or two, and finding those is faster than indexing them all.
+    fn short_line_at(&self, offset: usize) -> Option<Span> {
+        const REACH: usize = 2048;
+        let (before, after) = self.text.as_bytes().split_at_checked(offset)?;
+        let from = offset.saturating_sub(REACH);
+        let start =
+            memchr::memrchr2(b'\n', b'\r', &before[from..]).map(|at| from + at + 1).or((from == 0).then_some(0))?;
+        let end = offset + memchr::memchr2(b'\n', b'\r', &after[..after.len().min(REACH)])?;
+        let is_inside_line_end = before.ends_with(b"\r") && after.starts_with(b"\n");
+        (!is_inside_line_end).then(|| (start..end).into())
     }
 
     /// Each line without its line end, and where it stands.
@@ -196,6 +208,14 @@ mod tests {
         assert!(is_binary(b"\x89PNG\r\n\x1A\n\0"));
         for text in [&b"\xFF\xFEa\0"[..], b"a\0b", b"ab\0\xC3", b"a\xE9b"] {
             assert!(!is_binary(text), "{text:?}");
+        }
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn a_line_is_the_same_with_and_without_the_index(text in "[aé\r\n]{0,12}", offset in 0..30_usize) {
+            let source = Source::decode(RepoPath::root(), text.into());
+            assert_eq!(source.line_at(offset), source.line(source.index().line(offset)));
         }
     }
 

@@ -118,12 +118,8 @@ impl ScanJob {
         is_known_clean: FileTest<'_>,
         progress: &Progress,
     ) -> ScanResult {
-        scan(
-            picks,
-            &self.selection,
-            Resources { repo, progress, use_cache: self.use_cache, hosts: &self.hosts },
-            is_known_clean,
-        )
+        let resources = Resources { repo, progress, use_cache: self.use_cache, hosts: &self.hosts };
+        repo.keeping_texts(|| scan(picks, &self.selection, resources, is_known_clean))
     }
 
     /// Where the config is or would be, unless `--config` names one outside the repository.

@@ -1,12 +1,12 @@
 //! The files of one commit.
 
-use std::collections::HashMap;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use anyhow::{Result, anyhow};
+use foldhash::HashMap;
 use gix::ObjectId;
 use gix::objs::TreeRefIter;
 use gix::objs::tree::EntryKind;
@@ -57,7 +57,7 @@ impl GitTree {
         Self {
             objects,
             top,
-            disk: Disk { root: checkout.join(root_from_top.to_native()) },
+            disk: Disk::at(&checkout.join(root_from_top.to_native())),
             root_from_top,
             index: Index::of_checkout(checkout),
             folders: Cache::new(),
@@ -76,13 +76,13 @@ impl GitTree {
     }
 
     pub fn item(&self, path: &RepoPath) -> io::Result<Item> {
+        let from_top = self.path_from_top(path);
+        let steps: Vec<RepoPath> = from_top.ancestors().filter(|step| !step.is_root()).collect();
         let mut item = Item::Folder(self.top);
-        let mut here = RepoPath::root();
-        for name in self.root_from_top.segments().chain(path.segments()) {
+        for step in steps.iter().rev() {
             let Item::Folder(id) = item else { return Err(ErrorKind::NotFound.into()) };
-            item = *self.folder(id, &here)?.get(name).ok_or(ErrorKind::NotFound)?;
-            here = here.child(name);
-            if matches!(item, Item::Submodule(commit) if self.index.id_of(&here) == Some(commit)) {
+            item = *self.folder(id, &step.folder())?.get(step.name()).ok_or(ErrorKind::NotFound)?;
+            if matches!(item, Item::Submodule(commit) if self.index.id_of(step) == Some(commit)) {
                 return Ok(Item::OnDisk);
             }
         }
@@ -185,7 +185,7 @@ impl Item {
 }
 
 fn parse_folder(bytes: &[u8]) -> Result<Folder> {
-    let mut folder = Folder::new();
+    let mut folder = Folder::default();
     for entry in TreeRefIter::from_bytes(bytes, gix::hash::Kind::Sha1) {
         let entry = entry.map_err(|_| anyhow!("its tree is damaged; `git fsck` says where"))?;
         let (name, id) = (encode_bytes(entry.filename), entry.oid.to_owned());
