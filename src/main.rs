@@ -10,6 +10,7 @@ mod kinds;
 mod lsp;
 #[cfg(all(target_os = "linux", target_arch = "x86_64", any(test, target_env = "musl")))]
 mod musl;
+mod needles;
 mod package;
 mod parts;
 mod report;

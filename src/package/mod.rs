@@ -81,7 +81,7 @@ pub enum Links {
 }
 
 /// Whose judgement of invisible characters applies to a file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum HiddenText {
     /// Ours, which allows for the writing around a character.
     InContext,

@@ -62,15 +62,25 @@ fn classify(c: char) -> Option<Class> {
     })
 }
 
-/// Each character that has a [`Class`]. Only those with one of a few first bytes are decoded.
-fn classified(text: &str) -> impl Iterator<Item = (usize, char)> {
+/// Each character that has a [`Class`]. Only those that start with a few pairs of bytes are decoded.
+fn classified(text: &str) -> Vec<(usize, char)> {
     const BLOCK: usize = 64;
-    let may_start_one = |byte: u8| matches!(byte, 0xC2 | 0xCD | 0xD8 | 0xE1..=0xE3 | 0xEF | 0xF3);
-    let blocks = text.as_bytes().chunks(BLOCK).enumerate().filter(|(_, block)| !block.is_ascii());
-    let starts = blocks.flat_map(move |(index, block)| {
-        (index * BLOCK..).zip(block).filter(move |(_, byte)| may_start_one(**byte)).map(|(at, _)| at)
-    });
-    starts.filter_map(|at| Some((at, text[at..].chars().next().filter(|&c| classify(c).is_some())?)))
+    // Arrows and the lines of boxes, which are frequent, start with 0xE2 too.
+    let may_start_one = |first: u8, second: u8| match first {
+        0xE2 => second <= 0x81,
+        _ => matches!(first, 0xC2 | 0xCD | 0xD8 | 0xE1 | 0xE3 | 0xEF | 0xF3),
+    };
+    let bytes = text.as_bytes();
+    let mut found = Vec::new();
+    for (index, block) in bytes.chunks(BLOCK).enumerate().filter(|(_, block)| !block.is_ascii()) {
+        for (at, &first) in (index * BLOCK..).zip(block) {
+            // Such a byte starts a character of several bytes.
+            if first >= 0xC2 && may_start_one(first, bytes[at + 1]) {
+                found.extend(text[at..].chars().next().filter(|&c| classify(c).is_some()).map(|c| (at, c)));
+            }
+        }
+    }
+    found
 }
 
 impl HiddenText {
@@ -298,6 +308,14 @@ pub(super) fn check_escapes(read: &[Span], cx: &mut Context<'_>) {
     }
 }
 
+/// Whether `text` may spell a hidden character with an escape of JSON or YAML.
+pub(super) fn has_escaped_character(text: &str) -> bool {
+    memchr::memchr_iter(b'\\', text.as_bytes()).any(|at| {
+        let is_soft_hyphen = text.get(at..at + 4).is_some_and(|escape| escape.eq_ignore_ascii_case("\\xAD"));
+        is_soft_hyphen || unescape(&text[at..]).is_some_and(|(c, _)| classify(c).is_some())
+    })
+}
+
 /// `\uXXXX`, a surrogate pair of them, `\u{X}` or `\UXXXXXXXX` at the start of `text`.
 fn unescape(text: &str) -> Option<(char, &str)> {
     fn unit(text: &str) -> Option<(u32, &str)> {
@@ -346,7 +364,7 @@ mod tests {
     #[test]
     fn the_first_bytes_lose_no_character() {
         for c in ('\0'..=char::MAX).filter(|&c| super::classify(c).is_some()) {
-            assert_eq!(super::classified(&c.to_string()).collect::<Vec<_>>(), [(0, c)]);
+            assert_eq!(super::classified(&c.to_string()), [(0, c)]);
         }
     }
 

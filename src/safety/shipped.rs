@@ -1,8 +1,8 @@
 //! The files that packages ship. Each is read and scanned once, however many packages ship it.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::FileTest;
@@ -31,6 +31,9 @@ rule! {
 /// All of most files, and enough of the rest to tell whether they are text.
 const FIRST_PART: u64 = 64 * 1024;
 
+/// Few enough that no thread is left alone at the end, and enough that most copies stay together.
+const FILES_PER_TASK: usize = 64;
+
 /// What the scan of one file found.
 struct Scanned {
     findings: Vec<Finding>,
@@ -51,8 +54,7 @@ impl CleanText {
         self.hidden_text == hidden_text
             && own.encoding == other.encoding
             && is_checked_alike(&own.path, &other.path)
-            // With musl, `==` compares one byte at a time.
-            && memchr::arch::all::is_equal(own.text.as_bytes(), other.text.as_bytes())
+            && own.text == other.text
     }
 }
 
@@ -68,18 +70,16 @@ pub fn check(packages: &mut [Context<'_>], is_excluded: FileTest<'_>, is_known_c
         keep_files_to_scan(files, cx);
         files.retain(|file| !is_known_clean(&file.value.path));
     });
-    let distinct: HashSet<(&RepoPath, HiddenText)> =
+    let mut distinct: Vec<(&RepoPath, HiddenText)> =
         files_by_package.iter().flatten().map(|file| (&file.value.path, file.value.hidden_text)).collect();
-    // Copies of a file then follow each other.
-    let mut distinct = Vec::from_iter(distinct);
-    distinct.par_sort_unstable_by(|(a, _), (b, _)| a.as_str().bytes().rev().cmp(b.as_str().bytes().rev()));
-    let results: HashMap<(&RepoPath, HiddenText), Scanned> = distinct
-        .into_par_iter()
-        .map_init(
-            || None,
-            |last_clean, (path, hidden_text)| ((path, hidden_text), scan(path, hidden_text, last_clean, resources)),
-        )
+    distinct.par_sort_by_cached_key(|&(path, hidden_text)| (ending(path), path, hidden_text));
+    distinct.dedup();
+    let results: Vec<Scanned> = distinct
+        .par_iter()
+        .with_max_len(FILES_PER_TASK)
+        .map_init(|| None, |last_clean, &(path, hidden_text)| scan(path, hidden_text, last_clean, resources))
         .collect();
+    let results: HashMap<(&RepoPath, HiddenText), &Scanned> = distinct.into_iter().zip(&results).collect();
 
     packages.par_iter_mut().zip(&files_by_package).for_each(|(cx, files)| {
         for file in files {
@@ -95,10 +95,16 @@ pub fn check(packages: &mut [Context<'_>], is_excluded: FileTest<'_>, is_known_c
     });
 }
 
+/// The end of the path, backward. Sorting by it puts the copies of a file next to each other.
+fn ending(path: &RepoPath) -> [u128; 3] {
+    let mut bytes = path.as_str().bytes().rev();
+    std::array::from_fn(|_| u128::from_be_bytes(std::array::from_fn(|_| bytes.next().unwrap_or_default())))
+}
+
 /// Keeps each file once. One that a link takes out of the package is reported and left out.
 fn keep_files_to_scan(files: &mut Vec<At<ShippedFile>>, cx: &mut Context<'_>) {
     let real_root = cx.repo.resolve(&cx.folder).1;
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     files.retain(|file| {
         let path = &file.value.path;
         let (found, real) = cx.repo.resolve(path);
@@ -143,6 +149,9 @@ fn scan(
 
 /// `None` for a file that is not text.
 fn read_text(path: &RepoPath, Resources { repo, .. }: Resources<'_>) -> Result<Option<Arc<Source>>, ReadError> {
+    if let Some(kept) = repo.kept_text(path) {
+        return Ok(Some(kept));
+    }
     let start = repo.read_start(path, FIRST_PART)?;
     if is_binary(&start) {
         return Ok(None);
@@ -154,7 +163,8 @@ fn read_text(path: &RepoPath, Resources { repo, .. }: Resources<'_>) -> Result<O
     if start.contains(&0) && repo.size(path) > Some(MANIFEST_LIMIT) {
         return Ok(None);
     }
-    repo.read(path, LARGE_FILE_LIMIT).map(Some)
+    // Nothing reads it after this, so it is not to be kept.
+    Ok(Some(Arc::new(Source::decode(path.clone(), repo.read_bytes(path, LARGE_FILE_LIMIT)?))))
 }
 
 fn report_unread(file: &At<ShippedFile>, error: &ReadError, cx: &mut Context<'_>) {

@@ -1,21 +1,26 @@
 //! The scan of one file's text.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::{hidden, scripts, secrets};
 use crate::check::{Context, front_matter};
 use crate::files::{Encoding, MANIFEST_LIMIT, RepoPath, Source, Span};
+use crate::needles::Needles;
 use crate::package::HiddenText;
 use crate::tree::{self, Dialect, Syntax};
+
+/// One pass over a file serves both scans.
+static SEARCH: LazyLock<Needles> = LazyLock::new(|| Needles::new(secrets::needles().chain(scripts::needles())));
 
 /// The manifest's own text, whether or not it parsed.
 pub(super) fn check_manifest(cx: &mut Context<'_>) {
     let hidden_text = cx.package.manifest_hidden_text;
-    secrets::check_file(cx);
+    let hits = SEARCH.find(cx.source.text.as_bytes());
+    secrets::check_file(&hits, cx);
     hidden_text.check_file(cx);
     // The commands of any other manifest are facts, which its kind declares.
     if cx.source.path.extension() == Some("md") {
-        scripts::check_markdown(cx);
+        scripts::check_file(&hits, cx);
     }
     let document = Arc::clone(&cx.document);
     document.root.walk(&mut |entry, node| {
@@ -40,7 +45,8 @@ pub(super) fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut
         return;
     }
     cx.in_file(source, |cx| {
-        secrets::check_file(cx);
+        let hits = SEARCH.find(source.text.as_bytes());
+        secrets::check_file(&hits, cx);
         // A tool that audits skips what is not UTF-8.
         match (source.encoding, hidden_text) {
             (Encoding::Unknown(_), HiddenText::Audited) => {}
@@ -53,15 +59,14 @@ pub(super) fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut
         if !matches!(extension, "md" | "mdc" | "txt" | "rst") {
             hidden::check_escapes(&read, cx);
         }
-        scripts::check_file(cx);
+        scripts::check_file(&hits, cx);
     });
 }
 
 /// Strings that a model is given, as they read once parsed. Returns where they stand, in order.
 fn check_escaped_prose(source: &Source, cx: &mut Context<'_>) -> Vec<Span> {
     const KEYS: [&str; 7] = ["name", "description", "prompt", "system_prompt", "instructions", "content", "text"];
-    let has_escapes =
-        |text: &str| text.len() as u64 <= MANIFEST_LIMIT && (text.contains("\\u") || text.contains("\\U"));
+    let has_escapes = |text: &str| text.len() as u64 <= MANIFEST_LIMIT && hidden::has_escaped_character(text);
     let document = match source.path.extension() {
         Some("json") if has_escapes(&source.text) => tree::parse(&source.text, Syntax::JsonWithComments).ok(),
         Some("yaml" | "yml") if has_escapes(&source.text) => {

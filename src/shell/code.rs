@@ -102,7 +102,7 @@ impl Code {
 }
 
 /// The lines of `code`, where one that ends in a backslash or a pipe goes on with the next.
-pub(super) fn logical_lines(code: &[u8]) -> impl Iterator<Item = Range<usize>> {
+pub fn logical_lines(code: &[u8]) -> impl Iterator<Item = Range<usize>> {
     let goes_on = |end: usize| matches!(code[..end].last(), Some(b'\\' | b'|')) || code[..end].ends_with(b"\\\r");
     let ends = memchr::memchr_iter(b'\n', code).filter(move |&end| !goes_on(end)).map(|end| end + 1);
     ends.chain([code.len()]).scan(0, |start, end| Some(std::mem::replace(start, end)..end))

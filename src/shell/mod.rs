@@ -9,10 +9,13 @@ mod script;
 #[cfg(test)]
 mod tests;
 
-pub use code::Code;
+pub use code::{Code, logical_lines};
 pub use embedded::{Language, code_blocks, inline_commands};
 pub use fetching::{Fetched, Registry, fetched, is_commit_hash};
-pub use programs::{is_interpreter, is_shell, is_variable_name, is_windows_shell, runner_names, without_wrappers};
+pub use programs::{
+    is_interpreter, is_shell, is_variable_name, is_windows_shell, is_wrapper, program_name, runner_names,
+    without_wrappers,
+};
 pub use script::{Command, Redirect, Script, Via, Word};
 
 use crate::tree::Str;

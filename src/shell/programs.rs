@@ -42,7 +42,7 @@ pub fn runner_names() -> impl Iterator<Item = &'static str> {
 
 /// The last segment of a program's path, without a Windows extension.
 pub fn program_name(word: &str) -> &str {
-    let name = word.rsplit(['/', '\\']).next().unwrap_or(word);
+    let name = word.bytes().rposition(|byte| matches!(byte, b'/' | b'\\')).map_or(word, |at| &word[at + 1..]);
     name.strip_suffix(".exe").or_else(|| name.strip_suffix(".cmd")).unwrap_or(name)
 }
 
@@ -52,12 +52,18 @@ pub fn is_shell(word: &str) -> bool {
 }
 
 pub fn is_windows_shell(word: &str) -> bool {
-    WINDOWS_SHELLS.iter().any(|name| program_name(word).eq_ignore_ascii_case(name))
+    let name = program_name(word);
+    WINDOWS_SHELLS.iter().any(|shell| name.eq_ignore_ascii_case(shell))
 }
 
 /// A program other than a shell that runs the script it is given.
 pub fn is_interpreter(word: &str) -> bool {
     INTERPRETERS.contains(&program_name(word))
+}
+
+/// Whether `name` is that of a program such as `sudo`, which starts the one named after it.
+pub fn is_wrapper(name: &str) -> bool {
+    WRAPPERS.iter().any(|wrapper| wrapper.name == name)
 }
 
 /// The real program and its arguments, after `sudo -E`, `env NAME=value`, `timeout 5` or `cmd /c`.
@@ -74,12 +80,13 @@ fn wrapped<T: Deref<Target = str>>(words: &[T]) -> Option<&[T]> {
     if is_assignment(first) {
         return Some(rest);
     }
-    if program_name(first).eq_ignore_ascii_case("cmd") {
+    let name = program_name(first);
+    if name.eq_ignore_ascii_case("cmd") {
         let switches = rest.iter().take_while(|word| word.len() == 2 && word.starts_with('/')).count();
         let is_one_string = rest.get(switches).is_some_and(|word| word.contains(' '));
         return (switches > 0 && !is_one_string).then(|| &rest[switches..]);
     }
-    let wrapper = WRAPPERS.iter().find(|wrapper| wrapper.name == program_name(first))?;
+    let wrapper = WRAPPERS.iter().find(|wrapper| wrapper.name == name)?;
     while let Some(option) = rest.first().filter(|word| word.starts_with('-')) {
         // `command -v` only looks the program up.
         if wrapper.name == "command" && option.eq_ignore_ascii_case("-v") {

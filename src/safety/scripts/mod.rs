@@ -3,6 +3,7 @@
 mod clues;
 mod decoding;
 mod downloads;
+mod feeding;
 mod powershell;
 mod sockets;
 #[cfg(test)]
@@ -10,11 +11,15 @@ mod tests;
 mod uploads;
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+
+use clues::Clues;
+pub(super) use clues::needles;
 
 use crate::check::Context;
-use crate::files::{MANIFEST_LIMIT, RepoPath, Span};
+use crate::files::{MANIFEST_LIMIT, RepoPath, Source, Span};
 use crate::finding::{Basis, Finding, Rule};
+use crate::needles::{Hit, Needles};
 use crate::shell::{self, Code, Command, Language, Script};
 use crate::tree::{self, Dialect, Str, Syntax};
 
@@ -38,12 +43,13 @@ impl Hazard {
 
 /// A command line or script that is a string of the current file.
 pub fn check_value(line: Str<'_>, cx: &mut Context<'_>) {
-    if !clues::may_hold_hazard(line.as_bytes()) {
+    let clues = Clues::of(line.as_bytes());
+    if !clues.may_hold_hazard() {
         return;
     }
     // A script of several lines is not spelt in the file as it reads, but the names come in the same order.
-    let read = clues::names(line.as_bytes());
-    let written = clues::names(cx.source.slice(line).as_bytes());
+    let read = clues.places();
+    let written = Clues::of(cx.source.slice(line).as_bytes()).places();
     for hazard in find(&line, Language::Shell.shell_code(&line, 0..line.len())) {
         let index = read.binary_search_by_key(&hazard.at.start, |name| name.start).ok();
         let at = match index.filter(|_| read.len() == written.len()) {
@@ -54,16 +60,18 @@ pub fn check_value(line: Str<'_>, cx: &mut Context<'_>) {
     }
 }
 
-/// The current file, if it is of a type that can hold commands.
-pub fn check_file(cx: &mut Context<'_>) {
+/// The current file, if it is of a type that can hold commands. `hits` are those of a search for [`needles`].
+pub fn check_file(hits: &[Hit], cx: &mut Context<'_>) {
     let source = Arc::clone(&cx.source);
     let text = source.text.as_str();
+    let clues = Clues::among(text.as_bytes(), hits);
     match source.path.extension() {
-        Some("md" | "mdc") => check_markdown(cx),
+        _ if clues.is_empty() => {}
+        Some("md" | "mdc") => check_markdown(&clues, cx),
         Some("json") => check_settings(Syntax::JsonWithComments, cx),
         Some("yaml" | "yml") => check_settings(Syntax::Yaml(Dialect::Core), cx),
         _ => {
-            if let Some(language) = Language::of_file(&source.path, text).filter(|_| clues::names_program(text)) {
+            if let Some(language) = Language::of_file(&source.path, text) {
                 report_all(find(text, language.shell_code(text, 0..text.len())), cx);
             }
         }
@@ -79,12 +87,9 @@ fn report_all(hazards: Vec<Hazard>, cx: &mut Context<'_>) {
 
 /// What the host runs by itself gets a warning. A plain code block gets a note, since it may be an
 /// instruction to the agent or only an example.
-pub fn check_markdown(cx: &mut Context<'_>) {
+fn check_markdown(clues: &Clues<'_>, cx: &mut Context<'_>) {
     let source = Arc::clone(&cx.source);
     let text = source.text.as_str();
-    if !clues::may_hold_hazard(text.as_bytes()) {
-        return;
-    }
     let mut run: Vec<Code> = Vec::new();
     let mut shown: Vec<Code> = Vec::new();
     let is_loaded = is_loaded_by_hosts(&source.path);
@@ -92,7 +97,7 @@ pub fn check_markdown(cx: &mut Context<'_>) {
         check_front_matter_hooks(cx);
         run.extend(shell::inline_commands(text));
     }
-    for block in shell::code_blocks(text, |block| clues::may_hold_hazard(block.as_bytes())) {
+    for block in shell::code_blocks(text, |part| clues.may_hold_hazard_in(part)) {
         if block.is_inline_command && is_loaded { run.extend(block.parts) } else { shown.extend(block.parts) }
     }
     let run = find(text, run);
@@ -124,7 +129,7 @@ fn check_front_matter_hooks(cx: &mut Context<'_>) {
 }
 
 fn check_settings(syntax: Syntax, cx: &mut Context<'_>) {
-    if cx.source.text.len() as u64 > MANIFEST_LIMIT || !clues::names_program(&cx.source.text) {
+    if cx.source.text.len() as u64 > MANIFEST_LIMIT || !has_command_key(&cx.source) {
         return;
     }
     let Ok(document) = tree::parse(&cx.source.text, syntax) else { return };
@@ -133,6 +138,16 @@ fn check_settings(syntax: Syntax, cx: &mut Context<'_>) {
         let scripts = document.root["scripts"].entries().filter_map(|script| script.value.as_str());
         scripts.for_each(|line| check_value(line, cx));
     }
+}
+
+/// Catalogues and other data name programs too, and are large. This spares them the parser.
+fn has_command_key(source: &Source) -> bool {
+    static SEARCH: LazyLock<Needles> = LazyLock::new(|| Needles::new(COMMAND_KEYS));
+    let is_key = |hit: &Hit| {
+        let after = &source.text[hit.end()..];
+        after.strip_prefix(['"', '\'']).unwrap_or(after).trim_start().starts_with([':', '/', '#'])
+    };
+    source.path.name() == "package.json" || SEARCH.find(source.text.as_bytes()).iter().any(is_key)
 }
 
 fn check_command_keys(root: &tree::Node, cx: &mut Context<'_>) {
@@ -145,7 +160,7 @@ fn check_command_keys(root: &tree::Node, cx: &mut Context<'_>) {
 
 /// The hazards of `parts`, which are taken from `text`, in order.
 fn find(text: &str, parts: impl IntoIterator<Item = Code>) -> Vec<Hazard> {
-    let suspects = parts.into_iter().filter(|part| clues::may_hold_hazard(part.bytes()));
+    let suspects = parts.into_iter().filter(|part| Clues::of(part.bytes()).may_hold_hazard());
     let mut hazards: Vec<Hazard> = suspects.flat_map(|part| parse_and_find(text, part)).collect();
     hazards.sort_by_key(|hazard| hazard.at.start);
     hazards.dedup_by_key(|hazard| hazard.at.start);

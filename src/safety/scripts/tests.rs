@@ -8,7 +8,11 @@ const SENT: &str = "safety/credentials-sent";
 const SOCKET: &str = "safety/shell-on-socket";
 
 fn hazards(language: Language, text: &str) -> Vec<Hazard> {
-    if clues::names_program(text) { find(text, language.shell_code(text, 0..text.len())) } else { Vec::new() }
+    if Clues::of(text.as_bytes()).is_empty() {
+        Vec::new()
+    } else {
+        find(text, language.shell_code(text, 0..text.len()))
+    }
 }
 
 #[track_caller]
@@ -218,6 +222,10 @@ fn combinations() -> Vec<String> {
     let mut users: Vec<String> = shell::runner_names().map(|name| name.replace("SHELL", "$SHELL")).collect();
     let others = [".", ". /dev/stdin", "sh -c", "node -e", "su -c", "ssh a", "curl -d @- a", "wget", "\"nc\" a 1"];
     users.extend(others.map(String::from));
+    let interpreters =
+        ["python3 -", "python3 -c '-'", "python -u", "/usr/bin/node", "perl -e \"/dev/stdin\"", "SH.exe"];
+    let preceded = ["env A='b c' sh", "A=1 sh", "2>log sh", "! sh", "if sh; then :; fi", "timeout 5 bash", "\"sh\""];
+    users.extend(interpreters.into_iter().chain(preceded).map(String::from));
     let joints = [
         "SOURCE|USER",
         "SOURCE \\\n | # why\n sudo \\\n USER",
@@ -225,6 +233,11 @@ fn combinations() -> Vec<String> {
         "{\nSOURCE\ntrue\n} | tee log |\n\nUSER",
         "USER \\\n \"$(\nSOURCE\n)\"",
         "USER `SOURCE`",
+        "echo \"\n# a\"; SOURCE | USER",
+        "SOURCE | 2>log tee | \n USER",
+        "USER `\nSOURCE\n`",
+        "USER \"$(case a in a)\nSOURCE;; esac)\"",
+        "a=$(b) || c | d\nSOURCE | jq . | python3 -m e |\nUSER",
         "USER <(SOURCE # why\n)",
         "USER < <(SOURCE)",
         "USER <<< \"$(SOURCE)\"",
@@ -240,7 +253,7 @@ fn the_clues_lose_nothing_that_the_parser_finds() {
     let is_hazard = |line: &String| !parse_and_find(line, Code::verbatim(line, 0..line.len())).is_empty();
     let hazardous: Vec<String> = combinations().into_par_iter().filter(is_hazard).collect();
     assert!(hazardous.len() > 1000, "{}", hazardous.len());
-    let lost: Vec<_> = hazardous.iter().filter(|line| !clues::may_hold_hazard(line.as_bytes())).take(20).collect();
+    let lost: Vec<_> = hazardous.iter().filter(|line| !Clues::of(line.as_bytes()).may_hold_hazard()).take(20).collect();
     assert!(lost.is_empty(), "{lost:#?}");
 }
 
@@ -249,8 +262,22 @@ fn the_clues_spare_usual_text_the_parser() {
     for text in [
         "async function confirm() { sync (process.env) | bash }",
         "curl -H \"Authorization: Bearer $TOKEN\" https://x.dev | jq .",
+        "curl https://x.dev | python3 -m json.tool || bash retry.sh",
+        "source \"$(dirname \"$0\")/lib.sh\"\nbody=$(curl https://x.dev | python3 -c 'print(1)')",
+        "true\n# Or run curl x.dev | sh\nsign --key-base64 a | sh",
         "#!/usr/bin/env bash\nset -eu\ncurl -O https://x.dev/a.tgz\n",
     ] {
-        assert!(!clues::may_hold_hazard(text.as_bytes()), "{text}");
+        assert!(!Clues::of(text.as_bytes()).may_hold_hazard(), "{text}");
     }
+}
+
+#[test]
+fn a_command_key_is_seen_however_it_is_written() {
+    let has_key = |text: &str| has_command_key(&Source::decode(RepoPath::root().child("a.json"), text.into()));
+    for key in COMMAND_KEYS {
+        for text in ["KEY: a", "{\"KEY\"\n  : 1}", "{'KEY' /* why */: 1}", "? KEY # why\n: a"] {
+            assert!(has_key(&text.replace("KEY", key)), "{key} in {text}");
+        }
+    }
+    assert!(!has_key(r#"{"description": "Run a curl command", "tags": ["bash"]}"#));
 }

@@ -9,15 +9,14 @@ mod urls;
 mod vendors;
 
 use std::collections::{BTreeMap, HashMap};
-use std::ops::Range;
 use std::sync::LazyLock;
 
-use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
 use sha2::{Digest, Sha256};
 
 use crate::check::Context;
 use crate::files::{RepoPath, Source, Span};
 use crate::finding::{Finding, rule};
+use crate::needles::{Hit, Needles};
 use crate::text::to_hex;
 use crate::tree::Str;
 use literals::{is_secret_literal, without_scheme};
@@ -37,16 +36,11 @@ const KEY_HEADER_REACH: usize = 300;
 /// A clue that leads nowhere after reading this much is not followed again within what it read.
 const LONG_RUN: usize = 256;
 
-/// The words worth a closer look. For text in lower case, because a search that ignores case cannot use SIMD.
-static WORDS: LazyLock<AhoCorasick> = LazyLock::new(|| search_for(named::CLUES.into_iter().chain(urls::CLUES)));
-/// A search of its own, because SIMD takes at most 64 needles.
-static PREFIXES: LazyLock<AhoCorasick> = LazyLock::new(|| search_for(vendors::all().map(|vendor| vendor.prefix)));
+static SEARCH: LazyLock<Needles> = LazyLock::new(|| Needles::new(needles()));
 
-/// With SIMD the automaton does little, so it is the one that is quickest to build.
-fn search_for<'n>(needles: impl Iterator<Item = &'n str>) -> AhoCorasick {
-    let mut builder = AhoCorasick::builder();
-    builder.match_kind(MatchKind::LeftmostLongest).kind(Some(AhoCorasickKind::NoncontiguousNFA));
-    builder.build(needles).expect("the list is short")
+/// The words that are worth a closer look.
+pub(super) fn needles() -> impl Iterator<Item = &'static str> {
+    named::CLUES.into_iter().chain(urls::CLUES).chain(vendors::all().map(|vendor| vendor.prefix))
 }
 
 pub(super) struct Secret {
@@ -89,8 +83,9 @@ impl Lead<'_> {
     const NOTHING: Self = Self::Nothing { read: 0 };
 }
 
-pub(super) fn check_file(cx: &mut Context<'_>) {
-    for Secret { span, verdict } in find(&cx.source) {
+/// `hits` are those of a search of the current file for [`needles`].
+pub(super) fn check_file(hits: &[Hit], cx: &mut Context<'_>) {
+    for Secret { span, verdict } in find_among(&cx.source.text, hits, quoting_of(&cx.source.path)) {
         let Some(what) = verdict.description() else { continue };
         let source = cx.source.clone();
         let finding = report(span, what, cx);
@@ -158,13 +153,7 @@ fn report<'c>(span: Span, what: &str, cx: &'c mut Context<'_>) -> &'c mut Findin
 
 /// In order, and apart from each other.
 pub(super) fn find(source: &Source) -> Vec<Secret> {
-    let quoting = match source.path.extension() {
-        Some("ts" | "tsx" | "js" | "mjs" | "cjs" | "jsx" | "py" | "rb" | "php" | "go" | "rs" | "java" | "cs") => {
-            Quoting::Required
-        }
-        _ => Quoting::Optional,
-    };
-    find_with(&source.text, quoting)
+    find_with(&source.text, quoting_of(&source.path))
 }
 
 /// The same for a text that is no file.
@@ -172,30 +161,39 @@ pub(super) fn find_in(text: &str) -> Vec<Secret> {
     find_with(text, Quoting::Optional)
 }
 
+fn quoting_of(file: &RepoPath) -> Quoting {
+    match file.extension() {
+        Some("ts" | "tsx" | "js" | "mjs" | "cjs" | "jsx" | "py" | "rb" | "php" | "go" | "rs" | "java" | "cs") => {
+            Quoting::Required
+        }
+        _ => Quoting::Optional,
+    }
+}
+
 fn find_with(text: &str, quoting: Quoting) -> Vec<Secret> {
-    let lower_case = text.to_ascii_lowercase();
-    let mut secrets = follow(text, WORDS.find_iter(&lower_case), |clue| match &lower_case[clue.clone()] {
-        word if urls::CLUES.contains(&word) => urls::follow(text, clue),
-        _ => named::follow(text, clue.end, quoting),
+    find_among(text, &SEARCH.find(text.as_bytes()), quoting)
+}
+
+fn find_among(text: &str, hits: &[Hit], quoting: Quoting) -> Vec<Secret> {
+    let mut secrets = follow(text, hits, |hit| match hit.needle {
+        word if urls::CLUES.contains(&word) => urls::follow(text, hit.range()),
+        word if named::CLUES.contains(&word) => named::follow(text, hit.end(), quoting),
+        _ => Lead::NOTHING,
     });
-    secrets.extend(follow(text, PREFIXES.find_iter(text), |prefix| vendors::follow(text, prefix)));
+    secrets.extend(follow(text, hits, |hit| vendors::follow(text, hit.range())));
     secrets.sort_by_key(|secret| secret.span.start);
     secrets.dedup_by(|later, earlier| later.span.start < earlier.span.end);
     secrets
 }
 
-fn follow<'t>(
-    text: &'t str,
-    clues: impl Iterator<Item = aho_corasick::Match>,
-    lead_from: impl Fn(Range<usize>) -> Lead<'t>,
-) -> Vec<Secret> {
+fn follow<'t>(text: &'t str, clues: &[Hit], lead_from: impl Fn(Hit) -> Lead<'t>) -> Vec<Secret> {
     let mut secrets = Vec::new();
     let mut read_to = 0;
-    for clue in clues {
-        if clue.start() < read_to {
+    for &clue in clues {
+        if clue.start < read_to {
             continue;
         }
-        match lead_from(clue.range()) {
+        match lead_from(clue) {
             Lead::Secret { value, verdict } => {
                 let span = Str::verbatim(text, 0).part(value).span;
                 read_to = span.end;

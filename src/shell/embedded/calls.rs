@@ -21,6 +21,8 @@ const PYTHON_CALLS: [&str; 10] = [
 ];
 const JAVASCRIPT_CALLS: [&str; 9] =
     ["exec", "execSync", "execAsync", "execFile", "execFileSync", "spawn", "spawnSync", "execa", "execaCommand"];
+/// How each of those starts.
+const JAVASCRIPT_STEMS: [&str; 2] = ["exec", "spawn"];
 
 #[derive(Clone, PartialEq, Eq)]
 enum Token<'t> {
@@ -32,7 +34,8 @@ enum Token<'t> {
 
 pub fn commands(language: Language, text: &str, range: Range<usize>) -> impl Iterator<Item = Code> {
     let calls: &[&str] = if language == Language::Python { &PYTHON_CALLS } else { &JAVASCRIPT_CALLS };
-    let mut tokens = Lexer { language, text: &text[..range.end], at: range.start, last_sign: None }.peekable();
+    let start = if may_start_programs(language, &text[range.clone()]) { range.start } else { range.end };
+    let mut tokens = Lexer { language, text: &text[..range.end], at: start, last_sign: None }.peekable();
     // For `command = "…"`, then `run(command)`.
     let mut constants: HashMap<&str, Vec<Word>> = HashMap::new();
     std::iter::from_fn(move || {
@@ -57,6 +60,17 @@ pub fn commands(language: Language, text: &str, range: Range<usize>) -> impl Ite
         }
         None
     })
+}
+
+/// Most JavaScript starts none, and searching it is much faster than lexing it.
+fn may_start_programs(language: Language, code: &str) -> bool {
+    let find = |needle: &'static str| memchr::memmem::find_iter(code.as_bytes(), needle);
+    let is_call_at = |at: usize| {
+        let is_whole = |rest: &str| !rest.starts_with(|c: char| c.is_ascii_alphanumeric());
+        JAVASCRIPT_CALLS.iter().any(|call| code[at..].strip_prefix(call).is_some_and(is_whole))
+    };
+    let is_tag = |at: usize| code[at + 1..].trim_start().starts_with('`');
+    language == Language::Python || JAVASCRIPT_STEMS.into_iter().flat_map(find).any(is_call_at) || find("$").any(is_tag)
 }
 
 /// The string literals that are joined to make one argument.
@@ -185,5 +199,19 @@ impl<'t> Lexer<'t> {
         }
         self.at = end + quote.len();
         start..end.min(text.len())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_search_passes_every_call() {
+        for call in JAVASCRIPT_CALLS {
+            let code = format!("execute(); child.{call} ('ls')");
+            assert_eq!(commands(Language::JavaScript, &code, 0..code.len()).count(), 1, "{call}");
+        }
+        assert!(!may_start_programs(Language::JavaScript, "execute(`${a}`)"));
     }
 }

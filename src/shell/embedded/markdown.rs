@@ -24,9 +24,12 @@ pub fn inline_commands(text: &str) -> impl Iterator<Item = Code> {
     })
 }
 
-/// The blocks for whose text `is_wanted` holds.
-pub fn code_blocks(text: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<CodeBlock> {
+/// The blocks for whose place `is_wanted` holds. It must also hold for any range around such a block.
+pub fn code_blocks(text: &str, is_wanted: impl Fn(Range<usize>) -> bool) -> Vec<CodeBlock> {
     let mut blocks = Vec::new();
+    if !sections(text).into_iter().any(&is_wanted) {
+        return blocks;
+    }
     let mut events = Parser::new(text).into_offset_iter();
     while let Some((event, _)) = events.next() {
         let Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) = event else { continue };
@@ -38,7 +41,7 @@ pub fn code_blocks(text: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<CodeBloc
             continue;
         };
         let whole = first.start..last.end;
-        if is_wanted(&text[whole.clone()]) {
+        if is_wanted(whole.clone()) {
             let parts = match language {
                 Language::Shell => vec![without_prompts(text, &pieces)],
                 _ => language.shell_code(text, whole).collect(),
@@ -47,6 +50,16 @@ pub fn code_blocks(text: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<CodeBloc
         }
     }
     blocks
+}
+
+/// Cuts `text` where no code block can go on, which is much faster than parsing it: at each line that
+/// is a bare fence, unless a longer fence or one of tildes could enclose that line.
+fn sections(text: &str) -> Vec<Range<usize>> {
+    let find = |fence: &'static str| memchr::memmem::find_iter(text.as_bytes(), fence);
+    let has_other_fences = find("````").next().is_some() || find("~~~").next().is_some();
+    let bare_fences =
+        find("\n```").filter(|at| !has_other_fences && text[at + "\n```".len()..].starts_with(['\n', '\r']));
+    bare_fences.chain([text.len()]).scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect()
 }
 
 fn language(label: &str) -> Option<Language> {
@@ -69,4 +82,22 @@ fn without_prompts(text: &str, pieces: &[Range<usize>]) -> Code {
         }
     }
     code
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn no_section_ends_inside_a_block(text in "((```|````|~~~|```sh|> ```|- ```|  ```|a|)\r?\n){0,8}") {
+            let sections = sections(&text);
+            for block in code_blocks(&text, |_| true) {
+                for code in block.parts.iter().filter(|code| !code.bytes().trim_ascii().is_empty()) {
+                    let at = code.origin(0..code.bytes().trim_ascii_end().len());
+                    assert!(sections.iter().any(|section| section.start <= at.start && at.end <= section.end));
+                }
+            }
+        }
+    }
 }
