@@ -5,10 +5,15 @@ use jsonc_parser::common::Ranged;
 use jsonc_parser::errors::ParseErrorKind;
 use jsonc_parser::{CollectOptions, ParseOptions};
 
-use super::{DEPTH_LIMIT, Map, Node, ParseError, Value};
+use super::{DEPTH_LIMIT, Map, Node, ParseError, Value, valid_json};
 use crate::files::Span;
 
 pub(super) fn parse(text: &str, lenient: bool) -> Result<Node, ParseError> {
+    valid_json::parse(text).map_or_else(|| parse_any(text, lenient), Ok)
+}
+
+/// Also reads what only a lenient reader allows, and explains every error.
+pub(super) fn parse_any(text: &str, lenient: bool) -> Result<Node, ParseError> {
     let options = ParseOptions {
         allow_comments: lenient,
         allow_trailing_commas: lenient,
@@ -46,10 +51,7 @@ fn convert(value: &ast::Value<'_>, text: &str, depth: usize) -> Result<Node, Par
         ast::Value::NullKeyword(_) => Node::new(Value::Null, span),
         ast::Value::BooleanLit(literal) => Node::new(Value::Bool(literal.value), span),
         ast::Value::StringLit(literal) => Node::string(&literal.value, span, text),
-        ast::Value::NumberLit(literal) => {
-            let float = || Value::Float(literal.value.parse().unwrap_or(f64::NAN));
-            Node::new(literal.value.parse().map_or_else(|_| float(), Value::int), span)
-        }
+        ast::Value::NumberLit(literal) => Node::new(Value::number(literal.value), span),
         _ if depth >= DEPTH_LIMIT => return Err(ParseError::too_deep(span, DEPTH_LIMIT)),
         ast::Value::Array(array) => {
             let items = array.elements.iter().map(|item| convert(item, text, depth + 1));

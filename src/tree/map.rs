@@ -1,9 +1,9 @@
 //! Mappings, which remember where a key was repeated.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use ecow::EcoString;
+use foldhash::HashMap;
 
 use super::{Node, Str, Value};
 use crate::files::Span;

@@ -7,6 +7,7 @@ mod map;
 mod node;
 mod scalars;
 mod toml;
+mod valid_json;
 mod yaml;
 
 use std::panic::{UnwindSafe, catch_unwind};

@@ -75,6 +75,11 @@ impl Value {
         Self::Int(Integer(number))
     }
 
+    /// As JSON writes one.
+    pub(super) fn number(written: &str) -> Self {
+        written.parse().map_or_else(|_| Self::Float(written.parse().unwrap_or(f64::NAN)), Self::int)
+    }
+
     pub(super) fn list(mut items: Vec<Node>) -> Self {
         items.shrink_to_fit();
         Self::List(Arc::new(items))

@@ -4,6 +4,10 @@ mod builder;
 mod errors;
 mod patched;
 mod pyyaml;
+mod simple;
+mod simple_scalars;
+#[cfg(test)]
+mod simple_tests;
 
 use self::builder::Builder;
 use self::patched::Patched;
@@ -14,6 +18,10 @@ use crate::files::Span;
 const MOST_PATCHES: usize = 50;
 
 pub(super) fn parse(file: &str, part: Span, dialect: Dialect) -> Result<Document, ParseError> {
+    simple::parse(file, part, dialect).map_or_else(|| parse_in_full(file, part, dialect), Ok)
+}
+
+fn parse_in_full(file: &str, part: Span, dialect: Dialect) -> Result<Document, ParseError> {
     if dialect == Dialect::PyYaml {
         pyyaml::refuse_control_characters(file, part)?;
     }
