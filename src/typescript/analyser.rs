@@ -1,12 +1,12 @@
 //! Gets each file's verdict once: from this run, from the cache, or from a worker.
 
 use std::cmp::Reverse;
-use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use deno_ast::MediaType;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::cache::{self, Cache, Key};
@@ -54,7 +54,7 @@ impl<'a> Analyser<'a> {
     /// Does `tasks` on all threads, the largest first so that none is left to run alone at the end.
     pub fn prepare<'t>(&self, tasks: impl IntoIterator<Item = &'t Task>) {
         let mut tasks: Vec<_> = tasks.into_iter().collect::<HashSet<_>>().into_iter().collect();
-        tasks.sort_by_cached_key(|task| Reverse(self.resources.repo.size(&task.path)));
+        tasks.par_sort_by_cached_key(|task| Reverse(self.resources.repo.size(&task.path)));
         self.resources.progress.expect(tasks.len());
         tasks.into_iter().par_bridge().for_each(|task| {
             self.outcome(task);

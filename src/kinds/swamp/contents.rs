@@ -132,15 +132,28 @@ fn relate<'f>(finding: &'f mut Finding, others: &[Span]) -> &'f mut Finding {
 fn check_long_lines(source: &Source, cx: &mut Context<'_>) {
     let length =
         |line: Span| source.slice(line).chars().filter(|c| !c.is_whitespace()).map(char::len_utf16).sum::<usize>();
-    let mut start = 0;
-    let ends = memchr::memchr_iter(b'\n', source.text.as_bytes()).chain([source.text.len()]);
-    let lines = ends.map(|end| Span::from(std::mem::replace(&mut start, end + 1)..end));
-    let long: Vec<_> = lines.filter(|line| line.range().len() > LONGEST_LINE && length(*line) > LONGEST_LINE).collect();
+    let mut long = lines_with_many_bytes(source.text.as_bytes());
+    long.retain(|line| length(*line) > LONGEST_LINE);
     if let [first, others @ ..] = long.as_slice() {
         let message = format!("this line has {} characters apart from whitespace", length(*first));
         relate(cx.report(&LONG_LINE, *first, message), others)
             .help(format!("swamp warns of more than {LONGEST_LINE}; split it"));
     }
+}
+
+/// The lines of more than [`LONGEST_LINE`] bytes. It jumps from one line end to the last within that reach.
+fn lines_with_many_bytes(text: &[u8]) -> Vec<Span> {
+    let (mut lines, mut start) = (Vec::new(), 0);
+    while let Some(reach) = text.get(start..=start + LONGEST_LINE) {
+        if let Some(end) = memchr::memrchr(b'\n', reach) {
+            start += end + 1;
+            continue;
+        }
+        let length = memchr::memchr(b'\n', &text[start..]).unwrap_or(text.len() - start);
+        lines.push(Span::at(start, length));
+        start += length + 1;
+    }
+    lines
 }
 
 /// Looks only at every hundredth byte, since a long enough run must cover one of them.
@@ -230,6 +243,13 @@ mod tests {
     use super::*;
 
     proptest::proptest! {
+        #[test]
+        fn jumping_finds_every_long_line(lengths in proptest::collection::vec(proptest::prop_oneof![0..9_usize, 498..504_usize], 0..6)) {
+            let text = lengths.iter().map(|length| "A".repeat(*length)).collect::<Vec<_>>().join("\n");
+            let lines = lexer::pattern("A+").find_iter(&text).filter(|line| line.len() > LONGEST_LINE).map(|line| line.range().into()).collect::<Vec<Span>>();
+            assert_eq!(lines_with_many_bytes(text.as_bytes()), lines);
+        }
+
         #[test]
         fn probing_finds_the_runs_that_a_pattern_does(lengths in proptest::collection::vec(0..230_usize, 0..6)) {
             let text = lengths.iter().map(|length| "A".repeat(*length)).collect::<Vec<_>>().join("é");

@@ -39,11 +39,14 @@ pub fn only_code(text: &[u8]) -> Vec<u8> {
                 1
             }
             _ => {
-                at += 1;
+                at += 1 + rest[1..]
+                    .iter()
+                    .take_while(|byte| !matches!(byte, b'/' | b'"' | b'\'' | b'`' | b'{' | b'}'))
+                    .count();
                 continue;
             }
         };
-        code[at..at + length].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
+        code[at..at + length].iter_mut().for_each(|byte| *byte = if *byte == b'\n' { b'\n' } else { b' ' });
         at += length;
     }
     code

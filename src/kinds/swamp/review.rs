@@ -9,6 +9,7 @@ use super::lexer;
 use crate::check::Context;
 use crate::files::{RepoPath, Source, Span};
 use crate::finding::{Basis, rule};
+use crate::needles::Needles;
 
 const TEST_ENDING: &str = "_test.ts";
 /// How far a field's definition is searched for its mark, in bytes.
@@ -91,9 +92,11 @@ pub fn check_entry_point(
 pub fn check_lines(code_type: CodeType, cx: &mut Context<'_>) {
     static EMPTY: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"z\s*\.\s*object\s*\(\s*\{\s*\}\s*\)\s*\.\s*passthrough\s*\("));
-    // For text in lower case, which is searched several times faster than with `(?i)`.
-    static SECRET: LazyLock<Regex> =
-        LazyLock::new(|| pattern("password|passwd|secret|token|api[_-]?key|access[_-]?key|credential|private[_-]?key"));
+    // Each match of `SECRET` holds one of these.
+    static CLUES: LazyLock<Needles> = LazyLock::new(|| Needles::new(["passw", "secret", "token", "key", "credential"]));
+    static SECRET: LazyLock<Regex> = LazyLock::new(|| {
+        pattern("(?i)password|passwd|secret|token|api[_-]?key|access[_-]?key|credential|private[_-]?key")
+    });
     static FIELD: LazyLock<Regex> = LazyLock::new(|| pattern(r"z\s*\."));
     static NOT_TEXT: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"z\s*\.\s*(?:number|boolean|literal|object|array|enum)\s*\("));
@@ -121,10 +124,9 @@ pub fn check_lines(code_type: CodeType, cx: &mut Context<'_>) {
     }
     // The end of the chain last looked at, and where its last mark stands, so that it is read once.
     let (mut chain_end, mut marked_until) = (0, 0);
-    let lower_case = text.to_ascii_lowercase();
-    let lines = lines_at(text, SECRET.find_iter(&lower_case).map(|word| word.start()));
+    let lines = lines_at(text, CLUES.find(text).into_iter().map(|clue| clue.start));
     for (start, line) in lines.filter(|(_, line)| FIELD.is_match(line) && !NOT_TEXT.is_match(line)) {
-        let Some(word) = SECRET.find(&lower_case[start..start + line.len()]) else { continue };
+        let Some(word) = SECRET.find(line) else { continue };
         if start >= chain_end {
             chain_end = start;
             for (index, whole) in text[start..].split_inclusive(|byte| *byte == b'\n').enumerate() {
@@ -198,5 +200,6 @@ fn lines_at(text: &[u8], offsets: impl Iterator<Item = usize>) -> impl Iterator<
 
 /// swamp cuts at the first `//`, even one in a URL.
 fn before_comment(line: &[u8]) -> &[u8] {
-    &line[..memchr::memmem::find(line, b"//").unwrap_or(line.len())]
+    let comment = memchr::memchr_iter(b'/', line).find(|&at| line[at..].starts_with(b"//"));
+    &line[..comment.unwrap_or(line.len())]
 }
