@@ -1,7 +1,7 @@
 //! A skill is read by its hosts and by the tool of each package that holds it. One mistake in it
 //! can trouble all of them, each in other words.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::check::reading::INVALID_SYNTAX;
 use crate::check::{CheckedPackage, front_matter};

@@ -1,6 +1,7 @@
 //! Packages inside other packages.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
+use rayon::prelude::*;
 
 use crate::check::Context;
 use crate::files::RepoPath;
@@ -11,7 +12,7 @@ use crate::package::{At, Fact};
 pub fn declare_held_packages(packages: &mut [Context<'_>]) {
     let root_by_manifest: HashMap<RepoPath, RepoPath> =
         packages.iter().map(|cx| (cx.package.manifest.clone(), cx.package.root.clone())).collect();
-    for package in packages.iter_mut().map(|cx| &mut cx.package) {
+    packages.par_iter_mut().map(|cx| &mut cx.package).for_each(|package| {
         for file in &package.files {
             if let Some(root) = root_by_manifest.get(&file.value.path).filter(|root| **root != package.root) {
                 package.facts.push(At {
@@ -21,5 +22,5 @@ pub fn declare_held_packages(packages: &mut [Context<'_>]) {
                 });
             }
         }
-    }
+    });
 }

@@ -189,5 +189,6 @@ pub fn each<T: Send>(manifests: &mut [Context<'_>], check: impl Fn(&mut Context<
         cx.resources.progress.advance();
         result
     };
-    manifests.par_iter_mut().map(check_one).collect()
+    // Packages differ so much in size that a thread must be able to take over any single one.
+    manifests.par_iter_mut().with_max_len(1).map(check_one).collect()
 }

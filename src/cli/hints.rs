@@ -56,12 +56,14 @@ pub fn unread_configs(job: &ScanJob, manifests: &[CheckedPackage]) {
     }
     let starts = manifests.iter().map(|checked| checked.package.manifest.folder());
     let starts = starts.chain(job.targets.folders.iter().chain(repo.parts()).cloned());
-    let folders: BTreeSet<RepoPath> = starts.flat_map(|folder| folder.ancestors()).collect();
-    for folder in folders.iter().filter(|folder| !folder.is_root()) {
+    let mut seen = foldhash::HashSet::default();
+    let mut with_config = BTreeSet::new();
+    for start in starts {
+        let folders = start.ancestors().take_while(|folder| !folder.is_root() && seen.insert(folder.clone()));
+        with_config.extend(folders.filter(|folder| repo.is_file(&folder.child(FILE_NAME))));
+    }
+    for folder in &with_config {
         let path = folder.child(FILE_NAME);
-        if !repo.is_file(&path) {
-            continue;
-        }
         let advice = if repo.parts().contains(folder) {
             "as the paths lie in several repositories; use --config"
         } else {

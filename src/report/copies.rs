@@ -1,7 +1,7 @@
 //! Tools copy a skill into the folder of each host. Reports for people give a finding once for
 //! identical copies, and name the others.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::files::Span;
 use crate::finding::{counted, join_with};
@@ -25,7 +25,7 @@ struct Likeness<'r> {
 /// The findings with each group of copies made one, or `None` if there are no copies.
 pub fn folded(triaged: &Triaged) -> Option<Triaged> {
     let mut groups: Vec<Vec<&Reported>> = Vec::new();
-    let mut group_of: HashMap<Likeness<'_>, usize> = HashMap::new();
+    let mut group_of: HashMap<Likeness<'_>, usize> = HashMap::default();
     for reported in &triaged.findings {
         let index =
             likeness(reported, triaged).map_or(groups.len(), |like| *group_of.entry(like).or_insert(groups.len()));
@@ -39,7 +39,9 @@ pub fn folded(triaged: &Triaged) -> Option<Triaged> {
     }
     let mut findings: Vec<Reported> = groups.iter().filter_map(|group| representative(group)).collect();
     findings.sort_by(|a, b| a.path().cmp(b.path()).then(a.finding.span.cmp(&b.finding.span)));
-    Some(Triaged { findings, ..triaged.clone() })
+    let Triaged { packages, findings: _, suppressed, stale, fixed, review } = triaged;
+    let (packages, fixed, review) = (packages.clone(), fixed.clone(), review.clone());
+    Some(Triaged { packages, findings, suppressed: *suppressed, stale: *stale, fixed, review })
 }
 
 /// `None` for a finding in a file of no skill.

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
+use rayon::prelude::*;
 
 use super::{Counts, View, changes, escape, inventory};
 use crate::check::front_matter;
@@ -22,6 +23,8 @@ const LONGEST_SPAN: usize = 100;
 const FRONT_MATTER_LINES: usize = 8;
 /// From this many findings on, a report no longer fits on a screen or two.
 const LONG_REPORT: usize = 10;
+/// How many findings are rendered, on all threads, before they are written.
+const BATCH: usize = 1024;
 
 pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Result<()> {
     let renderer = if view.color { Renderer::styled() } else { Renderer::plain() }.term_width(usize::from(u16::MAX));
@@ -36,8 +39,10 @@ pub fn write(triaged: &Triaged, view: View<'_>, out: &mut dyn Write) -> io::Resu
         inventory::text::write(&triaged.packages, view, out)?;
     }
     let shown: Vec<&Reported> = triaged.findings.iter().filter(is_shown).collect();
-    for reported in &shown {
-        writeln!(out, "{}\n", escape::defuse(render(reported, view, &renderer)))?;
+    for batch in shown.chunks(BATCH) {
+        let rendered: Vec<String> =
+            batch.par_iter().map(|reported| escape::defuse(render(reported, view, &renderer))).collect();
+        rendered.iter().try_for_each(|text| writeln!(out, "{text}\n"))?;
     }
     if view.quiet || triaged.packages.is_empty() {
         return Ok(());

@@ -9,6 +9,7 @@ mod policy;
 mod repeats;
 
 use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
 
 pub use baseline::Baseline;
 use ignores::Ignores;
@@ -27,7 +28,7 @@ const LONGEST_CONTEXT: usize = 200;
 #[derive(Clone, Default)]
 pub struct Triaged {
     /// Sorted by the path of the manifest.
-    pub packages: Vec<Package>,
+    pub packages: Arc<Vec<Package>>,
     /// Sorted by place. A finding in a file that several packages share is here once.
     pub findings: Vec<Reported>,
     /// Findings that an ignore comment or the baseline hides.
@@ -180,7 +181,7 @@ pub fn triage(checked: Vec<CheckedPackage>, policy: &Policy) -> Triaged {
     }
 
     let suppressed = repeats::merge(piles.silenced).len();
-    Triaged { packages, findings: repeats::merge(piles.reported), suppressed, ..Triaged::default() }
+    Triaged { packages: packages.into(), findings: repeats::merge(piles.reported), suppressed, ..Triaged::default() }
 }
 
 fn read_ignore_comments(checked: &[CheckedPackage]) -> BTreeMap<RepoPath, CommentedFile> {

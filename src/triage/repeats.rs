@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use rayon::prelude::*;
+
 use super::Reported;
 use crate::files::{RepoPath, Span};
 use crate::finding::Severity;
@@ -28,7 +30,7 @@ impl<'r> Identity<'r> {
 
 /// Folds each repeat into the most severe finding of its fault, and sorts the result by place.
 pub fn merge(mut findings: Vec<Reported>) -> Vec<Reported> {
-    findings.sort_by(|a, b| by_precedence(a).cmp(&by_precedence(b)));
+    findings.par_sort_by(|a, b| by_precedence(a).cmp(&by_precedence(b)));
     let mut merged: Vec<Reported> = Vec::new();
     let mut same_identity: Vec<Reported> = Vec::new();
     for reported in findings {
@@ -38,7 +40,7 @@ pub fn merge(mut findings: Vec<Reported>) -> Vec<Reported> {
         add(reported, &mut same_identity);
     }
     merged.append(&mut same_identity);
-    merged.sort_by(|a, b| by_place(a).cmp(&by_place(b)));
+    merged.par_sort_by(|a, b| by_place(a).cmp(&by_place(b)));
     // Findings that differ only in their subject read alike.
     merged.dedup_by(|a, b| by_place(a) == by_place(b) && a.manifest == b.manifest);
     merged
@@ -65,7 +67,7 @@ fn last_of(reported: &Reported) -> &Reported {
 
 /// Of the findings of one fault, the most severe comes first, then that of the innermost package.
 fn by_precedence(reported: &Reported) -> (Identity<'_>, Reverse<Severity>, Reverse<usize>, &RepoPath, &str) {
-    let depth = reported.manifest.segments().count();
+    let depth = reported.manifest.as_str().bytes().filter(|&byte| byte == b'/').count();
     (Identity::of(reported), Reverse(reported.severity), Reverse(depth), &reported.manifest, &reported.finding.message)
 }
 
