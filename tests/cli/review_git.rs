@@ -117,6 +117,22 @@ fn a_damaged_object_is_exit_2() {
     assert_refused(&sandbox.write(&object, "not zlib").run(&["--since", "main"]), "kit/apm.yml as it was");
 }
 
+#[test]
+fn a_few_trees_that_stand_for_millions_of_folders_are_exit_2() {
+    let sandbox = branched();
+    let git = sandbox.git();
+    let mut tree = git.run(&["rev-parse", "main:kit"]);
+    for _ in 0..3 {
+        let id: Vec<u8> = (0..20).map(|at| u8::from_str_radix(&tree[2 * at..][..2], 16).unwrap()).collect();
+        let entries = (0..1000).flat_map(|name| [format!("40000 {name:03}\0").as_bytes(), &id].concat());
+        sandbox.write("../tree", entries.collect::<Vec<u8>>());
+        tree = git.run(&["hash-object", "-w", "-t", "tree", "../tree"]);
+    }
+    let commit = git.run(&["commit-tree", "-m", "Wide", tree.trim()]);
+    git.run(&["update-ref", "HEAD", commit.trim()]);
+    assert_refused(&sandbox.run(&["--since", "HEAD"]), "more than 250000 folders");
+}
+
 #[cfg(unix)]
 #[test]
 fn nothing_that_the_config_names_is_run() {

@@ -21,6 +21,8 @@ use crate::files::{EntryType, RepoPath};
 
 /// A few small trees that name each other can stand for billions of files.
 const MOST_ENTRIES: usize = 5_000_000;
+/// A folder takes far more time and memory to walk than a file.
+const MOST_FOLDERS: usize = 250_000;
 /// In bytes, as on Linux. It also limits the depth of folders.
 const LONGEST_PATH: usize = 4096;
 
@@ -49,6 +51,7 @@ pub(super) struct GitTree {
     pub index: Index,
     folders: Cache<ObjectId, Option<Arc<Folder>>>,
     entries_listed: AtomicUsize,
+    folders_listed: AtomicUsize,
     failure: OnceLock<String>,
 }
 
@@ -62,6 +65,7 @@ impl GitTree {
             index: Index::of_checkout(checkout),
             folders: Cache::new(),
             entries_listed: AtomicUsize::new(0),
+            folders_listed: AtomicUsize::new(0),
             failure: OnceLock::new(),
         }
     }
@@ -125,6 +129,10 @@ impl Store for GitTree {
         };
         if self.entries_listed.fetch_add(items.len(), Ordering::Relaxed) > MOST_ENTRIES {
             return self.recorded(folder, Err(anyhow!("the commit has more than {MOST_ENTRIES} files and folders")));
+        }
+        let subfolders = items.values().filter(|item| matches!(item, Item::Folder(_))).count();
+        if self.folders_listed.fetch_add(subfolders, Ordering::Relaxed) > MOST_FOLDERS {
+            return self.recorded(folder, Err(anyhow!("the commit has more than {MOST_FOLDERS} folders")));
         }
         let mut entries: Vec<_> = items.iter().map(|(name, item)| (name.clone(), item.entry_type())).collect();
         // Checks ask whether a folder is the top of a checkout, and must get the same answer as on disk.
