@@ -230,8 +230,9 @@ fn weight(text: &str, run: &Range<usize>) -> (bool, bool) {
 /// Raw escape characters, once for a line. One that is spelt out, such as `\033`, hides nothing.
 fn check_terminal_escapes(cx: &mut Context<'_>) {
     let source = cx.source.clone();
-    // Scripts and saved logs use colours. Instructions for a model have no use for them.
-    let allows_colours = !matches!(source.path.extension(), Some("md" | "mdc"));
+    // Scripts and saved logs use colours, and manuals quote those. Instructions for a model have no use for them.
+    let is_manual = source.path.segments().any(|folder| folder == "references");
+    let allows_colours = is_manual || !matches!(source.path.extension(), Some("md" | "mdc"));
     let mut reported_to = 0;
     for at in memchr::memchr_iter(ESCAPE, source.text.as_bytes()) {
         let sequence = &source.text.as_bytes()[at + 1..];

@@ -1,6 +1,7 @@
 //! The checks that every kind shares. They read a package's facts and its shipped files, and know
 //! no format.
 
+mod credential_files;
 mod endpoints;
 mod facts;
 mod hidden;

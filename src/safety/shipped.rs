@@ -6,8 +6,8 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::FileTest;
-use super::sharing;
 use super::text::{check_text, is_checked_alike};
+use super::{credential_files, sharing};
 use crate::check::reading::PAST_LIMIT;
 use crate::check::{Context, Resources, Visited};
 use crate::files::{Found, LARGE_FILE_LIMIT, MANIFEST_LIMIT, ReadError, RepoPath, Source, Span, is_binary};
@@ -15,12 +15,6 @@ use crate::finding::{Finding, rule};
 use crate::package::{At, HiddenText, Links, ShippedFile};
 
 rule! {
-    /// Files such as `.env` and `id_rsa` hold credentials, and this one goes to everyone who
-    /// installs the package. Templates such as `.env.example` pass.
-    CREDENTIAL_FILE = "safety/credential-file", Security, "The package ships a file that looks like credentials",
-    bad: "-- .apm/skills/review/.env --\nREGION=eu",
-    good: "-- .apm/skills/review/.env.example --\nREGION=eu";
-
     /// A tool that follows the link packs, or shows to an agent, a file that is not part of the package. One that
     /// keeps the link makes it point at the files of whoever installs it.
     ESCAPING_LINK = "safety/escaping-link", Security, "A shipped symbolic link points outside the package",
@@ -128,8 +122,9 @@ fn scan(
     resources: Resources<'_>,
 ) -> Scanned {
     let mut cx = Context::for_file(resources, Arc::new(Source::empty(path.clone())));
-    check_name(path, &mut cx);
-    let unread = match read_text(path, resources) {
+    let text = read_text(path, resources);
+    credential_files::check(path, text.as_ref().ok().and_then(Option::as_deref), &mut cx);
+    let unread = match text {
         Ok(Some(source)) if last_clean.as_ref().is_some_and(|clean| clean.is_copied_by(&source, hidden_text)) => {
             // This marks the file as checked, and keeps it if it has an ignore comment.
             cx.in_file(&source, |_| {});
@@ -178,26 +173,4 @@ fn report_unread(file: &At<ShippedFile>, error: &ReadError, cx: &mut Context<'_>
             .formerly(&PAST_LIMIT, &file.source, file.span)
             .subject(path.to_string());
     });
-}
-
-fn check_name(path: &RepoPath, cx: &mut Context<'_>) {
-    let name = path.name().to_ascii_lowercase();
-    let is_template = ["example", "sample", "template", "dist", "defaults", "schema", "tpl", "tmpl"]
-        .iter()
-        .any(|word| name.split('.').any(|part| part == *word));
-    let is_credential = match name.as_str() {
-        ".env" | ".netrc" | ".pypirc" | ".pgpass" | ".git-credentials" | "id_rsa" | "id_dsa" | "id_ecdsa"
-        | "id_ed25519" => true,
-        "credentials" => path.folder().name() == ".aws",
-        _ => {
-            name.starts_with(".env.")
-                || [".p12", ".pfx", ".jks", ".keystore", ".ppk"].iter().any(|ending| name.ends_with(ending))
-        }
-    };
-    if is_credential && !is_template {
-        // The current file is an empty stand-in, so that no report quotes the real one.
-        let message = format!("the package ships `{}`, which is usually a credentials file", path.name());
-        cx.report(&CREDENTIAL_FILE, Span::FILE, message)
-            .help("take it out of the package, and revoke the credentials in it");
-    }
 }

@@ -194,6 +194,9 @@ fn commands_and_files_get_the_safety_checks() {
             (format!("-- zig/scripts/lib.sh --\n{line}"), download),
             (format!("-- zig/vendor/tool/install.sh --\n{line}"), ""),
             ("-- zig/.env --\nA=1".to_owned(), "warning safety/credential-file"),
+            ("-- zig/.env --\nAPI_KEY=".to_owned(), "note safety/credential-file"),
+            ("-- zig/api.md --\nResponse:\ntoken: Vq72Lx94Rk51Tz83Vq72Lx94".to_owned(), "note safety/hardcoded-secret"),
+            ("-- zig/references/log.md --\n\u{1B}[1mDone\u{1B}[0m".to_owned(), ""),
             (r#"{"source_url": "http://example.com/zig.git"}"#.to_owned(), "warning safety/plain-http"),
         ],
     );

@@ -3,12 +3,22 @@
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
 
+use crate::text::is_digits;
+
 /// Of a JSON web token: 256 bits in Base64.
 pub const SHORTEST_SIGNATURE: usize = 43;
 /// Of PostHog, Stripe, Supabase and Mapbox.
 const PUBLIC_PREFIXES: [&str; 5] = ["phc_", "pk_live_", "pk_test_", "sb_publishable_", "pk.eyJ"];
-/// How the keys start that Azure's emulators of Cosmos DB and Storage have on every machine.
-const PUBLISHED_KEYS: [&str; 2] = ["C2y6yDjf5/R+ob0N8A7C", "Eby8vdM02xNOcqFlqUwJ"];
+/// How the keys start that development tools have on every machine: Azure's emulators of Cosmos DB and
+/// Storage, the first three accounts of Hardhat and Anvil, and the account of Arbitrum's test node.
+const PUBLISHED_KEYS: [&str; 6] = [
+    "C2y6yDjf5/R+ob0N8A7C",
+    "Eby8vdM02xNOcqFlqUwJ",
+    "0xac0974bec39a",
+    "0x59c6995e998f",
+    "0x5de4111afa1a",
+    "0xb6b15c8cb491",
+];
 
 pub fn take(text: &str, wanted: impl Fn(char) -> bool) -> &str {
     text.find(|c| !wanted(c)).map_or(text, |end| &text[..end])
@@ -29,6 +39,7 @@ pub fn is_secret_literal(name: &str, value: &str) -> bool {
     value.len() >= if is_password { 12 } else { 20 }
         && value.chars().all(fits)
         && !is_path
+        && (is_password || !is_digits(value))
         && is_random(value)
         && !is_placeholder(value)
         && !is_published(value)
@@ -77,7 +88,7 @@ pub fn is_reference(value: &str) -> bool {
 }
 
 pub fn is_placeholder(value: &str) -> bool {
-    const SIGNS: [&str; 18] = [
+    const SIGNS: [&str; 22] = [
         "example",
         "your",
         "xxxx",
@@ -96,6 +107,11 @@ pub fn is_placeholder(value: &str) -> bool {
         "abc123",
         "a1b2c3",
         "01020304",
+        "123abc",
+        "...",
+        // `123456` in Base64, and the start of the usual example of a UUID.
+        "mtizndu2",
+        "550e8400",
     ];
     let lower = value.to_ascii_lowercase();
     SIGNS.iter().any(|sign| lower.contains(sign))

@@ -1,6 +1,7 @@
 //! Credentials written into a file. Found in the raw text, so that one in a comment or in a file
 //! that does not parse is reported, and hidden, like any other.
 
+mod examples;
 mod literals;
 mod named;
 #[cfg(test)]
@@ -15,17 +16,18 @@ use sha2::{Digest, Sha256};
 
 use crate::check::Context;
 use crate::files::{RepoPath, Source, Span};
-use crate::finding::{Finding, rule};
+use crate::finding::{Basis, Finding, rule};
 use crate::needles::{Hit, Needles};
 use crate::text::to_hex;
 use crate::tree::Str;
-use literals::{is_secret_literal, without_scheme};
+use literals::{is_placeholder, is_secret_literal, without_scheme};
 use named::{Quoting, is_secret_name};
 
 rule! {
     /// It is published with the package and stays in the repository's history. This rule finds tokens of well-known
     /// vendors, private keys, credentials in URLs, and long random literals under names like `API_KEY`.
-    /// Placeholders and variable references pass. No report shows the value.
+    /// Placeholders and variable references pass. A value that documentation shows as an example gets a note.
+    /// No report shows the value.
     pub HARDCODED_SECRET = "safety/hardcoded-secret", Security, "A credential is written into the package",
     bad: "scripts:\n  start: notes --password Vq72Lx94Rk51Tz83",
     good: "scripts:\n  start: notes --password $NOTES_PASSWORD";
@@ -51,6 +53,8 @@ pub(super) struct Secret {
 enum Verdict {
     /// With what it is, such as "a GitHub token".
     Real(String),
+    /// The same for a value that only its name or its place in a URL gives away.
+    Likely(String),
     PrivateKey,
     /// Not reported, yet hidden in case it is real after all.
     MadeUp,
@@ -61,10 +65,14 @@ impl Verdict {
         if is_real { Self::Real(what.into()) } else { Self::MadeUp }
     }
 
+    fn likely_if(is_likely: bool, what: impl Into<String>) -> Self {
+        if is_likely { Self::Likely(what.into()) } else { Self::MadeUp }
+    }
+
     /// `None` for what is not reported.
     fn description(&self) -> Option<&str> {
         match self {
-            Self::Real(what) => Some(what),
+            Self::Real(what) | Self::Likely(what) => Some(what),
             Self::PrivateKey => Some("a private key"),
             Self::MadeUp => None,
         }
@@ -89,6 +97,13 @@ pub(super) fn check_file(hits: &[Hit], cx: &mut Context<'_>) {
         let Some(what) = verdict.description() else { continue };
         let source = cx.source.clone();
         let finding = report(span, what, cx);
+        let is_example = match verdict {
+            Verdict::Likely(_) => examples::is_shown_as_example(&source, span),
+            _ => examples::is_page_of_examples(&source.path),
+        };
+        if is_example {
+            finding.basis(Basis::Advice).help("this seems to be an example; if it is real, revoke it");
+        }
         // A key is known by its header, which is on a line above.
         let reach = source.text.floor_char_boundary(span.start.saturating_sub(KEY_HEADER_REACH));
         if let (Verdict::PrivateKey, Some(at)) = (&verdict, source.slice(reach..span.start).rfind(KEY_HEADER)) {
@@ -113,6 +128,19 @@ pub fn check_variable(name: &str, value: Str<'_>, cx: &mut Context<'_>) {
     if is_secret_name(name) && is_secret_literal(name, &value) {
         report(value.span, &format!("the value of `{name}`"), cx);
     }
+}
+
+/// Whether `file`, in the format of `.env`, names some secrets and leaves all of them to be filled in.
+pub(super) fn has_only_placeholders(file: &Source) -> bool {
+    let variables = file.text.lines().filter_map(|line| line.split_once('='));
+    let is_secret = |name: &str| is_secret_name(name.trim()) || name.trim().ends_with("PASS");
+    let mut values = variables
+        .filter(|(name, _)| is_secret(name))
+        .map(|(_, value)| value.trim().trim_matches(['"', '\'']))
+        .peekable();
+    values.peek().is_some()
+        && values.all(|value| value.is_empty() || is_placeholder(value))
+        && find(file).iter().all(|secret| secret.verdict.description().is_none())
 }
 
 /// Where the secret's value stands, if `finding` is about one.

@@ -78,8 +78,9 @@ pub fn follow(text: &str, end: usize, quoting: Quoting) -> Lead<'_> {
             return Lead::NOTHING;
         }
         if is_literal && is_secret_literal(name, value) {
-            let is_real = !is_given_as_example(through_name) && !is_public_link(through_name);
-            return Lead::Secret { value, verdict: Verdict::real_if(is_real, format!("the value of `{name}`")) };
+            let is_real =
+                !is_given_as_example(through_name) && !is_public_link(through_name) && !is_identifier(name, value);
+            return Lead::Secret { value, verdict: Verdict::likely_if(is_real, format!("the value of `{name}`")) };
         }
         read = value.len();
     }
@@ -158,6 +159,24 @@ fn is_public_link(through_name: &str) -> bool {
     ["alt=media&", "alt=media&amp;", "alt=media&#x26;", "alt=media\\&"].iter().any(|start| query.ends_with(start))
 }
 
+/// Blockchains and document services say "token" and "key" for what only identifies something.
+fn is_identifier(name: &str, value: &str) -> bool {
+    const GRANTS: [&str; 6] = ["access", "api", "auth", "bot", "refresh", "session"];
+    const SIGNS: [&str; 9] = ["priv", "secret", "wallet", "sign", "deploy", "account", "owner", "admin", "api"];
+    const THINGS: [&str; 13] =
+        ["doc", "document", "file", "folder", "node", "sheet", "wiki", "xsec", "from", "to", "gas", "sell", "buy"];
+    /// Of every document, folder and table in Lark.
+    const ID_LENGTH: usize = 27;
+    let lower = name.to_ascii_lowercase();
+    let has = |words: &[&str]| words.iter().any(|word| lower.contains(word));
+    let Some(of_what) = lower.strip_suffix("token") else {
+        return lower.ends_with("key") && value.starts_with("0x") && !has(&SIGNS);
+    };
+    let last_word = of_what.trim_end_matches(['-', '_']).rsplit(['-', '_']).next().unwrap_or_default();
+    let is_lark_id = value.len() == ID_LENGTH && value.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    THINGS.contains(&last_word) || (!has(&GRANTS) && (value.starts_with("0x") || is_lark_id))
+}
+
 pub fn is_secret_name(name: &str) -> bool {
     const SECRET_KEYS: [&str; 11] = [
         "api",
@@ -172,7 +191,7 @@ pub fn is_secret_name(name: &str) -> bool {
         "master",
         "subscription",
     ];
-    const HARMLESS: [&str; 14] = [
+    const HARMLESS: [&str; 15] = [
         "plaintoken",
         "encrypted",
         "sealed",
@@ -187,6 +206,7 @@ pub fn is_secret_name(name: &str) -> bool {
         "continuation",
         "idempotency",
         "gpg",
+        "algolia-api-key",
     ];
     let ends_with = |ending: &&str| {
         let start = name.len().checked_sub(ending.len());

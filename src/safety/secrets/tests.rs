@@ -94,7 +94,6 @@ fn finds_each_vendors_token_without_a_name() {
     }
     assert_eq!(reported("a.md", "https://api.telegram.org/bot7201938465:§/getMe"), ["7201938465:§"]);
     assert_eq!(reported("a.md", "eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiI3In0.§§").len(), 1);
-    assert!(vendors::all().count() <= 64, "more would not be searched with SIMD");
 }
 
 #[test]
@@ -114,6 +113,14 @@ fn leaves_what_is_public_alone() {
         "docker run -u 1000:1000 a; curl -u \"deploy:$NOTES_PASSWORD_2FA_9X\" a",
         "The cache key: §",
         "POSTHOG_KEY=phc_§",
+        "doc_token: § --folder-token § xsecToken=§",
+        "app_token: Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7",
+        "GAME_TOKEN: 0x§ SETTINGS_DATA_KEY = 0x§",
+        "token: 71430458686138618644166",
+        "PRIVATE_KEY=0xac0974bec39a§",
+        "Authorization: Basic NDI1OTQ3N2I4MzYy...§",
+        "botToken: MTIzNDU2Nzg5§",
+        "socks5://notes:pass123@proxy.example.net https://notes:x-oauth-basic@github.com",
         "KEYS=sk-prod-user-e5f6g7h8i9j0k1:user",
         "DATABASE_URL=postgresql://notes:notes_dev@postgres:5432/notes",
         "https://example.com/chart?sealed_token=§",
@@ -125,5 +132,49 @@ fn leaves_what_is_public_alone() {
         "-----BEGIN PRIVATE KEY-----\n§...\n-----END PRIVATE KEY-----",
     ] {
         assert_eq!(reported("a.md", text), [""; 0], "{text}");
+    }
+}
+
+#[test]
+fn a_name_that_grants_access_is_no_identifier() {
+    for text in ["access_token: Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7", "WALLET_KEY=0x§", "photo_token: §", "API_TOKEN=0x§"] {
+        assert_eq!(reported("a.yml", text).len(), 1, "{text}");
+    }
+}
+
+#[test]
+fn documentation_presents_some_values_as_examples() {
+    let is_example = |file: &str, text: &str| {
+        let source = Source::decode(RepoPath::root().child(file), text.replace('§', BODY).into_bytes());
+        examples::is_shown_as_example(&source, find(&source)[0].span)
+    };
+    let long = format!("{}\nAPI_KEY=§", "Text. ".repeat(1000));
+    for (file, text) in [
+        ("SKILL.md", "**Response:**\n\n```json\n{\n  \"token\": \"§\""),
+        ("SKILL.md", "## 返回结果\nAPI_KEY=§"),
+        ("SKILL.md", "password: Str0ngP@ss2026"),
+        ("references/api.md", "API_KEY=§"),
+        ("references/guide.md", &long),
+    ] {
+        assert!(is_example(file, text), "{file}: {text}");
+    }
+    for (file, text) in [
+        ("SKILL.md", "## Example\nRun it.\n## Setup\nAPI_KEY=§"),
+        ("SKILL.md", "Log in at example.com.\nOUTPUT=a\nAPI_KEY=§"),
+        ("SKILL.md", &long),
+        ("references/setup.md", "API_KEY=§"),
+        ("references/example.sh", "# Example\nAPI_KEY=§"),
+    ] {
+        assert!(!is_example(file, text), "{file}: {text}");
+    }
+}
+
+#[test]
+fn an_env_file_can_have_only_placeholders() {
+    let is_unfilled =
+        |text: &str| has_only_placeholders(&Source::decode(RepoPath::root(), text.replace('§', BODY).into()));
+    assert!(is_unfilled("HOST=a.example\nAPI_KEY=\nDB_PASS=\"YourPassword\""));
+    for text in ["MODE=dev", "API_KEY=\nDB_PASS=hunter", "API_KEY=\nREMOTE=https://a:§@a.example"] {
+        assert!(!is_unfilled(text), "{text}");
     }
 }

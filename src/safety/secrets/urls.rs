@@ -30,7 +30,7 @@ fn in_url(after_scheme: &str) -> Lead<'_> {
     // A host without a dot is a neighbouring container, as in a Compose file for development.
     let is_local = is_loopback(host) || (!host.contains(['.', '$', '{']) && password.starts_with(user));
     let is_real = !is_example_password(password) && !is_placeholder(password) && !is_local;
-    Lead::Secret { value: password, verdict: Verdict::real_if(is_real, WHAT) }
+    Lead::Secret { value: password, verdict: Verdict::likely_if(is_real, WHAT) }
 }
 
 /// Many programs have a `-u`, so only a password that looks generated counts.
@@ -41,7 +41,7 @@ fn in_option(after_option: &str) -> Lead<'_> {
             if password.len() >= 12 && !password.contains('/') && !is_reference(password) && is_random(password) =>
         {
             let is_real = !is_example_password(password) && !is_placeholder(password);
-            Lead::Secret { value: password, verdict: Verdict::real_if(is_real, "a user's password") }
+            Lead::Secret { value: password, verdict: Verdict::likely_if(is_real, "a user's password") }
         }
         _ => Lead::Nothing { read: login.len() },
     }
@@ -54,12 +54,19 @@ fn is_token(word: &str) -> bool {
 /// Such as `mypass` or `DB_PWD`.
 fn stands_for_a_password(password: &str) -> bool {
     let is_word = names_a_secret(password) && !password.contains(char::is_numeric);
-    is_word || password.len() < 6 || password.chars().all(|c| c.is_ascii_uppercase() || c == '_')
+    // GitHub takes the token for the user, and this for the password.
+    is_word
+        || password == "x-oauth-basic"
+        || password.len() < 6
+        || password.chars().all(|c| c.is_ascii_uppercase() || c == '_')
 }
 
 /// `password123` and `p@ssw0rd` are how documentation says "a password".
 fn is_example_password(password: &str) -> bool {
     let lower = password.to_ascii_lowercase();
     let word = lower.trim_end_matches(|c: char| !c.is_alphabetic());
-    matches!(word.replace('@', "a").replace('0', "o").replace('3', "e").as_str(), "password" | "secret" | "hunter")
+    matches!(
+        word.replace('@', "a").replace('0', "o").replace('3', "e").as_str(),
+        "password" | "pass" | "secret" | "hunter" | "key"
+    )
 }
