@@ -87,7 +87,7 @@ class Bench:
         for folder in folders or [trees.skills(self.scratch / "made-up skills", 500)]:
             work = f"{folder.name}: {self.count(folder, 'skill'):,} skills"
             agnix = Job([[peer("agnix"), "."]], folder)
-            yield Row(work, self.ours(folder), "agnix", agnix, 0.3, 0.15)
+            yield Row(work, self.ours(folder), "agnix", agnix, 0.3, 0.15, weight=3)
 
     def collection(self, folder: Path | None) -> Iterator[Row]:
         folder = folder or trees.skills(self.scratch / "made-up collection", 6_000)

@@ -15,8 +15,9 @@ pub mod versions;
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
+use memchr::memmem::Finder;
 use rayon::prelude::*;
 
 use crate::files::{Repo, RepoPath, Source, Span};
@@ -27,6 +28,7 @@ use progress::Progress;
 
 /// What every ignore comment holds.
 pub const IGNORE_MARKER: &str = "manifest-lint";
+static MARKER_SEARCH: LazyLock<Finder<'static>> = LazyLock::new(|| Finder::new(IGNORE_MARKER));
 
 /// What all checks of one run share.
 #[derive(Clone, Copy)]
@@ -132,7 +134,7 @@ impl<'a> Context<'a> {
     fn visit(&mut self) {
         let source = &self.source;
         if !source.text.is_empty() && !self.visited.contains_key(&source.path) {
-            let has_marker = memchr::memmem::find(source.text.as_bytes(), IGNORE_MARKER.as_bytes()).is_some();
+            let has_marker = MARKER_SEARCH.find(source.text.as_bytes()).is_some();
             self.visited.insert(source.path.clone(), has_marker.then(|| Arc::clone(source)));
         }
     }

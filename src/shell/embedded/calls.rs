@@ -176,7 +176,7 @@ impl<'t> Lexer<'t> {
                 return (!is_string_prefix).then_some(Token::Name(name));
             }
             _ => {
-                self.at += 1;
+                self.at += rest.iter().take_while(|byte| byte.is_ascii_whitespace()).count().max(1);
                 return rest.first().filter(|byte| byte.is_ascii_punctuation()).map(|sign| Token::Sign(*sign));
             }
         }
@@ -194,7 +194,8 @@ impl<'t> Lexer<'t> {
         let spans_lines = quote.len() > 1 || quote == b"`";
         let start = self.at + quote.len();
         let mut end = start;
-        while end < text.len() && !text[end..].starts_with(quote) && (spans_lines || text[end] != b'\n') {
+        let is_at_quote = |at: usize| text[at] == quote[0] && text[at..].starts_with(quote);
+        while end < text.len() && !is_at_quote(end) && (spans_lines || text[end] != b'\n') {
             end += if text[end] == b'\\' { 2 } else { 1 };
         }
         self.at = end + quote.len();
