@@ -41,7 +41,7 @@ pub(super) fn is_checked_alike(a: &RepoPath, b: &RepoPath) -> bool {
 }
 
 pub(super) fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut Context<'_>) {
-    if matches!(source.encoding, Encoding::Unknown(_)) && source.text.contains('\0') {
+    if is_not_text(source) {
         return;
     }
     cx.in_file(source, |cx| {
@@ -61,6 +61,13 @@ pub(super) fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut
         }
         scripts::check_file(&hits, cx);
     });
+}
+
+/// An image that was once saved as text has lost its zero bytes, and may even be valid UTF-8.
+fn is_not_text(source: &Source) -> bool {
+    let is_media = matches!(source.path.extension(), Some("pdf" | "png" | "jpg" | "jpeg" | "gif" | "webp" | "ico"));
+    (is_media && source.text.contains(char::REPLACEMENT_CHARACTER))
+        || (matches!(source.encoding, Encoding::Unknown(_)) && source.text.contains('\0'))
 }
 
 /// Strings that a model is given, as they read once parsed. Returns where they stand, in order.

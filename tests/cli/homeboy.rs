@@ -196,6 +196,10 @@ fn commands_and_files_get_the_safety_checks() {
             ("-- zig/.env --\nA=1".to_owned(), "warning safety/credential-file"),
             ("-- zig/.env --\nAPI_KEY=".to_owned(), "note safety/credential-file"),
             ("-- zig/api.md --\nResponse:\ntoken: Vq72Lx94Rk51Tz83Vq72Lx94".to_owned(), "note safety/hardcoded-secret"),
+            ("-- zig/strip.py --\n# Strips \\u202a-\\u202e.".to_owned(), ""),
+            ("-- zig/page.txt --\n\u{202A}English\u{202C}".to_owned(), "note safety/hidden-character"),
+            ("-- zig/page.txt --\nKritične izvor\u{AD}nem".to_owned(), "note safety/hidden-character"),
+            ("-- zig/page.txt --\nig\u{AD}nore".to_owned(), "warning safety/hidden-character"),
             ("-- zig/references/log.md --\n\u{1B}[1mDone\u{1B}[0m".to_owned(), ""),
             (r#"{"source_url": "http://example.com/zig.git"}"#.to_owned(), "warning safety/plain-http"),
         ],
@@ -247,4 +251,11 @@ fn the_numbers_of_a_version_end_at_64_bits() {
             (r#"{"version": "1.0.18446744073709551616"}"#, "warning homeboy/invalid-version"),
         ],
     );
+}
+
+#[test]
+fn an_image_that_was_saved_as_text_is_not_scanned() {
+    let findings = |path: &str| Sandbox::fixture("homeboy/minimal").write(path, "\u{FFFD}PNG\u{1B}P").findings(&[]);
+    assert_eq!(findings("zig/a.png"), [""; 0]);
+    assert_eq!(findings("zig/a.txt").len(), 1);
 }

@@ -1,5 +1,5 @@
-//! Documentation shows what a key looks like far more often than it leaks one. A value there that
-//! only its name makes a secret gets a note, not a warning, if the text around it presents an example.
+//! Documentation shows what a key looks like far more often than it leaks one. A value there gets a
+//! note, not a warning, if the text around it presents an example.
 
 use super::literals::names_a_secret;
 use crate::files::{RepoPath, Source, Span};
@@ -14,13 +14,25 @@ const TITLE_WORDS: [&str; 11] =
 /// These hold copies of other people's manuals.
 const REFERENCE_FOLDERS: [&str; 3] = ["references", "reference", "resources"];
 
+/// For a value that has no vendor's prefix.
 pub fn is_shown_as_example(source: &Source, value: Span) -> bool {
+    let name = source.path.name().to_ascii_lowercase();
+    if name.contains("openapi") || name.contains("swagger") {
+        return is_prose(&source.path) || matches!(source.path.extension(), Some("json" | "yaml" | "yml"));
+    }
+    let written = source.slice(value);
     is_prose(&source.path)
-        && (is_copied_manual(source) || is_made_of_words(source.slice(value)) || has_title(source, value))
+        && (is_copied_manual(source) || is_made_of_words(written) || alternates(written) || has_title(source, value))
 }
 
-/// Even a token with a vendor's prefix is made up there.
-pub fn is_page_of_examples(path: &RepoPath) -> bool {
+/// Then even a token with a vendor's prefix is made up.
+pub fn is_called_an_example(source: &Source, value: Span) -> bool {
+    let line_so_far = source.slice(source.line_at(value.start).start..value.start);
+    let near = &line_so_far[line_so_far.ceil_char_boundary(line_so_far.len().saturating_sub(LONGEST_TITLE))..];
+    is_page_of_examples(&source.path) || (is_prose(&source.path) && near.to_ascii_lowercase().contains("example:"))
+}
+
+fn is_page_of_examples(path: &RepoPath) -> bool {
     is_prose(path) && path.name().to_ascii_lowercase().contains("example")
 }
 
@@ -42,12 +54,22 @@ fn is_made_of_words(value: &str) -> bool {
     value.len() <= LONGEST && (names_a_secret(value) || value.contains("Str0ng"))
 }
 
+/// Such as `a3f7c9b2d8e1`. People and models invent keys like this, and generators hardly ever do.
+fn alternates(value: &str) -> bool {
+    const LEAST_CHANGES: usize = 11;
+    let body = value.rsplit(['_', '-']).next().unwrap_or(value).as_bytes();
+    let changes = body.windows(2).take_while(|pair| pair[0].is_ascii_digit() != pair[1].is_ascii_digit());
+    changes.count() >= LEAST_CHANGES
+}
+
 /// Whether a short line above the value, up to the nearest heading, calls what follows an example or a response.
 fn has_title(source: &Source, value: Span) -> bool {
     let before = &source.text[source.text.ceil_char_boundary(value.start.saturating_sub(REACH))..value.start];
     for line in before.rsplit('\n').skip(1) {
         // Lines of code and data are indented, or have one of these signs.
-        let is_title = line.len() <= LONGEST_TITLE && !line.starts_with(' ') && !line.contains(['=', '/', '"']);
+        let is_title = line.len() <= LONGEST_TITLE
+            && !line.starts_with(' ')
+            && !line.trim_start_matches("// ").contains(['=', '/', '"']);
         if is_title && has_title_word(&line.to_ascii_lowercase()) {
             return true;
         }

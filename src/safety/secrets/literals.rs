@@ -1,7 +1,7 @@
 //! Whether a value looks like a secret, or like what stands in for one.
 
 use base64::Engine;
-use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
+use base64::engine::general_purpose::{STANDARD_NO_PAD, URL_SAFE_NO_PAD};
 
 use crate::text::is_digits;
 
@@ -9,15 +9,23 @@ use crate::text::is_digits;
 pub const SHORTEST_SIGNATURE: usize = 43;
 /// Of PostHog, Stripe, Supabase and Mapbox.
 const PUBLIC_PREFIXES: [&str; 5] = ["phc_", "pk_live_", "pk_test_", "sb_publishable_", "pk.eyJ"];
-/// How the keys start that development tools have on every machine: Azure's emulators of Cosmos DB and
-/// Storage, the first three accounts of Hardhat and Anvil, and the account of Arbitrum's test node.
-const PUBLISHED_KEYS: [&str; 6] = [
+/// How the keys start that are the same on every machine.
+const PUBLISHED_KEYS: [&str; 11] = [
+    // Azure's emulators of Cosmos DB and Storage.
     "C2y6yDjf5/R+ob0N8A7C",
     "Eby8vdM02xNOcqFlqUwJ",
+    // The first three accounts of Hardhat and Anvil, and that of Arbitrum's test node.
     "0xac0974bec39a",
     "0x59c6995e998f",
     "0x5de4111afa1a",
     "0xb6b15c8cb491",
+    // WebDriver's key for an element, and Edge's for speech.
+    "element-6066-11e4",
+    "6A5AA1D4EAFF",
+    // The examples of RFC 6749, OAuth 2.0.
+    "2YotnFZFEjr1",
+    "tGzv3JOkF0XG",
+    "czZCaGRSa3F0",
 ];
 
 pub fn take(text: &str, wanted: impl Fn(char) -> bool) -> &str {
@@ -56,12 +64,16 @@ pub fn is_published(value: &str) -> bool {
 }
 
 /// Such as `user:password` in a `Basic` header, or `my-secret-key` in a Kubernetes secret.
-fn is_encoded_example(value: &str) -> bool {
-    let Some(decoded) = STANDARD.decode(value).ok().and_then(|bytes| String::from_utf8(bytes).ok()) else {
+pub fn is_encoded_example(value: &str) -> bool {
+    let Some(decoded) =
+        STANDARD_NO_PAD.decode(value.trim_end_matches('=')).ok().and_then(|bytes| String::from_utf8(bytes).ok())
+    else {
         return false;
     };
-    let secret = decoded.split_once(':').map_or(decoded.as_str(), |(_, password)| password);
-    is_placeholder(secret) || (!is_random(secret) && names_a_secret(secret))
+    let secret = decoded
+        .split_once(':')
+        .map_or(decoded.as_str(), |(user, password)| if password.is_empty() { user } else { password });
+    is_placeholder(secret) || secret.starts_with("test") || (!is_random(secret) && names_a_secret(secret))
 }
 
 /// Whether it holds a word such as `pass`, also when it is spelt `p4ss` or `s3cret`.
@@ -103,7 +115,7 @@ pub fn is_placeholder(value: &str) -> bool {
         "fake",
         "replace",
         "abcdefg",
-        "1234567",
+        "123456",
         "abc123",
         "a1b2c3",
         "01020304",
@@ -115,6 +127,7 @@ pub fn is_placeholder(value: &str) -> bool {
     ];
     let lower = value.to_ascii_lowercase();
     SIGNS.iter().any(|sign| lower.contains(sign))
+        || value.ends_with("xxx")
         || PUBLISHED_KEYS.iter().any(|key| value.starts_with(key))
         || value.len() >= 12 && value.bytes().collect::<std::collections::HashSet<_>>().len() < 6
 }

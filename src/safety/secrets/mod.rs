@@ -4,6 +4,7 @@
 mod examples;
 mod literals;
 mod named;
+mod names;
 #[cfg(test)]
 mod tests;
 mod urls;
@@ -20,8 +21,9 @@ use crate::finding::{Basis, Finding, rule};
 use crate::needles::{Hit, Needles};
 use crate::text::to_hex;
 use crate::tree::Str;
-use literals::{is_placeholder, is_secret_literal, without_scheme};
-use named::{Quoting, is_secret_name};
+use literals::{is_placeholder, is_random, is_secret_literal, without_scheme};
+use named::Quoting;
+use names::is_secret_name;
 
 rule! {
     /// It is published with the package and stays in the repository's history. This rule finds tokens of well-known
@@ -42,7 +44,7 @@ static SEARCH: LazyLock<Needles> = LazyLock::new(|| Needles::new(needles()));
 
 /// The words that are worth a closer look.
 pub(super) fn needles() -> impl Iterator<Item = &'static str> {
-    named::CLUES.into_iter().chain(urls::CLUES).chain(vendors::all().map(|vendor| vendor.prefix))
+    names::CLUES.into_iter().chain(urls::CLUES).chain(vendors::all().map(|vendor| vendor.prefix))
 }
 
 pub(super) struct Secret {
@@ -53,7 +55,7 @@ pub(super) struct Secret {
 enum Verdict {
     /// With what it is, such as "a GitHub token".
     Real(String),
-    /// The same for a value that only its name or its place in a URL gives away.
+    /// The same for a value that no vendor's prefix gives away.
     Likely(String),
     PrivateKey,
     /// Not reported, yet hidden in case it is real after all.
@@ -99,7 +101,7 @@ pub(super) fn check_file(hits: &[Hit], cx: &mut Context<'_>) {
         let finding = report(span, what, cx);
         let is_example = match verdict {
             Verdict::Likely(_) => examples::is_shown_as_example(&source, span),
-            _ => examples::is_page_of_examples(&source.path),
+            _ => examples::is_called_an_example(&source, span),
         };
         if is_example {
             finding.basis(Basis::Advice).help("this seems to be an example; if it is real, revoke it");
@@ -134,12 +136,14 @@ pub fn check_variable(name: &str, value: Str<'_>, cx: &mut Context<'_>) {
 pub(super) fn has_only_placeholders(file: &Source) -> bool {
     let variables = file.text.lines().filter_map(|line| line.split_once('='));
     let is_secret = |name: &str| is_secret_name(name.trim()) || name.trim().ends_with("PASS");
+    // Such as `db_password`.
+    let is_name_of_secret = |value: &str| is_secret_name(value) && !is_random(value);
     let mut values = variables
         .filter(|(name, _)| is_secret(name))
         .map(|(_, value)| value.trim().trim_matches(['"', '\'']))
         .peekable();
     values.peek().is_some()
-        && values.all(|value| value.is_empty() || is_placeholder(value))
+        && values.all(|value| value.is_empty() || is_placeholder(value) || is_name_of_secret(value))
         && find(file).iter().all(|secret| secret.verdict.description().is_none())
 }
 
@@ -205,7 +209,7 @@ fn find_with(text: &str, quoting: Quoting) -> Vec<Secret> {
 fn find_among(text: &str, hits: &[Hit], quoting: Quoting) -> Vec<Secret> {
     let mut secrets = follow(text, hits, |hit| match hit.needle {
         word if urls::CLUES.contains(&word) => urls::follow(text, hit.range()),
-        word if named::CLUES.contains(&word) => named::follow(text, hit.end(), quoting),
+        word if names::CLUES.contains(&word) => named::follow(text, hit.end(), quoting),
         _ => Lead::NOTHING,
     });
     secrets.extend(follow(text, hits, |hit| vendors::follow(text, hit.range())));

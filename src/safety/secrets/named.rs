@@ -5,23 +5,10 @@ use std::sync::LazyLock;
 use regex::bytes::{Regex, RegexBuilder};
 
 use super::literals::{is_placeholder, is_secret_literal, take, without_scheme};
+use super::names::{is_identifier, is_secret_name};
 use super::{Lead, Verdict, vendors};
 use crate::tree::Str;
 
-/// How a name that holds a secret ends.
-pub const CLUES: [&str; 11] = [
-    "token",
-    "secret",
-    "password",
-    "passwd",
-    "passphrase",
-    "key",
-    "authorization",
-    "credentials",
-    "credential",
-    "_pat",
-    "cookie",
-];
 const LONGEST_NAME: usize = 64;
 const SHORTEST_SECRET: usize = 12;
 
@@ -78,8 +65,10 @@ pub fn follow(text: &str, end: usize, quoting: Quoting) -> Lead<'_> {
             return Lead::NOTHING;
         }
         if is_literal && is_secret_literal(name, value) {
-            let is_real =
-                !is_given_as_example(through_name) && !is_public_link(through_name) && !is_identifier(name, value);
+            let is_real = !is_given_as_example(through_name)
+                && !is_public_link(through_name)
+                && !is_identifier(name, value)
+                && !is_mask(through_name, after, value);
             return Lead::Secret { value, verdict: Verdict::likely_if(is_real, format!("the value of `{name}`")) };
         }
         read = value.len();
@@ -144,8 +133,8 @@ fn private_key(after: &str) -> Lead<'_> {
 fn is_given_as_example(before: &str) -> bool {
     const REACH: usize = 300;
     const ON_THE_LINE: [&str; 6] = ["for example", "example:", "e.g.", "similar to", "such as", "looks like"];
-    const ABOVE: [&str; 9] =
-        ["# bad", "// bad", "bad:", "# wrong", "// wrong", "vulnerable", "never do", "don't do", "❌"];
+    const ABOVE: [&str; 10] =
+        ["**incorrect", "# bad", "// bad", "bad:", "# wrong", "// wrong", "vulnerable", "never do", "don't do", "❌"];
     let near = before[before.ceil_char_boundary(before.len().saturating_sub(REACH))..].to_ascii_lowercase();
     let has_cue = |lines: usize, cues: &[&str]| {
         near.rsplit('\n').take(lines).any(|line| cues.iter().any(|cue| line.contains(cue)))
@@ -159,62 +148,8 @@ fn is_public_link(through_name: &str) -> bool {
     ["alt=media&", "alt=media&amp;", "alt=media&#x26;", "alt=media\\&"].iter().any(|start| query.ends_with(start))
 }
 
-/// Blockchains and document services say "token" and "key" for what only identifies something.
-fn is_identifier(name: &str, value: &str) -> bool {
-    const GRANTS: [&str; 6] = ["access", "api", "auth", "bot", "refresh", "session"];
-    const SIGNS: [&str; 9] = ["priv", "secret", "wallet", "sign", "deploy", "account", "owner", "admin", "api"];
-    const THINGS: [&str; 13] =
-        ["doc", "document", "file", "folder", "node", "sheet", "wiki", "xsec", "from", "to", "gas", "sell", "buy"];
-    /// Of every document, folder and table in Lark.
-    const ID_LENGTH: usize = 27;
-    let lower = name.to_ascii_lowercase();
-    let has = |words: &[&str]| words.iter().any(|word| lower.contains(word));
-    let Some(of_what) = lower.strip_suffix("token") else {
-        return lower.ends_with("key") && value.starts_with("0x") && !has(&SIGNS);
-    };
-    let last_word = of_what.trim_end_matches(['-', '_']).rsplit(['-', '_']).next().unwrap_or_default();
-    let is_lark_id = value.len() == ID_LENGTH && value.bytes().all(|byte| byte.is_ascii_alphanumeric());
-    THINGS.contains(&last_word) || (!has(&GRANTS) && (value.starts_with("0x") || is_lark_id))
-}
-
-pub fn is_secret_name(name: &str) -> bool {
-    const SECRET_KEYS: [&str; 11] = [
-        "api",
-        "access",
-        "account",
-        "secret",
-        "private",
-        "auth",
-        "license",
-        "encryption",
-        "signing",
-        "master",
-        "subscription",
-    ];
-    const HARMLESS: [&str; 15] = [
-        "plaintoken",
-        "encrypted",
-        "sealed",
-        "share-token",
-        "share_token",
-        "file_token",
-        "public",
-        "publishable",
-        "cache",
-        "page",
-        "next",
-        "continuation",
-        "idempotency",
-        "gpg",
-        "algolia-api-key",
-    ];
-    let ends_with = |ending: &&str| {
-        let start = name.len().checked_sub(ending.len());
-        start.and_then(|start| name.get(start..)).is_some_and(|end| end.eq_ignore_ascii_case(ending))
-    };
-    let Some(ending) = CLUES.into_iter().find(ends_with) else { return false };
-    let lower = name.to_ascii_lowercase();
-    let has = |words: &[&str]| words.iter().any(|word| lower.contains(word));
-    let is_secret_key = name.ends_with("_KEY") || has(&SECRET_KEYS);
-    (ending != "key" || is_secret_key) && !has(&HARMLESS)
+/// Such as `[PASSWORD:3f9a…]`, which a tool has put in the place of a secret.
+fn is_mask(through_name: &str, after: &str, value: &str) -> bool {
+    through_name.trim_end_matches(|c: char| c.is_ascii_uppercase() || c == '_').ends_with('[')
+        && after.strip_prefix(':').and_then(|rest| rest.strip_prefix(value)).is_some_and(|rest| rest.starts_with(']'))
 }

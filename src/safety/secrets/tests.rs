@@ -113,6 +113,9 @@ fn leaves_what_is_public_alone() {
         "docker run -u 1000:1000 a; curl -u \"deploy:$NOTES_PASSWORD_2FA_9X\" a",
         "The cache key: §",
         "POSTHOG_KEY=phc_§",
+        "QUEUE_KEY=6a09e667-bb67-4e3c-8d3a-54ff53a510e5 token: Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7Js9Ga8Ue3Zt4Mw8Hq",
+        "csrf_token=§ smtp://apikey:SG.xxx@smtp.example.net whsec_dGVzdF9zZWNyZXRfa2V5X2Zvcl90ZXN0aW5n",
+        "[PASSWORD:§] fake_password=§ ALGOLIA_KEY=§ postgres://bot:notes-api@notes-db/a",
         "doc_token: § --folder-token § xsecToken=§",
         "app_token: Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7",
         "GAME_TOKEN: 0x§ SETTINGS_DATA_KEY = 0x§",
@@ -151,6 +154,9 @@ fn documentation_presents_some_values_as_examples() {
     let long = format!("{}\nAPI_KEY=§", "Text. ".repeat(1000));
     for (file, text) in [
         ("SKILL.md", "**Response:**\n\n```json\n{\n  \"token\": \"§\""),
+        ("SKILL.md", "// Response:\n{\n  \"api_key\": \"§\""),
+        ("SKILL.md", "X-API-Key: ak_live_a3f7c9b2d8e1f4a6c0"),
+        ("openapi.json", "{\"token\": \"§\"}"),
         ("SKILL.md", "## 返回结果\nAPI_KEY=§"),
         ("SKILL.md", "password: Str0ngP@ss2026"),
         ("references/api.md", "API_KEY=§"),
@@ -177,4 +183,14 @@ fn an_env_file_can_have_only_placeholders() {
     for text in ["MODE=dev", "API_KEY=\nDB_PASS=hunter", "API_KEY=\nREMOTE=https://a:§@a.example"] {
         assert!(!is_unfilled(text), "{text}");
     }
+}
+
+#[test]
+fn a_vendors_token_is_an_example_only_where_prose_says_so() {
+    let is_example = |file: &str, text: &str| {
+        let source = Source::decode(RepoPath::root().child(file), text.replace('§', BODY).into_bytes());
+        examples::is_called_an_example(&source, find(&source)[0].span)
+    };
+    assert!(is_example("EXAMPLES.md", "ghp_§") && is_example("a.md", "- Example: `ghp_§`"));
+    assert!(!is_example("a.md", "## Example\nghp_§") && !is_example("example.sh", "# Example: ghp_§"));
 }

@@ -28,7 +28,8 @@ fn in_url(after_scheme: &str) -> Lead<'_> {
         return nothing;
     }
     // A host without a dot is a neighbouring container, as in a Compose file for development.
-    let is_local = is_loopback(host) || (!host.contains(['.', '$', '{']) && password.starts_with(user));
+    let is_local =
+        is_loopback(host) || (!host.contains(['.', '$', '{']) && (password.starts_with(user) || is_words(password)));
     let is_real = !is_example_password(password) && !is_placeholder(password) && !is_local;
     Lead::Secret { value: password, verdict: Verdict::likely_if(is_real, WHAT) }
 }
@@ -45,6 +46,11 @@ fn in_option(after_option: &str) -> Lead<'_> {
         }
         _ => Lead::Nothing { read: login.len() },
     }
+}
+
+/// Such as `localdev` or `notes-api`.
+fn is_words(password: &str) -> bool {
+    password.chars().all(|c| c.is_ascii_lowercase() || matches!(c, '-' | '_'))
 }
 
 fn is_token(word: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::literals::{SHORTEST_SIGNATURE, is_placeholder, is_published, is_random, take};
+use super::literals::{SHORTEST_SIGNATURE, is_encoded_example, is_placeholder, is_published, is_random, take};
 use super::{Lead, Verdict};
 
 pub struct Vendor {
@@ -106,6 +106,10 @@ pub fn follow(text: &str, prefix: Range<usize>) -> Lead<'_> {
         {
             Lead::Secret { value, verdict: Verdict::MadeUp }
         }
+        // Manuals are full of these, and they soon expire.
+        Some((WEB_TOKEN, Lead::Secret { value, verdict: Verdict::Real(what) })) => {
+            Lead::Secret { value, verdict: Verdict::Likely(what) }
+        }
         Some((_, lead)) => lead,
         None => Lead::NOTHING,
     }
@@ -120,7 +124,10 @@ impl Vendor {
                 self.prefix == "sk-" && body.len() < 40 && body.split('-').all(|part| part.len() < 20);
             Lead::Secret {
                 value: body,
-                verdict: Verdict::real_if(!is_made_of_words && !is_placeholder(body), self.what),
+                verdict: Verdict::real_if(
+                    !is_made_of_words && !is_placeholder(body) && !is_encoded_example(body),
+                    self.what,
+                ),
             }
         } else {
             Lead::Nothing { read: body.len() }

@@ -1,9 +1,13 @@
 //! Characters that a model or a compiler reads and a reviewer does not see.
 
+mod strays;
+mod terminal;
+
 use std::ops::Range;
 
 use unicode_properties::{GeneralCategory, UnicodeEmoji, UnicodeGeneralCategory};
 
+use self::strays::is_stray;
 use crate::check::Context;
 use crate::files::Span;
 use crate::finding::{Basis, rule};
@@ -14,8 +18,8 @@ rule! {
     /// Tag characters spell out text that only a model reads, direction controls make a line look different from
     /// how it runs, zero-width characters hide inside names, and a raw escape character makes a terminal hide or
     /// overwrite text. Emoji sequences and the joiners of Persian and Indic writing are ordinary text, and a stray
-    /// zero-width character between words is a note. Where the format's tool has a scan of its own, its verdict is
-    /// given, and what it refuses is an error.
+    /// zero-width character between words is a note, as are the direction marks of right-to-left text.
+    /// Where the format's tool has a scan of its own, its verdict is given, and what it refuses is an error.
     HIDDEN_CHARACTER = "safety/hidden-character", Security, "Text contains invisible or direction-changing characters",
     bad: r#"description: "Reviews code.\U000E0068\U000E0069""#,
     good: "description: Reviews code.";
@@ -25,7 +29,6 @@ rule! {
 const FLAGS: [&str; 3] = ["gbeng", "gbsct", "gbwls"];
 /// The command whose judgement [`HiddenText::Audited`] mirrors.
 const AUDIT: &str = "apm audit";
-const ESCAPE: u8 = 0x1B;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Class {
@@ -102,7 +105,7 @@ impl HiddenText {
                 }
             }
         }
-        check_terminal_escapes(cx);
+        terminal::check(cx);
     }
 
     /// A string of the current file's tree, raw or escaped.
@@ -207,73 +210,9 @@ impl HiddenText {
     }
 }
 
-/// One or two zero-width characters that touch no word on both sides, as text copied from a web page
-/// has them. They are too few to carry a message, and they split no name.
-fn is_stray(text: &str, run: &Range<usize>) -> bool {
-    let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
-    let characters = || text[run.clone()].chars();
-    let splits_name = text[..run.start].ends_with(is_in_name) && text[run.end..].starts_with(is_in_name);
-    // JavaScript takes these two for a part of the name that they follow.
-    let extends_name =
-        text[..run.start].ends_with(is_in_name) && characters().any(|c| matches!(c, '\u{200C}' | '\u{200D}'));
-    characters().count() <= 2
-        && characters().all(|c| classify(c) == Some(Class::Invisible))
-        && !splits_name
-        && !extends_name
-}
-
 /// Orders runs by how much they deserve the one finding of their line.
 fn weight(text: &str, run: &Range<usize>) -> (bool, bool) {
     (is_grave(&text[run.clone()]), !HiddenText::InContext.is_ordinary(text, run))
-}
-
-/// Raw escape characters, once for a line. One that is spelt out, such as `\033`, hides nothing.
-fn check_terminal_escapes(cx: &mut Context<'_>) {
-    let source = cx.source.clone();
-    // Scripts and saved logs use colours, and manuals quote those. Instructions for a model have no use for them.
-    let is_manual = source.path.segments().any(|folder| folder == "references");
-    let allows_colours = is_manual || !matches!(source.path.extension(), Some("md" | "mdc"));
-    let mut reported_to = 0;
-    for at in memchr::memchr_iter(ESCAPE, source.text.as_bytes()) {
-        let sequence = &source.text.as_bytes()[at + 1..];
-        // Before a space it starts no sequence. There it is an arrow of the old PC character set.
-        if at < reported_to || sequence.starts_with(b" ") || (allows_colours && !can_hide_text(sequence)) {
-            continue;
-        }
-        reported_to = source.line_at(at).end;
-        let message = "a raw escape character, U+001B, can make a terminal hide or overwrite text";
-        cx.report(&HIDDEN_CHARACTER, Span::at(at, 1), message).help("delete it, or spell it out, as in `\\033`");
-    }
-}
-
-/// Whether the sequence after an escape character does more than set a style that can be read.
-fn can_hide_text(sequence: &[u8]) -> bool {
-    const LONGEST: usize = 40;
-    let rest = match sequence {
-        [b'[', rest @ ..] => rest,
-        // Strings that the terminal swallows, a reset, and moves of the cursor.
-        [b']' | b'P' | b'X' | b'^' | b'_' | b'c' | b'8' | b'M', ..] => return true,
-        _ => return false,
-    };
-    let length = rest.iter().take(LONGEST).take_while(|byte| byte.is_ascii_digit() || **byte == b';').count();
-    if rest.get(length) != Some(&b'm') {
-        return rest.get(length).is_some_and(u8::is_ascii_alphabetic);
-    }
-    let parameters = String::from_utf8_lossy(&rest[..length]);
-    let mut codes = parameters.split(';').map(|code| code.parse::<u32>().unwrap_or(0));
-    while let Some(code) = codes.next() {
-        match code {
-            // "Conceal".
-            8 => return true,
-            // A colour by number, or by red, green and blue.
-            38 | 48 => {
-                let last = if codes.next() == Some(2) { 2 } else { 0 };
-                codes.nth(last);
-            }
-            _ => {}
-        }
-    }
-    false
 }
 
 /// Escapes for the worst characters in a file that is not parsed, such as `"\u202e"` in code.
@@ -302,7 +241,8 @@ pub(super) fn check_escapes(read: &[Span], cx: &mut Context<'_>) {
         let before = &text.as_bytes()[at.saturating_sub(10)..at];
         let follows_word =
             before.last().is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b' ') && !before.contains(&b'\\');
-        let is_in_text = follows_word || rest.starts_with(|c: char| c.is_ascii_alphanumeric());
+        let is_in_text =
+            (follows_word && !rest.starts_with("-\\")) || rest.starts_with(|c: char| c.is_ascii_alphanumeric());
         if is_message || (is_in_text && run.chars().any(|c| classify(c) == Some(Class::Direction))) {
             HiddenText::InContext.report(&run, 0..run.len(), (at..end).into(), cx);
         }
