@@ -120,6 +120,10 @@ impl Store for GitTree {
         if folder.as_str().len() > LONGEST_PATH {
             return Err(ErrorKind::InvalidFilename.into());
         }
+        // The review is lost after one failure, and a walk of a damaged tree could go on for long.
+        if self.failure.get().is_some() {
+            return Err(ErrorKind::Other.into());
+        }
         let dot_git = (".git".to_owned(), EntryType::File);
         let items = match self.item(folder)? {
             Item::Folder(id) => self.folder(id, folder)?,
