@@ -35,9 +35,11 @@ pub(super) fn check_manifest(cx: &mut Context<'_>) {
     });
 }
 
-/// Whether [`check_text`] finds the same in equal texts at these two paths.
+/// Whether [`check_text`] finds nothing at one of these paths if it finds nothing in the same text at the other.
 pub(super) fn is_checked_alike(a: &RepoPath, b: &RepoPath) -> bool {
-    a.name() == b.name() && scripts::is_loaded_by_hosts(a) == scripts::is_loaded_by_hosts(b)
+    a.name() == b.name()
+        && scripts::is_loaded_by_hosts(a) == scripts::is_loaded_by_hosts(b)
+        && hidden::allows_colours(a) == hidden::allows_colours(b)
 }
 
 pub(super) fn check_text(hidden_text: HiddenText, source: &Arc<Source>, cx: &mut Context<'_>) {

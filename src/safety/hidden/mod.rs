@@ -8,6 +8,7 @@ use std::ops::Range;
 use unicode_properties::{GeneralCategory, UnicodeEmoji, UnicodeGeneralCategory};
 
 use self::strays::is_stray;
+pub(super) use self::terminal::allows_colours;
 use crate::check::Context;
 use crate::files::Span;
 use crate::finding::{Basis, rule};

@@ -2,16 +2,19 @@
 
 use super::HIDDEN_CHARACTER;
 use crate::check::Context;
-use crate::files::Span;
+use crate::files::{RepoPath, Span};
 
 const ESCAPE: u8 = 0x1B;
+
+/// Scripts and saved logs use colours, and manuals quote those. Instructions for a model have no use for them.
+pub fn allows_colours(path: &RepoPath) -> bool {
+    !matches!(path.extension(), Some("md" | "mdc")) || path.segments().any(|folder| folder == "references")
+}
 
 /// Raw escape characters, once for a line. One that is spelt out, such as `\033`, hides nothing.
 pub fn check(cx: &mut Context<'_>) {
     let source = cx.source.clone();
-    // Scripts and saved logs use colours, and manuals quote those. Instructions for a model have no use for them.
-    let is_manual = source.path.segments().any(|folder| folder == "references");
-    let allows_colours = is_manual || !matches!(source.path.extension(), Some("md" | "mdc"));
+    let allows_colours = allows_colours(&source.path);
     let mut reported_to = 0;
     for at in memchr::memchr_iter(ESCAPE, source.text.as_bytes()) {
         let sequence = &source.text.as_bytes()[at + 1..];

@@ -113,13 +113,13 @@ impl<'t> Clues<'t> {
             (&self.text[name.at.start.saturating_sub(REACH)..name.at.start], &self.text[name.at.end..]);
         let is_program = name.role != Role::PowerShell && self.text[name.at.start] != b'/';
         let is_in_word = before.ends_with(b"-") || after.starts_with(b"-");
-        let plain =
-            before.iter().rev().take_while(|byte| byte.is_ascii_alphanumeric() || b" ,.:-/".contains(byte)).count();
-        let is_in_comment = before[..before.len() - plain]
-            .strip_suffix(b"#")
-            .is_some_and(|above| above.ends_with(b"\n") || above.ends_with(b"  "));
-        !is_program || !(is_in_word || is_in_comment)
+        !is_program || !(is_in_word || ends_in_plain_comment(before))
     }
+}
+
+fn ends_in_plain_comment(text: &[u8]) -> bool {
+    let last_sign = text.iter().rposition(|byte| !byte.is_ascii_alphanumeric() && !b" ,.:-/".contains(byte));
+    last_sign.is_some_and(|at| text[..=at].ends_with(b"\n#") || text[..=at].ends_with(b"  #"))
 }
 
 fn name_at(text: &[u8], Hit { start, needle }: Hit) -> Option<Name> {

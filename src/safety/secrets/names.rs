@@ -17,40 +17,39 @@ pub const CLUES: [&str; 11] = [
 
 /// Blockchains and document services say "token" and "key" for what only identifies something.
 pub fn is_identifier(name: &str, value: &str) -> bool {
-    const GRANTS: [&str; 6] = ["access", "api", "auth", "bot", "refresh", "session"];
-    const SIGNS: [&str; 12] = [
-        "licen",
-        "subscription",
-        "master",
-        "priv",
-        "secret",
-        "wallet",
-        "sign",
-        "deploy",
-        "account",
-        "owner",
-        "admin",
-        "api",
-    ];
-    const THINGS: [&str; 13] =
-        ["doc", "document", "file", "folder", "node", "sheet", "wiki", "xsec", "from", "to", "gas", "sell", "buy"];
-    /// Of every document, folder and table in Lark.
-    const ID_LENGTH: usize = 27;
-    let lower = name.to_ascii_lowercase();
-    let has = |words: &[&str]| words.iter().any(|word| lower.contains(word));
-    let Some(of_what) = lower.strip_suffix("token") else {
-        return lower.ends_with("key") && (value.starts_with("0x") || is_uuid(value)) && !has(&SIGNS) && !has(&GRANTS);
-    };
-    let last_word = of_what.trim_end_matches(['-', '_']).rsplit(['-', '_']).next().unwrap_or_default();
-    let is_lark_id = value.len() == ID_LENGTH && value.bytes().all(|byte| byte.is_ascii_alphanumeric());
-    let is_base58 = |byte: u8| byte.is_ascii_alphanumeric() && !b"0OIl".contains(&byte);
-    let is_solana_address = matches!(value.len(), 43 | 44) && value.bytes().all(is_base58);
-    THINGS.contains(&last_word)
-        || (!has(&GRANTS) && (value.starts_with("0x") || is_lark_id || (of_what.is_empty() && is_solana_address)))
+    let name = name.to_ascii_lowercase();
+    match (name.strip_suffix("token"), name.strip_suffix("key")) {
+        (Some(start), _) => is_identifying_token(start, value),
+        (_, Some(start)) => is_identifying_key(start, value),
+        _ => false,
+    }
 }
 
-fn is_uuid(value: &str) -> bool {
-    value.split('-').map(str::len).eq([8, 4, 4, 4, 12])
+/// `start` is the name in lower case, up to `token`.
+fn is_identifying_token(start: &str, value: &str) -> bool {
+    const THINGS: [&str; 13] =
+        ["doc", "document", "file", "folder", "node", "sheet", "wiki", "xsec", "from", "to", "gas", "sell", "buy"];
+    const GRANTS: [&str; 6] = ["access", "api", "auth", "bot", "refresh", "session"];
+    let is_base58 = |byte: u8| byte.is_ascii_alphanumeric() && !b"0OIl".contains(&byte);
+    let is_solana_address = matches!(value.len(), 43 | 44) && value.bytes().all(is_base58);
+    let is_lark_id = value.len() == 27 && value.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    match last_word(start) {
+        word if THINGS.contains(&word) => true,
+        "" if is_solana_address => true,
+        "" | "app" | "base" if is_lark_id => true,
+        _ => value.starts_with("0x") && !GRANTS.iter().any(|word| start.contains(word)),
+    }
+}
+
+/// The same up to `key`. A private key can look just the same, so the name must say what it identifies.
+fn is_identifying_key(start: &str, value: &str) -> bool {
+    const THINGS: [&str; 8] = ["catalog", "data", "folder", "name", "queue", "settings", "storage", "symbol"];
+    let is_uuid = value.split('-').map(str::len).eq([8, 4, 4, 4, 12]);
+    THINGS.contains(&last_word(start)) && (value.starts_with("0x") || is_uuid)
+}
+
+fn last_word(name: &str) -> &str {
+    name.trim_end_matches(['-', '_']).rsplit(['-', '_']).next().unwrap_or_default()
 }
 
 pub fn is_secret_name(name: &str) -> bool {

@@ -140,7 +140,14 @@ fn leaves_what_is_public_alone() {
 
 #[test]
 fn a_name_that_grants_access_is_no_identifier() {
-    for text in ["access_token: Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7", "WALLET_KEY=0x§", "photo_token: §", "API_TOKEN=0x§"] {
+    for text in [
+        "access_token: Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7",
+        "WALLET_KEY=0x§",
+        "photo_token: §",
+        "NOTES_TOKEN=Zt4Mw8Hq1Lc6Vy3Nb9Rk5Xd2Pf7",
+        "NOTES_KEY=6a09e667-bb67-4e3c-8d3a-54ff53a510e5",
+        "API_TOKEN=0x§",
+    ] {
         assert_eq!(reported("a.yml", text).len(), 1, "{text}");
     }
 }
