@@ -8,6 +8,7 @@ use std::collections::HashSet;
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use deno_ast::RootNode;
+use deno_ast::swc::ast::{ObjectLit, Pat, Prop, PropName};
 use deno_ast::view::NodeKind as K;
 use deno_ast::view::{
     AssignTarget, BinaryOp, Callee, Expr, Node, NodeTrait, Program, SimpleAssignTarget, TsEntityName,
@@ -55,7 +56,30 @@ static GATES: &[Gate] = &[
     Gate(&["no-with"], &[K::WithStmt], ALWAYS),
     Gate(&["no-unused-labels"], &[K::LabeledStmt], ALWAYS),
     Gate(&["no-unsafe-finally"], &[K::TryStmt], |node| matches!(node, Node::TryStmt(it) if it.finalizer.is_some())),
-    Gate(&["no-var"], &[K::VarDecl], |node| matches!(node, Node::VarDecl(it) if it.decl_kind() == VarDeclKind::Var)),
+    Gate(&["no-dupe-keys"], &[K::ObjectLit], |node| matches!(node, Node::ObjectLit(it) if may_repeat_a_key(it.inner))),
+    Gate(&["no-dupe-args"], &[K::Function, K::ArrowExpr], repeats_a_parameter),
+    Gate(&["no-dupe-else-if"], &[K::IfStmt], |node| node.parent().is_some_and(|up| up.kind() == K::IfStmt)),
+    Gate(&["adjacent-overload-signatures"], &[K::Module, K::Script, K::TsModuleBlock], repeats_a_function),
+    Gate(
+        &["adjacent-overload-signatures"],
+        &[K::Class, K::TsMethodSignature, K::TsCallSignatureDecl, K::TsConstructSignatureDecl],
+        ALWAYS,
+    ),
+    Gate(
+        &["no-unversioned-import"],
+        &[K::ImportDecl, K::Import],
+        |node| !matches!(node, Node::ImportDecl(it) if it.inner.src.value.as_str().is_some_and(needs_no_version)),
+    ),
+    Gate(&["no-empty-pattern"], &[K::ObjectPat], |node| matches!(node, Node::ObjectPat(it) if it.props.is_empty())),
+    Gate(&["no-empty-pattern"], &[K::ArrayPat], |node| matches!(node, Node::ArrayPat(it) if it.elems.is_empty())),
+    Gate(&["no-inner-declarations"], &[K::FnDecl], |node| {
+        node.parent().is_none_or(|up| !matches!(up.kind(), K::Module | K::Script | K::ExportDecl))
+    }),
+    Gate(
+        &["no-var", "no-inner-declarations"],
+        &[K::VarDecl],
+        |node| matches!(node, Node::VarDecl(it) if it.decl_kind() == VarDeclKind::Var),
+    ),
     Gate(&["require-yield"], &[K::Function], |node| matches!(node, Node::Function(it) if it.is_generator())),
     Gate(&["no-await-in-sync-fn"], &[K::AwaitExpr], |node| !is_in_async_function(node)),
     Gate(
@@ -170,6 +194,56 @@ fn is_in_async_function(node: Node<'_>) -> bool {
         _ => None,
     });
     nearest == Some(true)
+}
+
+fn has_repeat<'n>(names: impl Iterator<Item = &'n str>) -> bool {
+    let mut names: Vec<&str> = names.collect();
+    names.sort_unstable();
+    names.windows(2).any(|pair| pair[0] == pair[1])
+}
+
+fn may_repeat_a_key(object: &ObjectLit) -> bool {
+    fn plain_name(property: &Prop) -> Option<&str> {
+        let key = match property {
+            Prop::Shorthand(name) => return Some(name.sym.as_str()),
+            Prop::KeyValue(it) => &it.key,
+            Prop::Method(it) => &it.key,
+            _ => return None,
+        };
+        match key {
+            PropName::Ident(name) => Some(name.sym.as_str()),
+            PropName::Str(name) => name.value.as_str(),
+            _ => None,
+        }
+    }
+    let names = || object.props.iter().filter_map(|property| property.as_prop()).map(|property| plain_name(property));
+    object.props.len() > 1 && (names().any(|name| name.is_none()) || has_repeat(names().flatten()))
+}
+
+fn repeats_a_parameter(node: Node<'_>) -> bool {
+    fn name(pattern: &Pat) -> Option<&str> {
+        Some(pattern.as_ident()?.sym.as_str())
+    }
+    match node {
+        Node::Function(it) => has_repeat(it.inner.params.iter().filter_map(|parameter| name(&parameter.pat))),
+        Node::ArrowExpr(it) => has_repeat(it.inner.params.iter().filter_map(name)),
+        _ => false,
+    }
+}
+
+fn repeats_a_function(module: Node<'_>) -> bool {
+    has_repeat(module.children().into_iter().filter_map(|item| match item {
+        Node::FnDecl(function) => Some(function.inner.ident.sym.as_str()),
+        Node::ExportDecl(export) => Some(export.inner.decl.as_fn_decl()?.ident.sym.as_str()),
+        _ => None,
+    }))
+}
+
+/// True if it names no package, or one with a version such as `npm:zod@4`.
+fn needs_no_version(specifier: &str) -> bool {
+    let Some((_, package)) = specifier.split_once(':').filter(|(scheme, _)| *scheme != "node") else { return true };
+    let name = package.split('/').nth(usize::from(package.starts_with('@'))).unwrap_or_default();
+    name.rsplit_once('@').is_some_and(|(_, version)| version.starts_with(|c: char| c.is_ascii_digit()))
 }
 
 /// The rules that some node of `program` opens a gate for.
