@@ -81,7 +81,8 @@ class Bench:
         yield Row(work, ours, "the same, cache warm", warm, 0.6, 0.3, weight=5)
 
         two, one = (self.ours(folder, "--no-cache", f"--threads={n}") for n in (2, 1))
-        yield Row("the same, `--no-cache`, two threads", two, "one", one, 1 / 1.8)
+        work = "the same, `--no-cache`, two threads"
+        yield Row(work, two, "one", one, 1 / 1.8, weight=2)
 
     def skills(self, folders: list[Path]) -> Iterator[Row]:
         for folder in folders or [trees.skills(self.scratch / "made-up skills", 500)]:
@@ -121,7 +122,7 @@ class Bench:
     def small(self) -> Iterator[Row]:
         folder = trees.long_manifest(self.scratch / "small", 3)
         self.report(folder, 1)
-        for name, ratio, weight in [("agnix", 1, 20), ("skillsaw", 1 / 100, 2)]:
+        for name, ratio, weight in [("agnix", 1, 20), ("skillsaw", 1 / 100, 8)]:
             theirs = Job([[peer(name), "."]], folder)
             work = "one small `apm.yml`"
             yield Row(work, self.ours(folder), name, theirs, ratio, weight=weight)
