@@ -1,7 +1,7 @@
 //! Finds a hundred short words in one pass over a text, in any letter case.
 //!
 //! Every shipped file is searched for all of them, so this is the scan's inner loop. `aho-corasick`
-//! takes five times as long for it, because its SIMD filter passes too much when it has this many
+//! takes several times as long, because its SIMD filter passes too much when it has this many
 //! words of plain letters.
 
 use std::ops::Range;

@@ -96,7 +96,7 @@ pub fn run(args: &Lint) -> Result<ExitCode> {
     if args.diff && !fails && !plan.changes.is_empty() {
         tell("note", "add --fail-on-fix to exit with 1 when there is something to fix");
     }
-    // The process ends now, and freeing each value first would take a twentieth of a large run.
+    // The process ends now, and freeing each value first would only delay that.
     std::mem::forget((triaged, job));
     Ok(ExitCode::from(if unwritten.is_empty() { u8::from(fails) } else { TROUBLE }))
 }

@@ -160,7 +160,7 @@ pub fn declare_facts(workflow: &Node, cx: &mut Context<'_>) {
 /// The name in each `env.NAME` and the key in each `vault.get(VAULT, KEY)`, inside `${{ }}`.
 fn names_read(text: Str<'_>) -> Vec<Str<'_>> {
     static READ: LazyLock<Regex> = LazyLock::new(|| {
-        // Unicode classes would make it ten times slower to compile.
+        // Unicode classes would make it much slower to compile.
         let variable = r"(?:^|[^[:word:].])env\.([A-Za-z_][[:word:]]*)";
         let secret = r#"vault\.get\([^,()]*,[[:space:]]*(?:["']([^"']+)["']|([[:word:]/-]+))[[:space:]]*\)"#;
         Regex::new(&format!("{variable}|{secret}")).expect("the pattern is valid")
